@@ -1,0 +1,21 @@
+#![doc = include_str!("../README.md")]
+
+mod admm;
+mod cholesky;
+mod fista;
+mod largest_k;
+mod lipschitz;
+mod model;
+mod objective;
+mod quadratic;
+mod solution;
+
+pub use admm::{Admm, Penalty};
+pub use cholesky::Cholesky;
+pub use fista::Fista;
+pub use largest_k::{LargestK, LargestKMethod};
+pub use lipschitz::estimate_lipschitz;
+pub use model::{Derivatives, LinearModel, Loss};
+pub use objective::Objective;
+pub use quadratic::BoxQuadratic;
+pub use solution::{Outcome, SupportFit};

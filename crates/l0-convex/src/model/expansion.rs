@@ -1,0 +1,71 @@
+//! The second-order expansion of a linear model at a fit, with the intercept minimized out.
+
+use l0_core::Control;
+use l0_core::faer::Mat;
+use l0_core::kernels::axpy;
+
+use super::{LinearModel, Rows};
+use crate::{BoxQuadratic, SupportFit};
+
+/// The derivatives of the loss, row by row.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Derivatives {
+    /// The negated first derivatives: under squared loss, the residuals.
+    pub slopes: Vec<f64>,
+    /// The second derivatives, unless they are all 1.
+    pub curvatures: Option<Vec<f64>>,
+}
+
+impl LinearModel<'_> {
+    /// The derivatives at a fit.
+    pub fn derivatives(&self, fit: &SupportFit) -> Derivatives {
+        let mut rows = Rows::new(self);
+        rows.visit(self, &fit.to_dense(self.design.columns()), fit.intercept);
+        Derivatives { slopes: rows.slopes, curvatures: rows.curvatures }
+    }
+
+    /// The quadratic in the listed columns that agrees with the model to second order at `fit`. Under squared loss it
+    /// is the model. The list must begin with the fit's support, in order. `None` if `control` stops.
+    pub fn quadratic(
+        &self,
+        columns: &[usize],
+        fit: &SupportFit,
+        control: &Control,
+    ) -> Option<BoxQuadratic> {
+        let Derivatives { slopes, curvatures } = self.derivatives(fit);
+        let (mut hessian, mut linear) =
+            self.design.gram(columns, curvatures.as_deref(), &slopes, control)?;
+        let size = columns.len();
+        if self.has_intercept {
+            eliminate_last(&mut hessian, &mut linear);
+        }
+        hessian.truncate(size, size);
+        linear.truncate(size);
+        for (place, &column) in columns.iter().enumerate() {
+            hessian[(place, place)] += self.ridges[column];
+        }
+        // So far `linear` is the loss's slope at the fit. Add the ridge's, then move the expansion to zero.
+        let mut constant = fit.value;
+        for (place, (column, value)) in fit.entries().enumerate() {
+            linear[place] -= self.ridges[column] * value;
+            constant += 0.5 * value * linear[place];
+        }
+        for (place, &value) in fit.coefficients.iter().enumerate() {
+            axpy(value, hessian.col_as_slice(place), &mut linear);
+        }
+        constant += 0.5 * l0_core::kernels::scalar::dot(&fit.coefficients, &linear);
+        Some(BoxQuadratic { hessian, linear, constant, bounds: self.bounds.select(columns) })
+    }
+}
+
+/// Minimizes the last variable out of a quadratic.
+fn eliminate_last(hessian: &mut Mat<f64>, slope: &mut [f64]) {
+    let last = slope.len() - 1;
+    let coupling = hessian.col_as_slice(last).to_vec();
+    for column in 0..last {
+        let share = coupling[column] / coupling[last];
+        axpy(-share, &coupling, hessian.col_as_slice_mut(column));
+        slope[column] -= share * slope[last];
+    }
+}

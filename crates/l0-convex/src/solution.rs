@@ -1,0 +1,58 @@
+//! What the solvers of this crate return.
+
+use l0_core::Status;
+
+/// How an iterative solver ended. The point itself is left in the caller's vector.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The objective at the point.
+    pub objective: f64,
+    /// Why the solver stopped.
+    pub status: Status,
+    /// The iterations that it took.
+    pub iterations: usize,
+}
+
+/// Coefficients on a support, with their objective.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SupportFit {
+    /// The variables in use, in no order.
+    pub support: Vec<usize>,
+    /// One for each member of the support.
+    pub coefficients: Vec<f64>,
+    /// The free constant, or zero if the model has none.
+    pub intercept: f64,
+    /// The objective.
+    pub value: f64,
+    /// Whether this is the minimizer on the support: the solver converged and met no dependent column.
+    pub exact: bool,
+    /// Whether the objective keeps falling as the coefficients grow without limit.
+    pub diverges: bool,
+}
+
+impl SupportFit {
+    /// A point to refit from. Its value is not yet known, and is given as infinity.
+    pub fn start(entries: impl IntoIterator<Item = (usize, f64)>, intercept: f64) -> Self {
+        let (support, coefficients) = entries.into_iter().unzip();
+        Self { support, coefficients, intercept, value: f64::INFINITY, ..Self::default() }
+    }
+
+    /// The `(variable, coefficient)` pairs.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.support.iter().copied().zip(self.coefficients.iter().copied())
+    }
+
+    /// The coefficients at full length.
+    pub fn to_dense(&self, dimension: usize) -> Vec<f64> {
+        let mut x = vec![0.0; dimension];
+        self.entries().for_each(|(index, value)| x[index] = value);
+        x
+    }
+
+    pub(crate) fn without_zeros(self) -> Self {
+        let (support, coefficients) = self.entries().filter(|entry| entry.1 != 0.0).unzip();
+        Self { support, coefficients, ..self }
+    }
+}

@@ -1,0 +1,127 @@
+//! The Gram matrix of a few columns.
+
+use faer::linalg::matmul::triangular::{BlockStructure, matmul};
+use faer::{Accum, Mat, Par};
+
+use super::{CrossBlock, CrossProducts, Design};
+use crate::Control;
+use crate::kernels::{axpy, dot};
+use crate::operator::for_each_part;
+use crate::operator::matrix::View;
+
+impl Design<'_> {
+    /// `Cᵀ W C` and `Cᵀr`, where `C` is the listed columns followed by a column of ones. `None` if `control` stops.
+    pub fn gram(
+        &self,
+        columns: &[usize],
+        weights: Option<&[f64]>,
+        residual: &[f64],
+        control: &Control,
+    ) -> Option<(Mat<f64>, Vec<f64>)> {
+        let (mut gram, slopes) = match self.matrix.view() {
+            View::Dense(_) => self.dense_gram(columns, weights, residual, control),
+            View::Sparse(view) => {
+                self.select_sparse(view, columns).sparse_gram(weights, residual, control)
+            }
+        }?;
+        for column in 0..gram.ncols() {
+            for row in 0..column {
+                gram[(row, column)] = gram[(column, row)];
+            }
+        }
+        Some((gram, slopes))
+    }
+
+    /// Copies a band of rows at a time, so that tall data is never duplicated. Fills the lower triangle.
+    fn dense_gram(
+        &self,
+        columns: &[usize],
+        weights: Option<&[f64]>,
+        residual: &[f64],
+        control: &Control,
+    ) -> Option<(Mat<f64>, Vec<f64>)> {
+        let (rows, width) = (self.rows(), columns.len() + 1);
+        let band_height = ((1 << 28) / (width * width)).clamp(16, 512);
+        // The split depends on the sizes alone, which keeps the sum the same on any number of threads.
+        let parts = (rows / band_height).min((1 << 20) / (width * width)).clamp(1, 8);
+        let part_height = rows.div_ceil(parts);
+        let mut sums = vec![None; parts];
+        for_each_part(&mut sums, 1, rows * width * width / 64, |part, out| {
+            let (mut gram, mut slopes) = (Mat::zeros(width, width), vec![0.0; width]);
+            let (mut band, mut roots) = (Mat::new(), Vec::new());
+            let end = rows.min((part + 1) * part_height);
+            for first in (part * part_height..end).step_by(band_height) {
+                if control.stopped().is_some() {
+                    return;
+                }
+                let range = first..end.min(first + band_height);
+                band.resize_with(range.len(), width, |_, _| 0.0);
+                self.gather(columns, first, &mut band);
+                band.col_as_slice_mut(width - 1).fill(1.0);
+                roots.clear();
+                roots.extend(
+                    weights
+                        .iter()
+                        .flat_map(|weights| &weights[range.clone()])
+                        .map(|weight| weight.sqrt()),
+                );
+                for (place, slope) in slopes.iter_mut().enumerate() {
+                    let entries = band.col_as_slice_mut(place);
+                    *slope += dot(entries, &residual[range.clone()]);
+                    entries.iter_mut().zip(&roots).for_each(|(entry, root)| *entry *= root);
+                }
+                let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+                matmul(
+                    gram.as_mut(),
+                    lower,
+                    Accum::Add,
+                    band.transpose(),
+                    full,
+                    band.as_ref(),
+                    full,
+                    1.0,
+                    Par::Seq,
+                );
+            }
+            out[0] = Some((gram, slopes));
+        });
+        sums.into_iter().reduce(|total, part| {
+            let ((mut gram, mut slopes), part) = (total?, part?);
+            for (column, slope) in slopes.iter_mut().enumerate() {
+                axpy(1.0, part.0.col_as_slice(column), gram.col_as_slice_mut(column));
+                *slope += part.1[column];
+            }
+            Some((gram, slopes))
+        })?
+    }
+
+    /// Of all this design's columns. Fills the lower triangle.
+    fn sparse_gram(
+        &self,
+        weights: Option<&[f64]>,
+        residual: &[f64],
+        control: &Control,
+    ) -> Option<(Mat<f64>, Vec<f64>)> {
+        let count = self.columns();
+        let all: Vec<usize> = (0..count).collect();
+        let products = CrossProducts::new(self, &all, weights, residual);
+        let mut gram = Mat::zeros(count + 1, count + 1);
+        let mut slopes = vec![super::sum(residual); count + 1];
+        let mut columns: Vec<_> = gram.col_iter_mut().zip(&mut slopes).take(count).collect();
+        for_each_part(&mut columns, 16, 8 * self.matrix.stored_entries(), |first, part| {
+            if control.stopped().is_some() {
+                return;
+            }
+            let mut block = CrossBlock::default();
+            products.compute(first..first + part.len(), &mut block);
+            for (place, (column, slope)) in part.iter_mut().enumerate() {
+                let [weighted_sum, product, _] = block.own(place);
+                let entries = block.cross(place).iter().chain([&weighted_sum]);
+                column.as_mut().iter_mut().zip(entries).for_each(|(entry, value)| *entry = *value);
+                **slope = product;
+            }
+        });
+        gram[(count, count)] = products.weighted_sums().1;
+        control.stopped().is_none().then_some((gram, slopes))
+    }
+}

@@ -1,0 +1,52 @@
+//! Bad input. How a run ended is a [`Status`](crate::Status), not an error.
+
+/// The result of a call that checks its input.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// What was wrong with the input. Positions count from 0.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages explain the fields")]
+pub enum Error {
+    /// An input with nothing in it.
+    #[error("{name} is empty")]
+    #[non_exhaustive]
+    Empty { name: &'static str },
+
+    /// Two inputs whose sizes disagree.
+    #[error("{name} has size {found}, but {expected} was expected")]
+    #[non_exhaustive]
+    SizeMismatch { name: &'static str, expected: usize, found: usize },
+
+    /// A bad entry of a vector.
+    #[error("{name}[{index}] is {value:?}, but must be {requirement}")]
+    #[non_exhaustive]
+    InvalidValue { name: &'static str, index: usize, value: f64, requirement: &'static str },
+
+    /// A bad entry of a matrix.
+    #[error("{name}[{row}, {column}] is {value:?}, but must be {requirement}")]
+    #[non_exhaustive]
+    InvalidEntry {
+        name: &'static str,
+        row: usize,
+        column: usize,
+        value: f64,
+        requirement: &'static str,
+    },
+
+    /// A setting that is missing or out of range.
+    #[error("{name} is {value}, but must be {requirement}")]
+    #[non_exhaustive]
+    InvalidSetting { name: &'static str, value: String, requirement: String },
+}
+
+impl Error {
+    /// An [`Error::InvalidSetting`].
+    pub fn setting(name: &'static str, value: impl ToString, requirement: impl ToString) -> Self {
+        Self::InvalidSetting {
+            name,
+            value: value.to_string(),
+            requirement: requirement.to_string(),
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! The definition of each kernel, to test and measure it against.
+
+/// See [`super::dot`].
+pub fn dot(x: &[f64], y: &[f64]) -> f64 {
+    x.iter().zip(y).fold(0.0, |sum, (a, b)| sum + a * b)
+}
+
+/// See [`super::dot4`].
+pub fn dot4(xs: [&[f64]; 4], y: &[f64]) -> [f64; 4] {
+    xs.map(|x| dot(x, y))
+}
+
+/// See [`super::axpy`].
+pub fn axpy(factor: f64, x: &[f64], y: &mut [f64]) {
+    for (y, x) in y.iter_mut().zip(x) {
+        *y += factor * x;
+    }
+}
+
+/// See [`super::axpy4`].
+pub fn axpy4(factors: [f64; 4], xs: [&[f64]; 4], y: &mut [f64]) {
+    for (factor, x) in factors.into_iter().zip(xs) {
+        axpy(factor, x, y);
+    }
+}
+
+/// See [`super::shifted_sums`].
+pub fn shifted_sums(x: &[f64], shift: f64) -> (f64, f64) {
+    x.iter()
+        .map(|value| value - shift)
+        .fold((0.0, 0.0), |(sum, squares), value| (sum + value, squares + value * value))
+}
+
+/// See [`super::weighted_squares`].
+pub fn weighted_squares(x: &[f64], shift: f64, factor: f64, weights: &[f64]) -> f64 {
+    x.iter().zip(weights).map(|(value, weight)| weight * ((value - shift) * factor).powi(2)).sum()
+}
+
+/// See [`super::swap_surplus`].
+pub fn swap_surplus(
+    row: &[f64],
+    slopes: &[f64],
+    curvatures: &[f64],
+    shift: f64,
+    stiffness: f64,
+    price: f64,
+) -> f64 {
+    row.iter()
+        .zip(slopes.iter().zip(curvatures))
+        .map(|(a, (slope, curvature))| {
+            (slope + a * shift).powi(2) - price * (curvature + a * a * stiffness)
+        })
+        .fold(f64::NEG_INFINITY, f64::max)
+}
+
+/// See [`super::logistic`].
+pub fn logistic(scores: &[f64], labels: &[f64], slopes: &mut [f64], curvatures: &mut [f64]) -> f64 {
+    let mut total = 0.0;
+    for (((score, label), slope), curvature) in
+        scores.iter().zip(labels).zip(slopes).zip(curvatures)
+    {
+        let margin = score * label.signum();
+        total += label.abs() * ((-margin).max(0.0) + (-margin.abs()).exp().ln_1p());
+        *slope = label / (1.0 + margin.exp());
+        *curvature = label.abs() / ((1.0 + margin.exp()) * (1.0 + (-margin).exp()));
+    }
+    total
+}

@@ -1,0 +1,24 @@
+#![doc = include_str!("../README.md")]
+
+mod bounds;
+pub mod check;
+mod control;
+pub mod design;
+mod error;
+pub mod kernels;
+pub mod norms;
+pub mod operator;
+pub mod prox;
+mod random;
+mod smooth;
+mod status;
+
+pub use bounds::Bounds;
+pub use control::{Control, Effort, Progress};
+pub use error::{Error, Result};
+pub use operator::{LinearOperator, Matrix};
+pub use prox::Prox;
+pub use random::Random;
+pub use smooth::Smooth;
+pub use status::Status;
+pub use {faer, sprs};

@@ -1,0 +1,141 @@
+//! One type for a user's matrix, dense or sparse.
+
+use faer::{Mat, MatRef};
+use sprs::{CsMat, CsMatView};
+
+use super::{LinearOperator, dense, sparse};
+
+/// A dense (`faer`) or sparse (`sprs`) matrix, made with `From`.
+///
+/// Column-major, row-major and compressed-column data is borrowed as it is. Other strides and compressed rows are
+/// copied once.
+#[derive(Clone, Debug)]
+pub struct Matrix<'a>(Storage<'a>);
+
+#[derive(Clone, Debug)]
+enum Storage<'a> {
+    Borrowed(View<'a>),
+    Dense(Mat<f64>),
+    Sparse(CsMat<f64>),
+}
+
+/// A dense view has contiguous columns or contiguous rows; a sparse one has compressed columns.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum View<'a> {
+    Dense(MatRef<'a, f64>),
+    Sparse(CsMatView<'a, f64>),
+}
+
+impl Matrix<'_> {
+    pub(crate) fn view(&self) -> View<'_> {
+        match &self.0 {
+            Storage::Borrowed(View::Dense(matrix)) => View::Dense(matrix.as_ref()),
+            Storage::Borrowed(View::Sparse(matrix)) => View::Sparse(matrix.view()),
+            Storage::Dense(matrix) => View::Dense(matrix.as_ref()),
+            Storage::Sparse(matrix) => View::Sparse(matrix.view()),
+        }
+    }
+
+    /// The number of entries held in memory.
+    pub fn stored_entries(&self) -> usize {
+        match self.view() {
+            View::Dense(matrix) => matrix.nrows() * matrix.ncols(),
+            View::Sparse(matrix) => matrix.nnz(),
+        }
+    }
+}
+
+impl<'a> From<&'a Matrix<'_>> for Matrix<'a> {
+    fn from(matrix: &'a Matrix<'_>) -> Self {
+        Self(Storage::Borrowed(matrix.view()))
+    }
+}
+
+impl<'a> From<MatRef<'a, f64>> for Matrix<'a> {
+    fn from(matrix: MatRef<'a, f64>) -> Self {
+        if matrix.row_stride() == 1 || matrix.col_stride() == 1 {
+            Self(Storage::Borrowed(View::Dense(matrix)))
+        } else {
+            matrix.to_owned().into()
+        }
+    }
+}
+
+impl<'a> From<&'a Mat<f64>> for Matrix<'a> {
+    fn from(matrix: &'a Mat<f64>) -> Self {
+        matrix.as_ref().into()
+    }
+}
+
+impl From<Mat<f64>> for Matrix<'_> {
+    fn from(matrix: Mat<f64>) -> Self {
+        Self(Storage::Dense(matrix))
+    }
+}
+
+impl<'a> From<CsMatView<'a, f64>> for Matrix<'a> {
+    fn from(matrix: CsMatView<'a, f64>) -> Self {
+        if matrix.is_csc() {
+            Self(Storage::Borrowed(View::Sparse(matrix)))
+        } else {
+            matrix.to_csc().into()
+        }
+    }
+}
+
+impl<'a> From<&'a CsMat<f64>> for Matrix<'a> {
+    fn from(matrix: &'a CsMat<f64>) -> Self {
+        matrix.view().into()
+    }
+}
+
+impl From<CsMat<f64>> for Matrix<'_> {
+    fn from(matrix: CsMat<f64>) -> Self {
+        Self(Storage::Sparse(matrix.into_csc()))
+    }
+}
+
+impl LinearOperator for Matrix<'_> {
+    fn rows(&self) -> usize {
+        match self.view() {
+            View::Dense(matrix) => matrix.nrows(),
+            View::Sparse(matrix) => matrix.rows(),
+        }
+    }
+
+    fn columns(&self) -> usize {
+        match self.view() {
+            View::Dense(matrix) => matrix.ncols(),
+            View::Sparse(matrix) => matrix.cols(),
+        }
+    }
+
+    fn apply(&self, x: &[f64], out: &mut [f64]) {
+        match self.view() {
+            View::Dense(matrix) => dense::multiply(matrix, x, out),
+            View::Sparse(matrix) => sparse::multiply(matrix, x, out),
+        }
+    }
+
+    fn apply_transposed(&self, y: &[f64], out: &mut [f64]) {
+        match self.view() {
+            View::Dense(matrix) => dense::multiply(matrix.transpose(), y, out),
+            View::Sparse(matrix) => sparse::multiply_transposed(matrix, y, out),
+        }
+    }
+
+    fn entries(&self) -> Option<CsMat<f64>> {
+        /// Past this, products with a dense matrix in sparse form cost more than factoring saves.
+        const MOST_DENSE_ENTRIES: usize = 1 << 18;
+        match self.view() {
+            View::Sparse(matrix) => Some(matrix.to_owned()),
+            View::Dense(matrix) => (self.stored_entries() <= MOST_DENSE_ENTRIES).then(|| {
+                let mut columns = sparse::Builder::new(matrix.nrows());
+                for column in matrix.col_iter() {
+                    columns.push(column.iter().copied().enumerate().filter(|entry| entry.1 != 0.0));
+                }
+                columns.finish()
+            }),
+        }
+    }
+}
