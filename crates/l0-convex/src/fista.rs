@@ -85,6 +85,8 @@ impl Fista {
             buffer.resize(x.len(), 0.0);
         }
         let mut lipschitz = self.lipschitz.unwrap_or_else(|| estimate_lipschitz(f, x, &control));
+        // Where `f` flattens out, an ever longer step would run off to overflow.
+        let least_lipschitz = 1e-6 * lipschitz;
         self.lookahead.copy_from_slice(x);
         let (mut momentum, mut iterations) = (1.0_f64, 0);
         let status = loop {
@@ -92,6 +94,7 @@ impl Fista {
                 break Status::IterationLimit;
             }
             iterations += 1;
+            lipschitz = lipschitz.max(least_lipschitz);
             if !self.step(f, g, &mut lipschitz) {
                 break Status::NumericalFailure;
             }

@@ -7,7 +7,6 @@
 //! - The soft threshold is γ/L, as Algorithm 1 implies, and the free entries are those that save the most, which
 //!   extends the paper's proximal map to uneven bounds.
 //! - L is estimated, and raised whenever two gradients show it to be too low.
-//! - The paper's experiments stop at 100 iterations. Here the default is to run to its convergence test.
 //! - ADMM finds the proximal map of `f` by gradient steps, not from a factorization, so that any smooth `f` will do.
 //!   With ρ = L each step cuts the error to a third.
 
@@ -50,7 +49,7 @@ impl LargestK {
             bounds: Bounds::default(),
             method: LargestKMethod::default(),
             lipschitz: None,
-            max_iterations: 5000,
+            max_iterations: 100,
         }
     }
 
@@ -75,7 +74,7 @@ impl LargestK {
         self
     }
 
-    /// The default is 5,000.
+    /// The default is 100, as in the paper's experiments, which leave the rest to polishing on the support.
     #[must_use]
     pub fn max_iterations(mut self, count: usize) -> Self {
         self.max_iterations = count;

@@ -193,6 +193,11 @@ impl Smooth for SmoothSum<'_> {
         general + self.squares.iter_mut().map(|squares| squares.value(x)).sum::<f64>()
     }
 
+    fn dimension(&self) -> Option<usize> {
+        let of_squares = self.squares.iter().map(|squares| squares.operator.columns());
+        self.general.iter().filter_map(|f| f.dimension()).chain(of_squares).next()
+    }
+
     fn restrict(&self, entries: &[usize]) -> Option<Box<dyn Smooth>> {
         match (&self.general[..], &self.squares[..]) {
             ([only], []) => only.restrict(entries),

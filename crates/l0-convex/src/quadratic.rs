@@ -1,8 +1,8 @@
 //! Small convex quadratic programs over a box, solved exactly by an active-set method.
 
-use l0_core::Bounds;
 use l0_core::faer::Mat;
 use l0_core::kernels::{axpy, dot};
+use l0_core::{Bounds, Control};
 
 use crate::{Cholesky, SupportFit};
 
@@ -22,7 +22,7 @@ pub struct BoxQuadratic {
 
 impl BoxQuadratic {
     /// The minimizer on the support of `start`. Members that end at zero leave the support.
-    pub fn refit(&self, mut start: SupportFit) -> SupportFit {
+    pub fn refit(&self, mut start: SupportFit, control: &Control) -> SupportFit {
         let support = &start.support;
         let hessian = Mat::from_fn(support.len(), support.len(), |row, column| {
             self.hessian[(support[row], support[column])]
@@ -33,7 +33,8 @@ impl BoxQuadratic {
         x.iter_mut().enumerate().for_each(|(index, value)| *value = bounds.clamp(index, *value));
         let mut slope: Vec<f64> =
             (0..x.len()).map(|index| linear[index] - dot(hessian.col_as_slice(index), x)).collect();
-        start.exact = ActiveSet::default().minimize(&hessian, &bounds, x, &mut slope, || false);
+        start.exact = ActiveSet::default()
+            .minimize(&hessian, &bounds, x, &mut slope, || control.stopped().is_some());
         start.value = self.constant - 0.5 * (dot(&linear, x) + dot(&slope, x));
         start.without_zeros()
     }

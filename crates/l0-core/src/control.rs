@@ -106,6 +106,19 @@ impl Control {
         Self { time_limit, ..self.start() }
     }
 
+    /// For solvers: a copy for the short last step that turns work already done into an answer. If this one has
+    /// stopped, or is about to, the copy allows a few milliseconds more.
+    #[must_use]
+    pub fn with_grace(&self) -> Self {
+        const GRACE: Duration = Duration::from_millis(10);
+        let mut copy = self.start();
+        if self.stopped() == Some(Status::Interrupted) {
+            (copy.cancel, copy.time_limit) = (None, Some(self.elapsed()));
+        }
+        copy.time_limit = copy.time_limit.map(|limit| limit.saturating_add(GRACE.max(limit / 50)));
+        copy
+    }
+
     /// For solvers: a copy for a scaled problem, whose objectives are multiplied by `factor` when reported.
     #[must_use]
     pub fn scaled(&self, factor: f64) -> Self {

@@ -2,9 +2,9 @@
 
 use l0_core::Control;
 use l0_core::faer::Mat;
-use l0_core::kernels::axpy;
+use l0_core::kernels::{axpy, dot};
 
-use super::{LinearModel, Rows};
+use super::{LinearModel, Loss, Rows};
 use crate::{BoxQuadratic, SupportFit};
 
 /// The derivatives of the loss, row by row.
@@ -25,8 +25,20 @@ impl LinearModel<'_> {
         Derivatives { slopes: rows.slopes, curvatures: rows.curvatures }
     }
 
-    /// The quadratic in the listed columns that agrees with the model to second order at `fit`. Under squared loss it
-    /// is the model. The list must begin with the fit's support, in order. `None` if `control` stops.
+    /// Curvature to add to that of an unused column with this slope, for its gain to be predicted well.
+    ///
+    /// The logistic loss stiffens as a badly fitted row improves, so a quadratic overrates long steps, most of all
+    /// those of rare features. For a step that moves margins by Δ the true gain is about `1 / (1 + Δ/8)` of the
+    /// quadratic's; the column's entries are taken to be equal in size.
+    pub fn damping(&self, column: usize, slope: f64) -> f64 {
+        if self.loss == Loss::Squared {
+            return 0.0;
+        }
+        slope.abs() / (8.0 * (self.design.stored_in(&[column]).max(1) as f64).sqrt())
+    }
+
+    /// The second-order expansion at `fit` in the listed columns, with the unused ones [damped](Self::damping). Under
+    /// squared loss it is the model. The list must begin with the fit's support, in order. `None` if `control` stops.
     pub fn quadratic(
         &self,
         columns: &[usize],
@@ -43,7 +55,9 @@ impl LinearModel<'_> {
         hessian.truncate(size, size);
         linear.truncate(size);
         for (place, &column) in columns.iter().enumerate() {
-            hessian[(place, place)] += self.ridges[column];
+            let damping =
+                if place < fit.support.len() { 0.0 } else { self.damping(column, linear[place]) };
+            hessian[(place, place)] += self.ridges[column] + damping;
         }
         // So far `linear` is the loss's slope at the fit. Add the ridge's, then move the expansion to zero.
         let mut constant = fit.value;
@@ -54,7 +68,7 @@ impl LinearModel<'_> {
         for (place, &value) in fit.coefficients.iter().enumerate() {
             axpy(value, hessian.col_as_slice(place), &mut linear);
         }
-        constant += 0.5 * l0_core::kernels::scalar::dot(&fit.coefficients, &linear);
+        constant += 0.5 * dot(&fit.coefficients, &linear[..fit.support.len()]);
         Some(BoxQuadratic { hessian, linear, constant, bounds: self.bounds.select(columns) })
     }
 }

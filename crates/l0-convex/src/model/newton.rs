@@ -96,6 +96,9 @@ impl<'a> Newton<'a> {
         let floor =
             if is_squared { 1e-19 * dot(&self.model.target, &self.model.target) } else { 0.0 };
         for _ in 0..MOST_STEPS {
+            if !is_squared && is_unpenalized && self.value < NEGLIGIBLE_LOSS {
+                return (false, true);
+            }
             let Some((goal, rate, solved)) = self.find_goal(control) else { break };
             // Along the exponential tail of the loss, all the steps together gain `rate`; elsewhere, about half of it.
             if self.value - 1.5 * rate > cutoff {
@@ -114,10 +117,9 @@ impl<'a> Newton<'a> {
                     .map(|(old, new)| (old - new).abs())
                     .fold(0.0, f64::max);
                 let diverges = shift > 0.1;
-                return (solved && !diverges && (is_last || is_squared), diverges);
-            }
-            if !is_squared && is_unpenalized && self.value < NEGLIGIBLE_LOSS {
-                return (false, true);
+                // A row that is fitted to within rounding has no say in the step, and may hide a separation.
+                let is_saturated = scores.is_some_and(|scores| norms::max(&scores) > 30.0);
+                return (solved && !diverges && !is_saturated && (is_last || is_squared), diverges);
             }
         }
         (false, false)

@@ -14,19 +14,20 @@ use crate::operator::{dense, sparse};
 #[derive(Debug)]
 pub struct CrossProducts<'a> {
     design: &'a Design<'a>,
+    chosen: Design<'static>,
     weights: Option<&'a [f64]>,
     residual: &'a [f64],
-    partners: Partners<'a>,
+    partners: Partners,
     /// The sum of each column of `[W Z_S, w, r]`, which is what centring a column `j` takes away.
     totals: Vec<f64>,
 }
 
 #[derive(Debug)]
-enum Partners<'a> {
-    /// `panel` is `[W Z_S, w, r]`.
-    Dense { all: MatRef<'a, f64>, panel: Mat<f64> },
-    /// `by_row` is the chosen columns, scaled but not centred, transposed.
-    Sparse { all: CsMatView<'a, f64>, by_row: CsMat<f64>, centres: Vec<f64> },
+enum Partners {
+    /// `[W Z_S, w, r]`.
+    Dense(Mat<f64>),
+    /// The chosen columns, scaled but not centred, in compressed rows.
+    Sparse(CsMat<f64>),
 }
 
 /// The products for one block of columns. Reuse it from block to block.
@@ -64,53 +65,33 @@ impl<'a> CrossProducts<'a> {
         residual: &'a [f64],
     ) -> Self {
         let count = chosen.len();
-        let total_weight = weights.map_or(design.rows() as f64, sum);
-        let (partners, mut totals): (_, Vec<f64>) = match design.matrix.view() {
-            View::Dense(all) => {
+        let chosen = match design.matrix.view() {
+            View::Dense(_) => design.select(chosen),
+            View::Sparse(all) => design.select_sparse(all, chosen),
+        };
+        let ones = weights.is_none().then(|| vec![1.0; design.rows()]);
+        let row_weights = weights.or(ones.as_deref()).unwrap_or_default();
+        let mut totals = vec![0.0; count];
+        chosen.apply_transposed(row_weights, &mut totals);
+        totals.extend([sum(row_weights), sum(residual)]);
+        let partners = match chosen.matrix.view() {
+            View::Sparse(view) => Partners::Sparse(view.to_csr()),
+            View::Dense(view) => {
                 let mut panel = Mat::zeros(design.rows(), count + 2);
-                design.gather(chosen, 0, &mut panel);
-                panel.col_as_slice_mut(count).fill(1.0);
-                panel.col_as_slice_mut(count + 1).copy_from_slice(residual);
-                if let Some(weights) = weights {
-                    for place in 0..=count {
-                        panel
-                            .col_as_slice_mut(place)
-                            .iter_mut()
-                            .zip(weights)
-                            .for_each(|(entry, weight)| *entry *= weight);
-                    }
+                for place in 0..count {
+                    let pairs = dense::column(view, place).iter().zip(row_weights);
+                    panel
+                        .col_as_slice_mut(place)
+                        .iter_mut()
+                        .zip(pairs)
+                        .for_each(|(entry, (z, weight))| *entry = z * weight);
                 }
-                let totals = (0..count).map(|place| sum(panel.col_as_slice(place))).collect();
-                (Partners::Dense { all, panel }, totals)
-            }
-            View::Sparse(all) => {
-                let copy = design.select_sparse(all, chosen);
-                let View::Sparse(view) = copy.matrix.view() else {
-                    unreachable!("`select_sparse` is sparse")
-                };
-                let total = |place| {
-                    let (rows, values) = sparse::column(&view, place);
-                    let stored = weights.map_or_else(
-                        || sum(values),
-                        |weights| {
-                            rows.iter().zip(values).map(|(&row, value)| weights[row] * value).sum()
-                        },
-                    );
-                    stored - copy.centres[place] * total_weight
-                };
-                let totals = (0..count).map(total).collect();
-                (
-                    Partners::Sparse {
-                        all,
-                        by_row: view.to_csr().transpose_into(),
-                        centres: copy.centres,
-                    },
-                    totals,
-                )
+                panel.col_as_slice_mut(count).copy_from_slice(row_weights);
+                panel.col_as_slice_mut(count + 1).copy_from_slice(residual);
+                Partners::Dense(panel)
             }
         };
-        totals.extend([total_weight, sum(residual)]);
-        Self { design, weights, residual, partners, totals }
+        Self { design, chosen, weights, residual, partners, totals }
     }
 
     /// `1ᵀ W Z_S`, and then `1ᵀ W 1`.
@@ -121,26 +102,43 @@ impl<'a> CrossProducts<'a> {
 
     /// Fills `block` for a range of columns.
     pub fn compute(&self, columns: Range<usize>, block: &mut CrossBlock) {
-        let height = self.totals.len();
-        block.entries.resize_with(height + 1, columns.len(), |_, _| 0.0);
-        match &self.partners {
-            Partners::Dense { all, panel } => {
-                self.dense(*all, panel, columns.clone(), &mut block.entries)
+        self.compute_for(self.design, columns, block);
+    }
+
+    /// Fills `block` for the chosen columns themselves.
+    pub fn compute_chosen(&self, block: &mut CrossBlock) {
+        self.compute_for(&self.chosen, 0..self.chosen.columns(), block);
+    }
+
+    fn compute_for(&self, design: &Design<'_>, columns: Range<usize>, block: &mut CrossBlock) {
+        block.entries.resize_with(self.totals.len() + 1, columns.len(), |_, _| 0.0);
+        let (centres, factors) =
+            (&design.centres[columns.clone()], &design.factors[columns.clone()]);
+        match (design.matrix.view(), &self.partners) {
+            (View::Dense(all), Partners::Dense(panel)) => {
+                self.dense(
+                    all.subcols(columns.start, columns.len()),
+                    panel,
+                    centres,
+                    factors,
+                    &mut block.entries,
+                );
             }
-            Partners::Sparse { all, by_row, centres } => {
-                for (place, column) in columns.clone().enumerate() {
+            (View::Sparse(all), Partners::Sparse(by_row)) => {
+                for (place, column) in columns.enumerate() {
+                    let out = block.entries.col_as_slice_mut(place);
                     self.sparse(
-                        *all,
+                        sparse::column(&all, column),
                         by_row.view(),
-                        centres,
-                        column,
-                        block.entries.col_as_slice_mut(place),
+                        centres[place],
+                        factors[place],
+                        out,
                     );
                 }
             }
+            _ => unreachable!("the chosen columns are stored as the design is"),
         }
-        for (place, column) in columns.enumerate() {
-            let (centre, factor) = (self.design.centres[column], self.design.factors[column]);
+        for (place, (centre, factor)) in centres.iter().zip(factors).enumerate() {
             for (entry, total) in block.entries.col_as_slice_mut(place).iter_mut().zip(&self.totals)
             {
                 *entry = (*entry - centre * total) * factor;
@@ -150,17 +148,15 @@ impl<'a> CrossProducts<'a> {
 
     fn dense(
         &self,
-        all: MatRef<'_, f64>,
+        part: MatRef<'_, f64>,
         panel: &Mat<f64>,
-        columns: Range<usize>,
+        centres: &[f64],
+        factors: &[f64],
         out: &mut Mat<f64>,
     ) {
         let height = panel.ncols();
-        let part = all.subcols(columns.start, columns.len());
         multiply(out.as_mut().subrows_mut(0, height), panel.transpose(), part);
         let Some(weights) = self.weights else { return };
-        let (centres, factors) =
-            (&self.design.centres[columns.clone()], &self.design.factors[columns]);
         if dense::has_contiguous_columns(part) {
             for place in 0..part.ncols() {
                 out[(height, place)] = weighted_squares(
@@ -185,16 +181,15 @@ impl<'a> CrossProducts<'a> {
 
     fn sparse(
         &self,
-        all: CsMatView<'_, f64>,
+        column: (&[usize], &[f64]),
         by_row: CsMatView<'_, f64>,
-        centres: &[f64],
-        column: usize,
+        centre: f64,
+        factor: f64,
         out: &mut [f64],
     ) {
+        let (centres, (rows, values)) = (&self.chosen.centres, column);
         let (cross, own) = out.split_at_mut(centres.len());
         let (starts, places, partners) = by_row.into_raw_storage();
-        let (centre, factor) = (self.design.centres[column], self.design.factors[column]);
-        let (rows, values) = sparse::column(&all, column);
         let (mut weighted_sum, mut slope, mut squares, mut covered) = (0.0, 0.0, 0.0, 0.0);
         cross.fill(0.0);
         for (&row, value) in rows.iter().zip(values) {

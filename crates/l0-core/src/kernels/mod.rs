@@ -3,6 +3,8 @@
 //! Slices that are used together must have equal lengths. Sums are taken in a fixed order, so a result depends on the
 //! processor but never on the thread or the address.
 
+#![allow(clippy::needless_lifetimes, reason = "`pulp::with_simd` needs them spelled out")]
+
 mod logistic;
 pub mod scalar;
 mod swap;

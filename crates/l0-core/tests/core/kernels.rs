@@ -3,6 +3,8 @@ use l0_core::{Random, norms};
 
 use crate::{assert_close, normals};
 
+type Kernel = fn(&[f64], &[f64], &mut [f64], &mut [f64]) -> f64;
+
 #[test]
 fn vector_kernels_match_their_twins_at_every_length() {
     let mut random = Random::new(0, 0);
@@ -35,7 +37,7 @@ fn vector_kernels_match_their_twins_at_every_length() {
 fn logistic_kernel_keeps_its_relative_accuracy_in_the_tails() {
     for step in -2000..2000 {
         let (scores, labels) = (vec![f64::from(step) * 0.1373; 67], vec![-2.0; 67]);
-        let run = |kernel: fn(&[f64], &[f64], &mut [f64], &mut [f64]) -> f64| {
+        let run = |kernel: Kernel| {
             let (mut slopes, mut curvatures) = (vec![0.0; 67], vec![0.0; 67]);
             [
                 kernel(&scores, &labels, &mut slopes, &mut curvatures),
