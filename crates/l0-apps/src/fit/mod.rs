@@ -1,0 +1,212 @@
+//! Best-subset fitting: check, scale, search, polish, verify.
+
+mod method;
+mod result;
+mod scale;
+mod solver;
+mod verify;
+
+pub use method::FitMethod;
+pub use result::{Fit, FitWarning};
+
+use std::ops::RangeInclusive;
+
+use l0_convex::Loss;
+use l0_core::{Bounds, Control, Effort, Error, LinearOperator, Matrix, Result, check};
+use l0_search::SwapSearch;
+
+use self::scale::Scaled;
+use self::solver::Solver;
+
+const LONGEST_PATH: usize = 10_000;
+
+/// Minimizes `Σ loss(xᵢ·β + b, yᵢ) + ridge/2 · ‖β‖²` with at most `k` nonzeros in `β`. The intercept `b` is free.
+///
+/// Work runs on the current `rayon` thread pool. The answer does not depend on its size.
+#[derive(Clone, Debug)]
+pub struct BestSubset<'a> {
+    x: Matrix<'a>,
+    y: &'a [f64],
+    k: Option<usize>,
+    loss: Loss,
+    ridge: Option<f64>,
+    standardize: bool,
+    intercept: bool,
+    bounds: Bounds,
+    method: FitMethod,
+    refine: bool,
+    starts: usize,
+    max_iterations: Option<usize>,
+    effort: Effort,
+    control: Control,
+}
+
+impl<'a> BestSubset<'a> {
+    /// `x` is a `faer` or `sprs` matrix with one row for each entry of `y`. It is not copied; see [`Matrix`].
+    pub fn new(x: impl Into<Matrix<'a>>, y: &'a [f64]) -> Self {
+        Self {
+            x: x.into(),
+            y,
+            k: None,
+            loss: Loss::default(),
+            ridge: None,
+            standardize: false,
+            intercept: true,
+            bounds: Bounds::default(),
+            method: FitMethod::default(),
+            refine: false,
+            starts: 1,
+            max_iterations: None,
+            effort: Effort::default(),
+            control: Control::default(),
+        }
+    }
+
+    /// The most features to use. [`solve`](Self::solve) requires it.
+    #[must_use]
+    pub fn at_most(mut self, k: usize) -> Self {
+        self.k = Some(k);
+        self
+    }
+
+    /// The default is squared loss. Under logistic loss `y` holds any two values, and the larger is the positive class.
+    #[must_use]
+    pub fn loss(mut self, loss: Loss) -> Self {
+        self.loss = loss;
+        self
+    }
+
+    /// The default is 0 under squared loss and 0.01 under logistic loss.
+    #[must_use]
+    pub fn ridge(mut self, ridge: f64) -> Self {
+        self.ridge = Some(ridge);
+        self
+    }
+
+    /// With `true`, the ridge applies to each coefficient times its column's standard deviation (about zero if there
+    /// is no intercept, and dividing by the number of rows). Coefficients and bounds stay in the data's units.
+    #[must_use]
+    pub fn standardize(mut self, standardize: bool) -> Self {
+        self.standardize = standardize;
+        self
+    }
+
+    /// With `false`, the intercept is zero.
+    #[must_use]
+    pub fn intercept(mut self, intercept: bool) -> Self {
+        self.intercept = intercept;
+        self
+    }
+
+    /// Limits on the coefficients, which must allow zero.
+    #[must_use]
+    pub fn bounds(mut self, bounds: Bounds) -> Self {
+        self.bounds = bounds;
+        self
+    }
+
+    /// The default is [`FitMethod::Auto`].
+    #[must_use]
+    pub fn method(mut self, method: FitMethod) -> Self {
+        self.method = method;
+        self
+    }
+
+    /// With `true`, a named method's answer is the start of the search that `Auto` runs.
+    #[must_use]
+    pub fn refine(mut self, refine: bool) -> Self {
+        self.refine = refine;
+        self
+    }
+
+    /// Runs a named method from this many starts, and `Auto` from at least this many. The default is 1.
+    #[must_use]
+    pub fn starts(mut self, starts: usize) -> Self {
+        self.starts = starts;
+        self
+    }
+
+    /// The most iterations for each start of a paper's method. The default is 1,000 for the MPEC methods, and for the
+    /// gradient methods the 100 that their paper allows. More often gives those a better answer.
+    #[must_use]
+    pub fn max_iterations(mut self, count: usize) -> Self {
+        self.max_iterations = Some(count);
+        self
+    }
+
+    /// How hard the search works. With [`Effort::Max`] and no refining, a named method keeps trying new starts.
+    #[must_use]
+    pub fn effort(mut self, effort: Effort) -> Self {
+        self.effort = effort;
+        self
+    }
+
+    /// The time limit, cancel flag, progress callback and seed.
+    #[must_use]
+    pub fn control(mut self, control: Control) -> Self {
+        self.control = control;
+        self
+    }
+
+    /// Finds the fit.
+    pub fn solve(&self) -> Result<Fit> {
+        let k = self.k.ok_or_else(|| Error::setting("k", "missing", "set with `at_most`"))?;
+        Ok(self.path(k..=k)?.remove(0))
+    }
+
+    /// One fit for each `k`, each started from its neighbours. The objective never rises along the path, and the time
+    /// limit covers all of it.
+    pub fn path(&self, ks: RangeInclusive<usize>) -> Result<Vec<Fit>> {
+        let control = self.control.start_with(self.effort);
+        let ks = self.check(ks)?;
+        let scaled = Scaled::new(self)?;
+        let control = control.scaled(scaled.objective_unit);
+        let answers = Solver::new(self, &scaled.model).path(&ks, &control)?;
+        Ok(verify::verify(self, &scaled, answers))
+    }
+
+    fn ridge_or_default(&self) -> f64 {
+        self.ridge.unwrap_or(if self.loss == Loss::Squared { 0.0 } else { 0.01 })
+    }
+
+    /// Checks all but the entries of `x`, which scaling reads anyway. Returns the sizes to solve for.
+    fn check(&self, ks: RangeInclusive<usize>) -> Result<Vec<usize>> {
+        let (rows, columns) = (self.x.rows(), self.x.columns());
+        check::not_empty("x", rows.min(columns))?;
+        check::size("y", rows, self.y.len())?;
+        check::each("y", self.y, "finite, and at most 1e140 in size", |value| {
+            value.abs() <= 1e140
+        })?;
+        check::non_negative("ridge", self.ridge_or_default())?;
+        self.bounds.check_holds_zero(columns)?;
+        if self.starts == 0 {
+            return Err(Error::setting("starts", 0, "at least 1"));
+        }
+        if ks.is_empty() {
+            return Err(Error::setting(
+                "k",
+                format!("{}..{}", ks.start(), ks.end()),
+                "a rising range",
+            ));
+        }
+        let (first, last) = ks.into_inner();
+        let is_rank_limited = self.ridge_or_default() == 0.0 && self.bounds.is_unbounded();
+        if last.min(columns).min(if is_rank_limited { rows } else { usize::MAX })
+            > SwapSearch::LARGEST_SUPPORT
+        {
+            return Err(Error::setting(
+                "k",
+                last,
+                format!("at most {}", SwapSearch::LARGEST_SUPPORT),
+            ));
+        }
+        if last - first >= LONGEST_PATH {
+            return Err(Error::setting(
+                "k",
+                format!("{first}..{last}"),
+                format!("a range of at most {LONGEST_PATH} values"),
+            ));
+        }
+        Ok((first..=last).collect())
+    }
+}

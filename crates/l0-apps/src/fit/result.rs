@@ -1,0 +1,99 @@
+//! A finished fit.
+
+use std::sync::Arc;
+
+use l0_core::{LinearOperator, Matrix, Result, Status, check};
+
+/// Something about the data that the user should know.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FitWarning {
+    /// These columns are constant (all zero, if there is no intercept), so they are never chosen.
+    ConstantColumns(Arc<[usize]>),
+    /// The chosen features separate the classes, wholly or in part, so without a ridge there is no finite optimum.
+    SeparatedClasses,
+}
+
+/// The answer of [`BestSubset`](crate::BestSubset), in the data's own units.
+#[derive(Clone, Debug)]
+pub struct Fit {
+    pub(super) k: usize,
+    pub(super) features: usize,
+    pub(super) support: Vec<usize>,
+    pub(super) values: Vec<f64>,
+    pub(super) intercept: f64,
+    pub(super) objective: f64,
+    pub(super) status: Status,
+    pub(super) stages: Vec<&'static str>,
+    pub(super) warnings: Vec<FitWarning>,
+}
+
+impl Fit {
+    /// The limit that this fit was made under.
+    pub fn k(&self) -> usize {
+        self.k
+    }
+
+    /// The columns with nonzero coefficients, in order.
+    pub fn support(&self) -> &[usize] {
+        &self.support
+    }
+
+    /// The `(column, coefficient)` pairs of the support.
+    pub fn nonzeros(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.support.iter().copied().zip(self.values.iter().copied())
+    }
+
+    /// One coefficient for each column of the data.
+    pub fn coefficients(&self) -> Vec<f64> {
+        let mut all = vec![0.0; self.features];
+        self.nonzeros().for_each(|(column, value)| all[column] = value);
+        all
+    }
+
+    /// The intercept, or zero if there is none.
+    pub fn intercept(&self) -> f64 {
+        self.intercept
+    }
+
+    /// The objective, recomputed from the data and these coefficients.
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    /// A proved lower bound on the optimum, if there is one.
+    pub fn bound(&self) -> Option<f64> {
+        (self.status == Status::Optimal).then_some(self.objective)
+    }
+
+    /// The share of the objective by which it may exceed the optimum, if there is a bound.
+    pub fn gap(&self) -> Option<f64> {
+        self.bound()
+            .map(|bound| if self.objective > bound { 1.0 - bound / self.objective } else { 0.0 })
+    }
+
+    /// How the run ended. The fit is feasible in every case.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// The names of what ran, in order. They are for people, and change as `Auto` improves.
+    pub fn stages(&self) -> &[&'static str] {
+        &self.stages
+    }
+
+    /// What the user should know about the data.
+    pub fn warnings(&self) -> &[FitWarning] {
+        &self.warnings
+    }
+
+    /// `x·β + b` for each row of `x`: the prediction under squared loss, and the log-odds under logistic loss.
+    pub fn scores<'a>(&self, x: impl Into<Matrix<'a>>) -> Result<Vec<f64>> {
+        let x = x.into();
+        check::size("a row of x", self.features, x.columns())?;
+        let mut scores = vec![0.0; x.rows()];
+        x.apply(&self.coefficients(), &mut scores);
+        scores.iter_mut().for_each(|score| *score += self.intercept);
+        Ok(scores)
+    }
+}

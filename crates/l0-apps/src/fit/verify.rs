@@ -1,0 +1,114 @@
+//! From scaled answers back to the user's units, with the objective recomputed on the user's data.
+
+use std::sync::Arc;
+
+use l0_convex::{LinearModel, SupportFit};
+use l0_core::kernels::{self, dot};
+use l0_core::{Effort, LinearOperator, Status};
+
+use super::scale::Scaled;
+use super::solver::Answer;
+use super::{BestSubset, Fit, FitMethod, FitWarning};
+
+/// A scaled squared loss below this is zero to rounding: the residual is under 1e-13 of the target.
+const NO_LOSS: f64 = 1e-26;
+
+pub(super) fn verify(task: &BestSubset<'_>, scaled: &Scaled<'_>, answers: Vec<Answer>) -> Vec<Fit> {
+    let factors = scaled.model.design().factors();
+    let constant: Arc<[usize]> =
+        (0..factors.len()).filter(|&column| factors[column] == 0.0).collect();
+    let mut fits: Vec<Fit> = Vec::with_capacity(answers.len());
+    for answer in answers {
+        let mut fit = unscale(task, scaled, &answer);
+        if is_proved(&scaled.model, &answer, factors.len() - constant.len()) {
+            fit.status = Status::Optimal;
+        }
+        fit.warnings
+            .extend((!constant.is_empty()).then(|| FitWarning::ConstantColumns(constant.clone())));
+        fit.warnings.extend(answer.fit.diverges.then_some(FitWarning::SeparatedClasses));
+        // Rounding in the user's units must not make the path rise.
+        if let Some(previous) = fits.last().filter(|previous| previous.objective < fit.objective) {
+            fit = Fit { k: fit.k, status: fit.status, ..previous.clone() };
+        }
+        fits.push(fit);
+    }
+    fits
+}
+
+fn unscale(task: &BestSubset<'_>, scaled: &Scaled<'_>, answer: &Answer) -> Fit {
+    let (model, design) = (&scaled.model, scaled.model.design());
+    let in_user_units = |(column, value): (usize, f64)| {
+        let ((scaled_lower, scaled_upper), (lower, upper)) =
+            (model.bounds().get(column), task.bounds.get(column));
+        let coefficient = match value {
+            _ if value == scaled_lower => lower,
+            _ if value == scaled_upper => upper,
+            _ => task.bounds.clamp(column, value * design.factors()[column] * scaled.target_unit),
+        };
+        (column, coefficient)
+    };
+    let mut entries: Vec<_> =
+        answer.fit.entries().map(in_user_units).filter(|entry| entry.1 != 0.0).collect();
+    entries.sort_unstable_by_key(|entry| entry.0);
+    let shift: f64 = entries.iter().map(|&(column, value)| design.centres()[column] * value).sum();
+    let (support, values) = entries.into_iter().unzip();
+    let mut fit = Fit {
+        k: answer.k,
+        features: design.columns(),
+        support,
+        values,
+        intercept: scaled.target_centre + answer.fit.intercept - shift,
+        objective: f64::NAN,
+        status: answer.status,
+        stages: stages(task),
+        warnings: Vec::new(),
+    };
+    fit.objective = loss(task, scaled, &fit) + ridge_cost(task, scaled, &fit);
+    if !fit.objective.is_finite() {
+        fit.status = Status::NumericalFailure;
+    }
+    fit
+}
+
+fn loss(task: &BestSubset<'_>, scaled: &Scaled<'_>, fit: &Fit) -> f64 {
+    let mut scores = vec![0.0; task.y.len()];
+    task.x.apply(&fit.coefficients(), &mut scores);
+    scores.iter_mut().for_each(|score| *score += fit.intercept);
+    if let Some(labels) = &scaled.labels {
+        return kernels::logistic(&scores, labels, &mut labels.clone(), &mut labels.clone());
+    }
+    kernels::axpy(-1.0, task.y, &mut scores);
+    0.5 * dot(&scores, &scores)
+}
+
+fn ridge_cost(task: &BestSubset<'_>, scaled: &Scaled<'_>, fit: &Fit) -> f64 {
+    let (factors, ridges) = (scaled.model.design().factors(), scaled.model.ridges());
+    let root = |column: usize| {
+        if task.standardize {
+            ridges[column].sqrt() / factors[column]
+        } else {
+            task.ridge_or_default().sqrt()
+        }
+    };
+    fit.nonzeros().map(|(column, value)| 0.5 * (root(column) * value).powi(2)).sum()
+}
+
+/// The cases that need no search to prove: nothing to choose, nothing left to explain, or every column in use.
+fn is_proved(model: &LinearModel<'_>, answer: &Answer, usable: usize) -> bool {
+    let SupportFit { support, value, exact, diverges, .. } = &answer.fit;
+    let is_perfect = model.loss() == l0_convex::Loss::Squared && *value <= NO_LOSS;
+    answer.status != Status::NumericalFailure
+        && !diverges
+        && (answer.k == 0 || is_perfect || (*exact && support.len() == usable))
+}
+
+fn stages(task: &BestSubset<'_>) -> Vec<&'static str> {
+    let named = (task.method != FitMethod::Auto).then(|| task.method.name());
+    let searches = task.refine || named.is_none();
+    let restarts =
+        searches && (task.effort != Effort::Fast || (named.is_none() && task.starts > 1));
+    [named, searches.then_some("swap search"), restarts.then_some("restarts"), Some("polish")]
+        .into_iter()
+        .flatten()
+        .collect()
+}

@@ -1,0 +1,86 @@
+//! The flags that every solving command has.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgAction, Args};
+use l0_apps::Effort;
+
+#[derive(Args)]
+pub(crate) struct Common {
+    /// Follow a named method with discrete search
+    #[arg(long, help_heading = "Solving")]
+    pub(crate) refine: bool,
+
+    /// Run from N starts and keep the best
+    #[arg(long, value_name = "N", default_value = "1", help_heading = "Solving")]
+    pub(crate) starts: NonZeroUsize,
+
+    /// Iterations for each start of a paper's method [default: the method's own]
+    #[arg(long, value_name = "N", help_heading = "Solving")]
+    pub(crate) max_iterations: Option<usize>,
+
+    /// fast and normal are fixed amounts of work; max searches until the time limit (default 60 s)
+    #[arg(long, default_value = "normal", help_heading = "Solving")]
+    #[arg(value_parser = one_of([("fast", Effort::Fast), ("normal", Effort::Normal), ("max", Effort::Max)]))]
+    pub(crate) effort: Effort,
+
+    /// Stop solving after this long, with the best answer so far
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Solving")]
+    pub(crate) time_limit: Option<Duration>,
+
+    /// Seed of the random choices
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Solving")]
+    pub(crate) seed: u64,
+
+    /// Threads to use; the answer does not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Solving")]
+    pub(crate) threads: Option<u16>,
+
+    /// Print one JSON object in place of the table
+    #[arg(long, help_heading = "Output")]
+    pub(crate) json: bool,
+
+    /// Write the solution as CSV
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    pub(crate) output: Option<PathBuf>,
+
+    /// Draw the result
+    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    pub(crate) plot: Option<PathBuf>,
+
+    /// Show no progress line
+    #[arg(short, long, help_heading = "Output")]
+    pub(crate) quiet: bool,
+
+    /// Log what the solver does to standard error
+    #[arg(short, long, action = ArgAction::Count, help_heading = "Output")]
+    pub(crate) verbose: u8,
+}
+
+/// A parser for a flag that takes one of a few words.
+pub(crate) fn one_of<T: Clone + Send + Sync + 'static>(
+    choices: impl IntoIterator<Item = (&'static str, T)>,
+) -> impl TypedValueParser<Value = T> {
+    let choices: Vec<_> = choices.into_iter().collect();
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(move |word| {
+        choices
+            .iter()
+            .find(|choice| choice.0 == word)
+            .map(|choice| choice.1.clone())
+            .ok_or("not a choice")
+    })
+}
+
+pub(crate) fn non_negative(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite() && *value >= 0.0)
+        .ok_or("expected a number that is at least 0")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    non_negative(text).map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}

@@ -1,0 +1,133 @@
+//! The flags of `l0 fit`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use l0_apps::{FitMethod, Loss};
+use l0_io::{DatasetFormat, Decimal};
+
+use crate::common::{Common, non_negative, one_of};
+
+const EXAMPLES: &str = "\
+Minimizes  sum of loss(x·β + b, y)  +  ridge/2 · ‖β‖²  with at most K nonzeros in β.
+
+Examples:
+  l0 fit data.csv -k 5 --target price
+  l0 fit data.csv -k 1..20 --plot path.svg
+  l0 fit train.svm.bz2 -k 10 --loss logistic --json
+  l0 fit data.npy -k 25 --lower 0 --effort max --time-limit 5";
+
+pub(super) const LOSSES: [(&str, Loss); 2] =
+    [("squared", Loss::Squared), ("logistic", Loss::Logistic)];
+
+const FORMATS: [(&str, DatasetFormat); 5] = [
+    ("table", DatasetFormat::Table),
+    ("csv", DatasetFormat::Csv),
+    ("tsv", DatasetFormat::Tsv),
+    ("libsvm", DatasetFormat::Libsvm),
+    ("npy", DatasetFormat::Npy),
+];
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Arguments {
+    /// A table, LIBSVM file or 2-D .npy array, plain or gzip or bzip2; - is standard input
+    pub(super) data: PathBuf,
+
+    /// The most features to use, or a range such as 1..20 for a path
+    #[arg(short, value_name = "K", value_parser = sizes, allow_negative_numbers = true)]
+    pub(super) k: Sizes,
+
+    /// squared is half the squared residual
+    #[arg(long, default_value = "squared", value_parser = one_of(LOSSES), help_heading = "Model")]
+    pub(super) loss: Loss,
+
+    /// Weight of half the squared coefficients [default: 0, or 0.01 for logistic]
+    #[arg(long, value_parser = non_negative, allow_hyphen_values = true, help_heading = "Model")]
+    pub(super) ridge: Option<f64>,
+
+    /// Apply the ridge to standardized coefficients
+    #[arg(long, help_heading = "Model")]
+    pub(super) standardize: bool,
+
+    /// Hold the intercept at zero
+    #[arg(long, help_heading = "Model")]
+    pub(super) no_intercept: bool,
+
+    /// The least value of any coefficient, at most 0
+    #[arg(long, value_name = "L", value_parser = lower, allow_hyphen_values = true, help_heading = "Model")]
+    pub(super) lower: Option<f64>,
+
+    /// The greatest value of any coefficient, at least 0
+    #[arg(long, value_name = "U", value_parser = upper, allow_hyphen_values = true, help_heading = "Model")]
+    pub(super) upper: Option<f64>,
+
+    /// The column to predict [default: the last]
+    #[arg(long, value_name = "NAME", help_heading = "Data")]
+    pub(super) target: Option<String>,
+
+    /// The class to set against the rest, under logistic loss
+    #[arg(long, value_name = "LABEL", allow_negative_numbers = true, help_heading = "Data")]
+    pub(super) positive: Option<String>,
+
+    /// Columns to leave out
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = "Data")]
+    pub(super) drop: Vec<String>,
+
+    /// Leave out rows with a missing value
+    #[arg(long, help_heading = "Data")]
+    pub(super) drop_missing: bool,
+
+    /// Override the detected format
+    #[arg(long, value_name = "NAME", value_parser = one_of(FORMATS), help_heading = "Data")]
+    pub(super) format: Option<DatasetFormat>,
+
+    /// Whether a table's first line holds names [default: detected]
+    #[arg(long, value_name = "ANSWER", value_parser = one_of([("yes", true), ("no", false)]), help_heading = "Data")]
+    pub(super) header: Option<bool>,
+
+    /// A table's decimal mark [default: detected]
+    #[arg(long, value_name = "MARK", help_heading = "Data")]
+    #[arg(value_parser = one_of([("point", Decimal::Point), ("comma", Decimal::Comma)]))]
+    pub(super) decimal: Option<Decimal>,
+
+    /// How to choose the features
+    #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Solving")]
+    #[arg(value_parser = one_of(FitMethod::ALL.iter().map(|&method| (method.name(), method))))]
+    pub(super) method: FitMethod,
+
+    #[command(flatten)]
+    pub(super) common: Common,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Sizes {
+    pub(super) first: usize,
+    pub(super) last: usize,
+    pub(super) is_path: bool,
+}
+
+fn sizes(text: &str) -> Result<Sizes, &'static str> {
+    let range = text.split_once("..");
+    let (first, last) = range.unwrap_or((text, text));
+    match (first.parse(), last.strip_prefix('=').unwrap_or(last).parse()) {
+        (Ok(first), Ok(last)) if first <= last => {
+            Ok(Sizes { first, last, is_path: range.is_some() })
+        }
+        _ => Err("expected a whole number such as 5, or a rising range such as 1..20"),
+    }
+}
+
+fn lower(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&value| value <= 0.0)
+        .ok_or("expected a number of at most 0, since an unused feature's coefficient is 0")
+}
+
+fn upper(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&value| value >= 0.0)
+        .ok_or("expected a number of at least 0, since an unused feature's coefficient is 0")
+}

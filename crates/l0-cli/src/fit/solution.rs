@@ -1,0 +1,165 @@
+//! A fit or a path with its names, as JSON, a table, CSV and a picture.
+
+use l0_apps::{Fit, Status};
+use l0_io::Dataset;
+use serde::{Serialize, Serializer};
+
+use super::Arguments;
+use super::arguments::LOSSES;
+use crate::failure::Failure;
+use crate::report::status_name;
+use crate::{plot, text};
+
+const INTERCEPT: &str = "(intercept)";
+
+#[derive(Serialize)]
+pub(super) struct Solution<'a> {
+    loss: &'static str,
+    target: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    positive: Option<&'a str>,
+    rows: usize,
+    features: usize,
+    #[serde(flatten)]
+    chosen: Model<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    path: Option<Vec<Step<'a>>>,
+}
+
+#[derive(Serialize)]
+struct Model<'a> {
+    k: usize,
+    #[serde(serialize_with = "as_map")]
+    coefficients: Vec<(&'a str, f64)>,
+    intercept: f64,
+}
+
+#[derive(Serialize)]
+struct Step<'a> {
+    #[serde(flatten)]
+    model: Model<'a>,
+    objective: f64,
+    #[serde(serialize_with = "status_name")]
+    status: Status,
+}
+
+fn as_map<S: Serializer>(entries: &[(&str, f64)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(entries.iter().copied())
+}
+
+impl<'a> Model<'a> {
+    fn new(fit: &Fit, names: &'a [String]) -> Self {
+        let coefficients =
+            fit.nonzeros().map(|(column, value)| (names[column].as_str(), value)).collect();
+        Self { k: fit.k(), coefficients, intercept: fit.intercept() }
+    }
+
+    fn terms(&self) -> impl Iterator<Item = (&'a str, f64)> {
+        [(INTERCEPT, self.intercept)].into_iter().chain(self.coefficients.iter().copied())
+    }
+
+    /// The features that are here and not in `other`, each after `sign`.
+    fn beyond(&self, other: Option<&Self>, sign: &str) -> Vec<String> {
+        let is_shared = |name| {
+            other.is_some_and(|other| other.coefficients.iter().any(|entry| entry.0 == name))
+        };
+        self.coefficients
+            .iter()
+            .filter(|entry| !is_shared(entry.0))
+            .map(|entry| format!("{sign}{}", entry.0))
+            .collect()
+    }
+}
+
+impl<'a> Solution<'a> {
+    pub(super) fn new(
+        arguments: &Arguments,
+        data: &'a Dataset,
+        positive: Option<&'a str>,
+        fits: &[Fit],
+        chosen: &Fit,
+    ) -> Self {
+        let step = |fit: &Fit| Step {
+            model: Model::new(fit, data.names()),
+            objective: fit.objective(),
+            status: fit.status(),
+        };
+        Self {
+            loss: LOSSES.iter().find(|entry| entry.1 == arguments.loss).map_or("", |entry| entry.0),
+            target: data.target_name(),
+            positive,
+            rows: data.rows(),
+            features: data.names().len(),
+            chosen: Model::new(chosen, data.names()),
+            path: arguments.k.is_path.then(|| fits.iter().map(step).collect()),
+        }
+    }
+
+    fn subject(&self) -> String {
+        self.positive
+            .map_or_else(|| self.target.to_owned(), |class| format!("{} = {class}", self.target))
+    }
+
+    pub(super) fn table(&self) -> String {
+        let (subject, used) = (text::printable(&self.subject()), self.chosen.coefficients.len());
+        let mut out = format!(
+            "{subject}: {used} of {} features, {} rows, {} loss\n\n",
+            self.features, self.rows, self.loss
+        );
+        if let Some(path) = &self.path {
+            let mut rows = vec![["k", "objective", "change"].map(String::from)];
+            for (index, Step { model, objective, .. }) in path.iter().enumerate() {
+                let before = index.checked_sub(1).map(|index| &path[index].model);
+                let changes = [
+                    model.beyond(before, "+"),
+                    before.map_or(Vec::new(), |before| before.beyond(Some(model), "-")),
+                ];
+                rows.push([
+                    model.k.to_string(),
+                    text::number(*objective),
+                    changes.concat().join(" "),
+                ]);
+            }
+            out += &(text::table(&rows, [true, true, false]) + "\n");
+        }
+        let mut rows = vec![["feature", "coefficient"].map(String::from)];
+        rows.extend(
+            self.chosen.terms().map(|(name, value)| [name.to_owned(), text::number(value)]),
+        );
+        out + &text::table(&rows, [false, true])
+    }
+
+    /// One line for each term, with a first column `k` on a path.
+    pub(super) fn csv(&self) -> Result<Vec<u8>, Failure> {
+        let models: Vec<&Model<'_>> = self
+            .path
+            .as_ref()
+            .map_or(vec![&self.chosen], |path| path.iter().map(|step| &step.model).collect());
+        let mut rows = vec![["k", "feature", "coefficient"].map(String::from)];
+        for model in models {
+            rows.extend(model.terms().map(|(name, value)| {
+                [model.k.to_string(), text::inert(name).into_owned(), format!("{value:?}")]
+            }));
+        }
+        text::csv(rows.into_iter().map(|row| row[usize::from(self.path.is_none())..].to_vec()))
+    }
+
+    pub(super) fn svg(&self) -> Result<String, Failure> {
+        match &self.path {
+            Some(path) => {
+                let points: Vec<_> =
+                    path.iter().map(|step| (step.model.k, step.objective)).collect();
+                plot::curve(
+                    &format!("Best subsets for {}", self.subject()),
+                    ["most features, k", "objective"],
+                    &points,
+                )
+            }
+            None => plot::bars(
+                &format!("Best subset for {}", self.subject()),
+                "coefficient",
+                &self.chosen.coefficients,
+            ),
+        }
+    }
+}

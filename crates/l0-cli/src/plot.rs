@@ -1,0 +1,116 @@
+//! SVG charts.
+
+use std::error::Error;
+use std::ops::Range;
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use crate::failure::Failure;
+use crate::text::{number, printable};
+
+const INK: RGBColor = RGBColor(31, 104, 172);
+const FONT: &str = "sans-serif";
+
+type Drawn = Result<(), Box<dyn Error>>;
+
+fn draw(
+    height: u32,
+    body: impl FnOnce(&DrawingArea<SVGBackend<'_>, Shift>) -> Drawn,
+) -> Result<String, Failure> {
+    let mut svg = String::new();
+    let area = SVGBackend::with_string(&mut svg, (720, height)).into_drawing_area();
+    let drawn = area
+        .fill(&WHITE)
+        .map_err(Into::into)
+        .and_then(|()| body(&area))
+        .and_then(|()| Ok(area.present()?));
+    drop(area);
+    drawn.map(|()| svg).map_err(|error| Failure::Output(error.to_string()))
+}
+
+/// A range around the values with a margin, which is never empty.
+fn span(values: impl Iterator<Item = f64> + Clone) -> Range<f64> {
+    let values = values.filter(|value| value.abs() < 1e300);
+    let (low, high) =
+        (values.clone().reduce(f64::min).unwrap_or(0.0), values.reduce(f64::max).unwrap_or(0.0));
+    let margin = Some((0.05 * (high - low)).max(1e-4 * high.abs()))
+        .filter(|&margin| margin > 1e-290)
+        .unwrap_or(1.0);
+    low - margin..high + margin
+}
+
+/// One labelled horizontal bar for each value, from the top down.
+pub(crate) fn bars(title: &str, axis: &str, bars: &[(&str, f64)]) -> Result<String, Failure> {
+    const LONGEST_LABEL: usize = 28;
+    let label = |name: &str| {
+        let shown: String = printable(name).chars().take(LONGEST_LABEL).collect();
+        if name.chars().count() > LONGEST_LABEL { shown + "…" } else { shown }
+    };
+    let widest = bars.iter().map(|bar| label(bar.0).chars().count()).max().unwrap_or(0) as u32;
+    draw(120 + 24 * bars.len().max(1) as u32, |area| {
+        let range = span(bars.iter().map(|bar| bar.1).chain([0.0]));
+        let mut builder = ChartBuilder::on(area);
+        builder
+            .caption(printable(title), (FONT, 20))
+            .margin(16)
+            .x_label_area_size(44)
+            .y_label_area_size(16 + 8 * widest);
+        let mut chart =
+            builder.build_cartesian_2d(range.clone(), -(bars.len().max(1) as f64)..0.0)?;
+        let mut mesh = chart.configure_mesh();
+        mesh.disable_y_mesh()
+            .disable_y_axis()
+            .light_line_style(TRANSPARENT)
+            .max_light_lines(1)
+            .x_labels(7)
+            .label_style((FONT, 15));
+        mesh.x_label_formatter(&|value| number(*value)).x_desc(axis).draw()?;
+        let style = TextStyle::from((FONT, 15)).pos(Pos::new(HPos::Right, VPos::Center));
+        for (index, &(name, value)) in bars.iter().enumerate() {
+            let middle = -0.5 - index as f64;
+            chart.draw_series([Rectangle::new(
+                [(0.0, middle - 0.35), (value, middle + 0.35)],
+                INK.filled(),
+            )])?;
+            let (left, level) = chart.backend_coord(&(range.start, middle));
+            area.draw_text(&label(name), &style, (left - 6, level))?;
+        }
+        Ok(())
+    })
+}
+
+/// Values against whole numbers, as marked points joined by lines.
+pub(crate) fn curve(
+    title: &str,
+    axes: [&str; 2],
+    points: &[(usize, f64)],
+) -> Result<String, Failure> {
+    // The axis counts from the first point, so that its arithmetic stays small.
+    let first = points.first().map_or(0, |point| point.0);
+    let points: Vec<(usize, f64)> = points.iter().map(|&(at, value)| (at - first, value)).collect();
+    let (last, label) = (points.last().map_or(0, |point| point.0), |at: &usize| {
+        first.saturating_add(*at).to_string()
+    });
+    draw(440, |area| {
+        let mut builder = ChartBuilder::on(area);
+        builder
+            .caption(printable(title), (FONT, 20))
+            .margin(16)
+            .x_label_area_size(44)
+            .y_label_area_size(96);
+        let mut chart =
+            builder.build_cartesian_2d(0..last.max(1), span(points.iter().map(|point| point.1)))?;
+        let mut mesh = chart.configure_mesh();
+        mesh.light_line_style(TRANSPARENT)
+            .max_light_lines(1)
+            .label_style((FONT, 15))
+            .y_label_formatter(&|value| number(*value));
+        mesh.x_label_formatter(&label).x_desc(axes[0]).y_desc(axes[1]).draw()?;
+        chart.draw_series(
+            LineSeries::new(points.iter().copied(), INK.filled().stroke_width(2)).point_size(3),
+        )?;
+        Ok(())
+    })
+}

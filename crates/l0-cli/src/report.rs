@@ -1,0 +1,85 @@
+//! The part of a result that every command shares, and printing it.
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use l0_apps::Status;
+use serde::{Serialize, Serializer};
+
+use crate::failure::Failure;
+use crate::session::INTERRUPTED;
+use crate::text::{number, printable};
+
+#[derive(Serialize)]
+pub(crate) struct Report<T> {
+    pub(crate) command: &'static str,
+    pub(crate) version: &'static str,
+    pub(crate) method: &'static str,
+    pub(crate) stages: Vec<&'static str>,
+    #[serde(serialize_with = "status_name")]
+    pub(crate) status: Status,
+    pub(crate) objective: f64,
+    pub(crate) bound: Option<f64>,
+    pub(crate) gap: Option<f64>,
+    pub(crate) seed: u64,
+    pub(crate) seconds: Seconds,
+    pub(crate) warnings: Vec<String>,
+    #[serde(flatten)]
+    pub(crate) solution: T,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Seconds {
+    pub(crate) read: f64,
+    pub(crate) solve: f64,
+}
+
+pub(crate) fn status_name<S: Serializer>(
+    status: &Status,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(status.name())
+}
+
+impl<T: Serialize> Report<T> {
+    /// Prints the JSON, or else `table` and a closing line, with the warnings on standard error.
+    pub(crate) fn print(
+        &self,
+        as_json: bool,
+        table: impl FnOnce() -> String,
+    ) -> Result<(), Failure> {
+        let text = if as_json {
+            serde_json::to_string_pretty(self)
+                .map_err(|error| Failure::Output(error.to_string()))?
+        } else {
+            for warning in &self.warnings {
+                let _ = writeln!(std::io::stderr(), "warning: {}", printable(warning));
+            }
+            let (objective, seconds) = (number(self.objective), self.seconds.solve);
+            format!(
+                "{}\nobjective {objective} ({}, {}, {seconds:.3} s)",
+                table(),
+                self.status,
+                self.method
+            )
+        };
+        let mut stdout = std::io::stdout().lock();
+        match writeln!(stdout, "{text}").and_then(|()| stdout.flush()) {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(Failure::Output(error.to_string()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn exit_code(&self, was_interrupted: bool) -> ExitCode {
+        match self.status {
+            _ if was_interrupted => ExitCode::from(INTERRUPTED),
+            Status::Infeasible
+            | Status::Unbounded
+            | Status::NoFeasiblePoint
+            | Status::NumericalFailure => ExitCode::FAILURE,
+            _ => ExitCode::SUCCESS,
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! What surrounds a solve: threads, logging, Ctrl-C, the progress line and the output files.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use l0_apps::{Control, Progress};
+use l0_io::OutputFile;
+
+use crate::common::Common;
+use crate::failure::Failure;
+use crate::text::number;
+
+pub(crate) const INTERRUPTED: u8 = 130;
+
+pub(crate) struct Session<'a> {
+    common: &'a Common,
+    pub(crate) output: Option<OutputFile>,
+    pub(crate) plot: Option<OutputFile>,
+    is_cancelled: Arc<AtomicBool>,
+}
+
+impl<'a> Session<'a> {
+    /// Checks the output paths, so that a bad one is reported before any work.
+    pub(crate) fn open(common: &'a Common, input: &Path) -> Result<Self, Failure> {
+        if let Some(path) = &common.plot
+            && !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"))
+        {
+            return Err(Failure::Usage(format!(
+                "{}: --plot writes SVG, so the name must end in .svg",
+                path.display()
+            )));
+        }
+        let output =
+            common.output.as_deref().map(|path| OutputFile::new(path, &[input])).transpose()?;
+        let taken: Vec<&Path> = common.output.as_deref().into_iter().chain([input]).collect();
+        let plot = common.plot.as_deref().map(|path| OutputFile::new(path, &taken)).transpose()?;
+        if common.verbose > 0 {
+            let level =
+                if common.verbose == 1 { tracing::Level::DEBUG } else { tracing::Level::TRACE };
+            let clock = tracing_subscriber::fmt::time::uptime();
+            tracing_subscriber::fmt()
+                .with_max_level(level)
+                .with_timer(clock)
+                .with_target(false)
+                .with_writer(std::io::stderr)
+                .init();
+        }
+        Ok(Self { common, output, plot, is_cancelled: Arc::default() })
+    }
+
+    /// Runs `solve` on the requested threads, and returns its result and the seconds that it took.
+    ///
+    /// From here on Ctrl-C asks for the best answer so far. Before, there is none, and it simply ends the process.
+    pub(crate) fn solve<T: Send>(
+        &self,
+        solve: impl FnOnce(Control) -> T + Send,
+    ) -> Result<(T, f64), Failure> {
+        let threads = self.common.threads.map_or(0, usize::from);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool =
+            pool.map_err(|error| Failure::Usage(format!("cannot start the threads: {error}")))?;
+        let flag = self.is_cancelled.clone();
+        let on_interrupt = move || {
+            if flag.swap(true, Ordering::Relaxed) {
+                std::process::exit(INTERRUPTED.into());
+            }
+        };
+        if let Err(error) = ctrlc::set_handler(on_interrupt) {
+            tracing::warn!(%error, "Ctrl-C will end the run without an answer");
+        }
+        let mut control =
+            Control::new().seed(self.common.seed).cancel_flag(self.is_cancelled.clone());
+        if let Some(limit) = self.common.time_limit {
+            control = control.time_limit(limit);
+        }
+        let line = if self.common.quiet || self.common.verbose > 0 {
+            ProgressBar::hidden()
+        } else {
+            ProgressBar::new_spinner()
+        };
+        if !line.is_hidden() {
+            control = control.on_progress(show_progress(line.clone()));
+        }
+        tracing::debug!(threads = pool.current_num_threads(), "solving");
+        let started = Instant::now();
+        let result = pool.install(|| solve(control));
+        let seconds = started.elapsed().as_secs_f64();
+        line.finish_and_clear();
+        Ok((result, seconds))
+    }
+
+    pub(crate) fn was_interrupted(&self) -> bool {
+        self.is_cancelled.load(Ordering::Relaxed)
+    }
+}
+
+fn show_progress(line: ProgressBar) -> impl Fn(Progress) + Send + Sync {
+    line.set_style(
+        ProgressStyle::with_template("{spinner} {elapsed:>3}  {msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_spinner()),
+    );
+    line.set_message("solving");
+    line.enable_steady_tick(Duration::from_millis(100));
+    let best = Mutex::new(f64::INFINITY);
+    move |progress| {
+        if let Ok(mut best) = best.lock()
+            && progress.objective < *best
+        {
+            *best = progress.objective;
+            let bound =
+                progress.bound.map_or(String::new(), |bound| format!("  bound {}", number(bound)));
+            line.set_message(format!("best {}{bound}", number(*best)));
+        }
+    }
+}

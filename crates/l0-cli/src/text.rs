@@ -1,0 +1,74 @@
+//! Numbers, names and tables for people, and CSV for spreadsheets.
+
+use std::borrow::Cow;
+
+use crate::failure::Failure;
+
+/// Six significant digits, or all of a whole part of up to ten.
+pub(crate) fn number(value: f64) -> String {
+    if value == 0.0 {
+        return "0".to_owned();
+    }
+    if !(1e-4..1e10).contains(&value.abs()) {
+        return format!("{value:.5e}");
+    }
+    let decimals = (5.0 - value.abs().log10().floor()).max(0.0) as usize;
+    let text = format!("{value:.decimals$}");
+    if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
+}
+
+/// A user's text with its control characters spelled out, so that it cannot drive a terminal or break an SVG file.
+pub(crate) fn printable(text: &str) -> String {
+    text.chars()
+        .map(
+            |letter| {
+                if letter.is_control() {
+                    letter.escape_default().to_string()
+                } else {
+                    letter.into()
+                }
+            },
+        )
+        .collect()
+}
+
+/// Lines the cells up in columns, to the right where `is_numeric` says so.
+pub(crate) fn table<const WIDTH: usize>(
+    rows: &[[String; WIDTH]],
+    is_numeric: [bool; WIDTH],
+) -> String {
+    let rows: Vec<[String; WIDTH]> =
+        rows.iter().map(|row| row.each_ref().map(|cell| printable(cell))).collect();
+    let widths: [usize; WIDTH] = std::array::from_fn(|index| {
+        rows.iter().map(|row| row[index].chars().count()).max().unwrap_or(0)
+    });
+    let line = |row: &[String; WIDTH]| {
+        let padding = |index: usize| " ".repeat(widths[index] - row[index].chars().count());
+        let cell = |index: usize| {
+            if is_numeric[index] {
+                padding(index) + &row[index]
+            } else {
+                row[index].clone() + &padding(index)
+            }
+        };
+        (0..WIDTH).map(cell).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// A name that a spreadsheet will not run as a formula.
+pub(crate) fn inert(name: &str) -> Cow<'_, str> {
+    if name.starts_with(['=', '+', '-', '@', '\t', '\r']) {
+        format!("'{name}").into()
+    } else {
+        name.into()
+    }
+}
+
+pub(crate) fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> Result<Vec<u8>, Failure> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    rows.into_iter()
+        .try_for_each(|row| writer.write_record(row))
+        .map_err(|error| Failure::Output(error.to_string()))?;
+    writer.into_inner().map_err(|error| Failure::Output(error.to_string()))
+}

@@ -1,0 +1,230 @@
+//! Giving a grid's columns their roles: target, feature, indicators or nothing. Numbers are rearranged in place.
+
+use std::collections::HashSet;
+
+use super::{Dataset, DatasetReader, Features, Target, dropped_rows_warning, find_name};
+use crate::error::{list, quote};
+use crate::grid::Grid;
+use crate::{Error, Remedy, Result};
+
+/// A text column with more levels than this is an identifier or free text, not a category.
+const MOST_LEVELS: usize = 1000;
+
+/// A feature: a column of the grid, or the indicator of one of its levels.
+#[derive(Clone, Copy)]
+struct Feature {
+    column: usize,
+    level: Option<f64>,
+}
+
+pub(super) fn convert(file: &str, grid: Grid, settings: &DatasetReader) -> Result<Dataset> {
+    let mut table = Conversion {
+        file,
+        is_used: grid.columns.iter().map(|column| !column.is_ignored).collect(),
+        grid,
+        rows: Vec::new(),
+    };
+    for name in &settings.dropped {
+        let column = table.find(name)?;
+        table.is_used[column] = false;
+    }
+    let target = table.choose_target(settings.target.as_deref())?;
+    table.choose_rows(settings.drop_missing)?;
+
+    let levels = table.encode_levels(target, false)?;
+    let values = table.rows.iter().map(|&row| table.grid.get(row, target)).collect();
+    let name = table.grid.columns[target].name.clone();
+    let (features, names) = table.choose_features(target)?;
+    let Conversion { mut grid, rows, .. } = table;
+    let mut warnings = std::mem::take(&mut grid.warnings);
+    warnings.extend(dropped_rows_warning(grid.rows - rows.len()));
+    let target = Target { file: file.to_owned(), name, values, levels };
+    Ok(Dataset { features: gather(grid, &rows, &features), names, target, warnings })
+}
+
+struct Conversion<'a> {
+    file: &'a str,
+    grid: Grid,
+    is_used: Vec<bool>,
+    /// The rows that are kept, in order.
+    rows: Vec<usize>,
+}
+
+impl Conversion<'_> {
+    fn find(&self, name: &str) -> Result<usize> {
+        let names = self.grid.columns.iter().map(|column| &column.name);
+        let absent = || {
+            Error::new(
+                self.file,
+                format!("has no column {}; it has {}", quote(name), list(names.clone())),
+            )
+        };
+        find_name(names.clone(), name).ok_or_else(absent)
+    }
+
+    fn error_at(&self, row: usize, column: usize, cause: &str) -> Error {
+        let place = format!("row {}, column {}", row + 1, quote(&self.grid.columns[column].name));
+        Error::new(self.file, format!("{place}: {cause}")).at(self.grid.lines.get(row).copied())
+    }
+
+    fn choose_target(&self, name: Option<&str>) -> Result<usize> {
+        let last = self.is_used.iter().rposition(|&used| used);
+        match name.map(|name| self.find(name)).transpose()?.or(last) {
+            Some(column) if self.is_used[column] => Ok(column),
+            _ => Err(Error::new(self.file, "the target is among the dropped columns")),
+        }
+    }
+
+    fn choose_rows(&mut self, drop_missing: bool) -> Result<()> {
+        let missing = || self.grid.missing().filter(|cell| self.is_used[cell.1]);
+        let mut is_complete = vec![true; self.grid.rows];
+        missing().for_each(|(row, _)| is_complete[row] = false);
+        self.rows = (0..self.grid.rows).filter(|&row| is_complete[row]).collect();
+        if self.rows.len() == self.grid.rows || (drop_missing && !self.rows.is_empty()) {
+            return Ok(());
+        }
+        let (row, column) = missing().min().unwrap_or_default();
+        let cause = if self.grid.get(row, column).is_nan() {
+            "the value is missing"
+        } else {
+            "the value is infinite"
+        };
+        Err(if self.rows.is_empty() {
+            self.error_at(row, column, &format!("{cause}, and no row is complete"))
+                .fixed_by(Remedy::DropColumn)
+        } else {
+            self.error_at(row, column, cause).fixed_by(Remedy::DropMissing)
+        })
+    }
+
+    /// If the kept rows of the column are text, returns its levels in sorted order and puts their positions in its cells.
+    fn encode_levels(&mut self, index: usize, is_feature: bool) -> Result<Option<Vec<String>>> {
+        let column = &self.grid.columns[index];
+        let texts: Vec<_> = column
+            .texts
+            .iter()
+            .copied()
+            .filter(|cell| self.rows.binary_search(&cell.0).is_ok())
+            .collect();
+        let Some(&(first_row, first_code)) = texts.first() else { return Ok(None) };
+        if texts.len() < self.rows.len() {
+            // One slip of the keyboard must not turn a column of numbers into hundreds of categories.
+            let number_row = self
+                .rows
+                .iter()
+                .zip(texts.iter().map(Some).chain([None]))
+                .find(|(row, text)| text.is_none_or(|text| text.0 != **row));
+            let error = match number_row.filter(|_| 2 * texts.len() > self.rows.len()) {
+                Some((&row, _)) => self.error_at(
+                    row,
+                    index,
+                    &format!("{} is a number, in a column of text", self.grid.get(row, index)),
+                ),
+                None => self.error_at(
+                    first_row,
+                    index,
+                    &format!("{} is not a number", quote(column.level(first_code))),
+                ),
+            };
+            return Err(if is_feature { error.fixed_by(Remedy::DropColumn) } else { error });
+        }
+        let present: HashSet<usize> = texts.iter().map(|cell| cell.1).collect();
+        let mut levels: Vec<(String, usize)> = column
+            .levels
+            .iter()
+            .filter(|level| present.contains(level.1))
+            .map(|(name, &code)| (name.clone(), code))
+            .collect();
+        if is_feature
+            && (levels.len() > MOST_LEVELS
+                || (levels.len() == self.rows.len() && levels.len() >= 10))
+        {
+            let cause = format!(
+                "{} is one of {} different texts, too many for categories",
+                quote(column.level(first_code)),
+                levels.len()
+            );
+            return Err(self.error_at(first_row, index, &cause).fixed_by(Remedy::DropColumn));
+        }
+        levels.sort_unstable();
+        let mut positions = vec![0.0; column.levels.len()];
+        levels
+            .iter()
+            .enumerate()
+            .for_each(|(position, level)| positions[level.1] = position as f64);
+        for (row, code) in texts {
+            let cell = self.grid.index(row, index);
+            self.grid.values[cell] = positions[code];
+        }
+        Ok(Some(levels.into_iter().map(|level| level.0).collect()))
+    }
+
+    fn choose_features(&mut self, target: usize) -> Result<(Vec<Feature>, Vec<String>)> {
+        let (mut features, mut names) = (Vec::new(), Vec::new());
+        for column in (0..self.is_used.len())
+            .filter(|&column| column != target && self.is_used[column])
+            .collect::<Vec<_>>()
+        {
+            let name = self.grid.columns[column].name.clone();
+            let Some(levels) = self.encode_levels(column, true)? else {
+                features.push(Feature { column, level: None });
+                names.push(name);
+                continue;
+            };
+            self.grid.warnings.extend(
+                (levels.len() == 1).then(|| {
+                    format!("the column {} is constant, and is never chosen", quote(&name))
+                }),
+            );
+            for (position, level) in levels.iter().enumerate().skip(1) {
+                features.push(Feature { column, level: Some(position as f64) });
+                names.push(format!("{name}={level}"));
+            }
+        }
+        let mut seen = HashSet::new();
+        if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
+            return Err(Error::new(self.file, format!("two features are named {}", quote(name)))
+                .fixed_by(Remedy::DropColumn));
+        }
+        if features.is_empty() {
+            return Err(Error::new(self.file, "has no features besides the target")
+                .fixed_by(Remedy::Format));
+        }
+        Ok((features, names))
+    }
+}
+
+fn gather(grid: Grid, rows: &[usize], features: &[Feature]) -> Features {
+    let (height, width, mut values) = (grid.rows, grid.columns.len(), grid.values);
+    if !grid.is_row_major {
+        // Only arrays are stored by columns, and they hold no text, so every cell moves towards the front.
+        for (place, feature) in features
+            .iter()
+            .enumerate()
+            .filter(|(place, feature)| *place != feature.column || rows.len() < height)
+        {
+            for (position, row) in rows.iter().enumerate() {
+                values[place * rows.len() + position] = values[feature.column * height + row];
+            }
+        }
+        values.truncate(rows.len() * features.len());
+        return Features::ColumnMajor(values);
+    }
+    // Rows that grow are first moved to the back, so that writing never overtakes reading.
+    let shift = height * features.len().saturating_sub(width);
+    values.resize(values.len() + shift, 0.0);
+    if shift > 0 {
+        values.copy_within(..height * width, shift);
+    }
+    let mut cells = vec![0.0; width];
+    for (position, row) in rows.iter().enumerate() {
+        cells.copy_from_slice(&values[shift + row * width..][..width]);
+        for (value, Feature { column, level }) in
+            values[position * features.len()..].iter_mut().zip(features)
+        {
+            *value = level.map_or(cells[*column], |level| f64::from(cells[*column] == level));
+        }
+    }
+    values.truncate(rows.len() * features.len());
+    Features::RowMajor(values)
+}

@@ -1,0 +1,93 @@
+//! Features and a target, from a table, a LIBSVM file or a NumPy array.
+
+mod from_grid;
+mod reader;
+mod target;
+
+pub use reader::{DatasetFormat, DatasetReader};
+pub use target::Classes;
+
+use l0_core::Matrix;
+use l0_core::faer::MatRef;
+use l0_core::sprs::CsMat;
+
+use self::target::Target;
+use crate::Result;
+
+/// Named features and a target, with no missing values.
+#[derive(Debug)]
+pub struct Dataset {
+    features: Features,
+    names: Vec<String>,
+    target: Target,
+    warnings: Vec<String>,
+}
+
+#[derive(Debug)]
+enum Features {
+    RowMajor(Vec<f64>),
+    ColumnMajor(Vec<f64>),
+    Sparse(CsMat<f64>),
+}
+
+impl Dataset {
+    /// One row for each example, and one column for each of [`names`](Self::names).
+    pub fn features(&self) -> Matrix<'_> {
+        let (rows, columns) = (self.rows(), self.names.len());
+        match &self.features {
+            Features::RowMajor(values) => {
+                MatRef::from_row_major_slice(values, rows, columns).into()
+            }
+            Features::ColumnMajor(values) => {
+                MatRef::from_column_major_slice(values, rows, columns).into()
+            }
+            Features::Sparse(matrix) => matrix.into(),
+        }
+    }
+
+    /// The features' names.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The number of examples.
+    pub fn rows(&self) -> usize {
+        self.target.values.len()
+    }
+
+    /// The target's name.
+    pub fn target_name(&self) -> &str {
+        &self.target.name
+    }
+
+    /// The target as numbers. Fails if it is text.
+    pub fn target(&self) -> Result<&[f64]> {
+        self.target.numbers()
+    }
+
+    /// The target as two classes: `positive` against the rest, or by default the later of exactly two labels.
+    pub fn classes(&self, positive: Option<&str>) -> Result<Classes> {
+        self.target.classes(positive)
+    }
+
+    /// What was skipped or assumed in reading.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+/// The position of `wanted` among `names`: spelled exactly, or else the only one in another letter case.
+fn find_name<'a>(names: impl Iterator<Item = &'a String> + Clone, wanted: &str) -> Option<usize> {
+    let folded = wanted.trim().to_lowercase();
+    let mut similar = names.clone().enumerate().filter(|entry| entry.1.to_lowercase() == folded);
+    let mut exact = names;
+    exact
+        .position(|name| name == wanted)
+        .or_else(|| similar.next().filter(|_| similar.next().is_none()).map(|entry| entry.0))
+}
+
+fn dropped_rows_warning(count: usize) -> Option<String> {
+    (count > 0).then(|| {
+        format!("dropped {count} {} with missing values", if count == 1 { "row" } else { "rows" })
+    })
+}

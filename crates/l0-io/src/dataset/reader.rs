@@ -1,0 +1,168 @@
+//! The settings for reading a dataset, and the choice of format.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::{Dataset, Features, Target, dropped_rows_warning, from_grid};
+use crate::error::quote;
+use crate::lines::Lines;
+use crate::source::Source;
+use crate::table::Dialect;
+use crate::{Decimal, Error, Remedy, Result, libsvm, npy, table};
+
+/// A file format for datasets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DatasetFormat {
+    /// A table whose separator is detected.
+    Table,
+    /// A table separated by commas.
+    Csv,
+    /// A table separated by tabs.
+    Tsv,
+    /// LIBSVM, also known as SVMlight.
+    Libsvm,
+    /// A two-dimensional NumPy array.
+    Npy,
+}
+
+/// Reads a [`Dataset`]. Any input may be compressed with gzip or bzip2.
+#[derive(Clone, Debug, Default)]
+pub struct DatasetReader {
+    format: Option<DatasetFormat>,
+    dialect: Dialect,
+    pub(super) target: Option<String>,
+    pub(super) dropped: Vec<String>,
+    pub(super) drop_missing: bool,
+}
+
+impl DatasetReader {
+    /// Detects the format, and takes the last column as the target.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Overrides detection, which goes by content first and extension second.
+    #[must_use]
+    pub fn format(mut self, format: impl Into<Option<DatasetFormat>>) -> Self {
+        self.format = format.into();
+        self
+    }
+
+    /// Whether a table's first line holds names. Detected by default.
+    #[must_use]
+    pub fn header(mut self, has_header: impl Into<Option<bool>>) -> Self {
+        self.dialect.has_header = has_header.into();
+        self
+    }
+
+    /// A table's decimal mark. Detected by default.
+    #[must_use]
+    pub fn decimal(mut self, decimal: impl Into<Option<Decimal>>) -> Self {
+        self.dialect.decimal = decimal.into();
+        self
+    }
+
+    /// The column to predict. By default it is the last that is not dropped.
+    #[must_use]
+    pub fn target<'a>(mut self, name: impl Into<Option<&'a str>>) -> Self {
+        self.target = name.into().map(str::to_owned);
+        self
+    }
+
+    /// Columns to leave out.
+    #[must_use]
+    pub fn drop(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.dropped = names.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// With `true`, rows with a missing value are left out and not refused.
+    #[must_use]
+    pub fn drop_missing(mut self, drop_missing: bool) -> Self {
+        self.drop_missing = drop_missing;
+        self
+    }
+
+    /// Reads a file, or standard input if the path is `-`.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Dataset> {
+        self.read_source(Source::open(path.as_ref())?)
+    }
+
+    /// Reads a stream, which messages call `name`.
+    pub fn read_from(&self, name: &str, reader: impl Read) -> Result<Dataset> {
+        self.read_source(Source::new(name, reader)?)
+    }
+
+    fn read_source(&self, mut source: Source<'_>) -> Result<Dataset> {
+        let file = source.name.clone();
+        let is_npy = source.peek(npy::MAGIC.len())? == npy::MAGIC;
+        if self.format.map_or(is_npy, |format| format == DatasetFormat::Npy) {
+            return from_grid::convert(&file, npy::read(source)?, self);
+        }
+        let mut lines = Lines::new(source)?;
+        let stem = file.trim_end_matches(".gz").trim_end_matches(".bz2");
+        let separator = match self.format {
+            None if libsvm::is_libsvm(&lines.sample()?)
+                || stem.ends_with(".svm")
+                || stem.ends_with(".libsvm") =>
+            {
+                return self.read_libsvm(&file, lines);
+            }
+            Some(DatasetFormat::Libsvm) => return self.read_libsvm(&file, lines),
+            Some(DatasetFormat::Csv) => Some(b','),
+            Some(DatasetFormat::Tsv) => Some(b'\t'),
+            _ => None,
+        };
+        from_grid::convert(&file, table::read(lines, Dialect { separator, ..self.dialect })?, self)
+    }
+
+    fn read_libsvm(&self, file: &str, lines: Lines<'_>) -> Result<Dataset> {
+        const LABEL: &str = "label";
+        if let Some(name) = self.target.as_ref().filter(|name| *name != LABEL) {
+            let cause =
+                format!("is LIBSVM, whose target is the label and cannot be {}", quote(name));
+            return Err(Error::new(file, cause).fixed_by(Remedy::Format));
+        }
+        let unknown = |name: &str| Error::new(file, format!("has no feature {}", quote(name)));
+        let dropped = self
+            .dropped
+            .iter()
+            .map(|name| name.trim().parse().map_err(|_| unknown(name)))
+            .collect::<Result<Vec<usize>>>()?;
+        let libsvm::Examples { mut matrix, mut features, labels, dropped_rows } =
+            libsvm::read(lines, |number| dropped.contains(&number), self.drop_missing)?;
+        if let Some(number) = dropped.iter().find(|&number| Some(number) > features.last()) {
+            return Err(unknown(&number.to_string()));
+        }
+        if !dropped.is_empty() {
+            let kept =
+                matrix.outer_iterator().zip(&features).filter(|entry| !dropped.contains(entry.1));
+            let empty = l0_core::sprs::CsMat::empty(l0_core::sprs::CSC, labels.len());
+            matrix = kept.fold(empty, |matrix, (column, _)| matrix.append_outer_csvec(column));
+            features.retain(|number| !dropped.contains(number));
+        }
+        if features.is_empty() {
+            return Err(Error::new(file, "has no features left"));
+        }
+        let names = features.iter().map(usize::to_string).collect();
+        // From half full, dense storage is the smaller as well as the faster.
+        let features = if 2 * matrix.nnz() >= matrix.rows().saturating_mul(matrix.cols()) {
+            let mut values = vec![0.0; matrix.rows() * matrix.cols()];
+            matrix
+                .iter()
+                .for_each(|(value, (row, column))| values[column * labels.len() + row] = *value);
+            Features::ColumnMajor(values)
+        } else {
+            Features::Sparse(matrix)
+        };
+        let target =
+            Target { file: file.to_owned(), name: LABEL.to_owned(), values: labels, levels: None };
+        Ok(Dataset {
+            features,
+            names,
+            target,
+            warnings: dropped_rows_warning(dropped_rows).into_iter().collect(),
+        })
+    }
+}

@@ -1,0 +1,76 @@
+//! What went wrong with a file, and where.
+
+/// The result of reading or writing a file.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A fault in a file. Its message names the file, the place and the cause.
+#[derive(Debug, thiserror::Error)]
+#[error("{file}{}: {cause}", line.map_or(String::new(), |line| format!(", line {line}")))]
+pub struct Error {
+    file: String,
+    line: Option<usize>,
+    cause: String,
+    remedy: Option<Remedy>,
+}
+
+/// The setting that gets past an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remedy {
+    /// Leave out the rows with missing values.
+    DropMissing,
+    /// Leave out the column.
+    DropColumn,
+    /// Name the target column.
+    Target,
+    /// Name the positive class.
+    Positive,
+    /// Treat the target as classes.
+    Classify,
+    /// Say which decimal mark the file uses.
+    Decimal,
+    /// Name the file's format.
+    Format,
+}
+
+impl Error {
+    pub(crate) fn new(file: &str, cause: impl ToString) -> Self {
+        Self { file: file.to_owned(), line: None, cause: cause.to_string(), remedy: None }
+    }
+
+    pub(crate) fn at(self, line: impl Into<Option<usize>>) -> Self {
+        Self { line: line.into(), ..self }
+    }
+
+    pub(crate) fn fixed_by(self, remedy: Remedy) -> Self {
+        Self { remedy: Some(remedy), ..self }
+    }
+
+    /// The line, counted from 1, if the fault is on one.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    /// The setting that gets past this error, if one does.
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.remedy
+    }
+}
+
+/// A piece of the file for a message: in quotes, shortened, and with control characters escaped.
+pub(crate) fn quote(text: &str) -> String {
+    const LONGEST: usize = 40;
+    let shown: String = text.chars().take(LONGEST).collect();
+    format!("{:?}", if shown.len() < text.len() { shown + "…" } else { shown })
+}
+
+/// The first few of `names`, quoted.
+pub(crate) fn list<'a>(names: impl ExactSizeIterator<Item = &'a String>) -> String {
+    const MOST: usize = 6;
+    let more = if names.len() > MOST {
+        format!(" and {} more", names.len() - MOST)
+    } else {
+        String::new()
+    };
+    names.take(MOST).map(|name| quote(name)).collect::<Vec<_>>().join(", ") + &more
+}

@@ -1,0 +1,68 @@
+//! A rectangle of cells as a table or array reader leaves it, before any column has a role.
+
+use std::collections::HashMap;
+
+#[derive(Debug, Default)]
+pub(crate) struct Grid {
+    pub(crate) rows: usize,
+    pub(crate) columns: Vec<Column>,
+    /// Every cell. One that is missing is NaN or infinite; one that is text is 0, and is listed in its column.
+    pub(crate) values: Vec<f64>,
+    pub(crate) is_row_major: bool,
+    /// The line on which each row starts. Empty if the file is not text.
+    pub(crate) lines: Vec<usize>,
+    pub(crate) warnings: Vec<String>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Column {
+    pub(crate) name: String,
+    /// Row names and trailing separators make columns that hold no data.
+    pub(crate) is_ignored: bool,
+    /// The rows that hold text, in order, each with its code in `levels`.
+    pub(crate) texts: Vec<(usize, usize)>,
+    pub(crate) levels: HashMap<String, usize>,
+}
+
+impl Column {
+    pub(crate) fn named(name: String) -> Self {
+        Self { name, ..Self::default() }
+    }
+
+    pub(crate) fn add_text(&mut self, row: usize, text: &str) {
+        let next = self.levels.len();
+        let code = self
+            .levels
+            .get(text)
+            .copied()
+            .unwrap_or_else(|| *self.levels.entry(text.to_owned()).or_insert(next));
+        self.texts.push((row, code));
+    }
+
+    pub(crate) fn level(&self, code: usize) -> &str {
+        self.levels.iter().find(|entry| *entry.1 == code).map_or("", |entry| entry.0)
+    }
+}
+
+impl Grid {
+    pub(crate) fn index(&self, row: usize, column: usize) -> usize {
+        if self.is_row_major { row * self.columns.len() + column } else { column * self.rows + row }
+    }
+
+    pub(crate) fn get(&self, row: usize, column: usize) -> f64 {
+        self.values[self.index(row, column)]
+    }
+
+    /// The `(row, column)` of each missing cell, in storage order.
+    pub(crate) fn missing(&self) -> impl Iterator<Item = (usize, usize)> {
+        let (rows, width) = (self.rows, self.columns.len());
+        let places = self.values.iter().enumerate().filter(|entry| !entry.1.is_finite());
+        places.map(move |(index, _)| {
+            if self.is_row_major {
+                (index / width, index % width)
+            } else {
+                (index % rows, index / rows)
+            }
+        })
+    }
+}

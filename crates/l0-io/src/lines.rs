@@ -1,0 +1,104 @@
+//! Text a line at a time, whatever its line ends, without holding the file in memory.
+
+use std::borrow::Cow;
+
+use crate::source::Source;
+use crate::{Error, Result};
+
+const CHUNK: usize = 1 << 18;
+
+pub(crate) struct Lines<'a> {
+    source: Source<'a>,
+    buffer: Vec<u8>,
+    position: usize,
+    /// The number of the line last returned.
+    number: usize,
+    /// While set, nothing read is discarded, so that reading can start over.
+    is_recording: bool,
+}
+
+impl<'a> Lines<'a> {
+    pub(crate) fn new(source: Source<'a>) -> Result<Self> {
+        Ok(Self {
+            source: source.into_text()?,
+            buffer: Vec::new(),
+            position: 0,
+            number: 0,
+            is_recording: false,
+        })
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.source.name
+    }
+
+    pub(crate) fn number(&self) -> usize {
+        self.number
+    }
+
+    /// An error on the line last returned.
+    pub(crate) fn error(&self, cause: impl ToString) -> Error {
+        self.source.error(cause).at(self.number)
+    }
+
+    /// Copies of the first lines that are not blank, with their numbers. Call it before `next`, which then starts over.
+    pub(crate) fn sample(&mut self) -> Result<Vec<(usize, Vec<u8>)>> {
+        const MOST_LINES: usize = 200;
+        const MOST_BYTES: usize = 1 << 20;
+        const FEWEST_LINES: usize = 6;
+        self.is_recording = true;
+        let mut sample = Vec::new();
+        while sample.len() < MOST_LINES
+            && (self.position < MOST_BYTES || sample.len() < FEWEST_LINES)
+        {
+            let Some(line) = self.next()?.map(<[u8]>::to_vec) else { break };
+            if !line.trim_ascii().is_empty() {
+                sample.push((self.number, line));
+            }
+        }
+        (self.position, self.number, self.is_recording) = (0, 0, false);
+        Ok(sample)
+    }
+
+    /// The next line, without its end.
+    pub(crate) fn next(&mut self) -> Result<Option<&[u8]>> {
+        let mut searched = 0;
+        let (length, skipped) = loop {
+            let rest = &self.buffer[self.position..];
+            let end =
+                memchr::memchr2(b'\n', b'\r', &rest[searched..]).map(|offset| searched + offset);
+            match end.map(|end| (end, &rest[end..])) {
+                Some((end, [b'\r', b'\n', ..])) => break (end, 2),
+                Some((end, [b'\n', ..] | [b'\r', _, ..])) => break (end, 1),
+                _ => {}
+            }
+            // A carriage return at the very end may be half of a pair.
+            let available = rest.len();
+            searched = end.unwrap_or(available);
+            if !self.refill()? {
+                if available == 0 {
+                    return Ok(None);
+                }
+                break (searched, available - searched);
+            }
+        };
+        let start = self.position;
+        self.position += length + skipped;
+        self.number += 1;
+        Ok(Some(&self.buffer[start..start + length]))
+    }
+
+    fn refill(&mut self) -> Result<bool> {
+        if !self.is_recording {
+            self.buffer.drain(..self.position);
+            self.position = 0;
+        }
+        Ok(self.source.read_up_to(CHUNK, &mut self.buffer)? > 0)
+    }
+}
+
+/// UTF-8 if the bytes are that, and otherwise Windows-1252.
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    std::str::from_utf8(bytes)
+        .map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::from)
+}

@@ -1,0 +1,111 @@
+//! Splitting a line into cells.
+//!
+//! This does what the `csv` crate does not: runs of blanks as one separator, spaces before a quote, and a record of
+//! which cells were quoted, by which a header of numbers is known.
+
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Separator {
+    Byte(u8),
+    Blanks,
+}
+
+impl Separator {
+    fn matches(self, byte: u8) -> bool {
+        match self {
+            Self::Byte(separator) => byte == separator,
+            Self::Blanks => byte == b' ' || byte == b'\t',
+        }
+    }
+
+    fn is_padding(self, byte: u8) -> bool {
+        (byte == b' ' || byte == b'\t') && self != Self::Byte(byte)
+    }
+}
+
+/// The cells of one record, without their quotes or the spaces around them.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Fields {
+    bytes: Vec<u8>,
+    cells: Vec<Range<usize>>,
+    quoted: usize,
+    /// Where the cell began whose quote is still open.
+    open: Option<usize>,
+}
+
+impl Fields {
+    /// Begins a record. False if a quote is still open at the end of the line.
+    pub(super) fn start(&mut self, line: &[u8], separator: Separator) -> bool {
+        self.bytes.clear();
+        self.cells.clear();
+        (self.quoted, self.open) = (0, None);
+        self.split(line, separator)
+    }
+
+    /// Goes on with the next line, after `start` or `resume` returned false.
+    pub(super) fn resume(&mut self, line: &[u8], separator: Separator) -> bool {
+        self.bytes.push(b'\n');
+        self.split(line, separator)
+    }
+
+    fn split(&mut self, mut rest: &[u8], separator: Separator) -> bool {
+        loop {
+            let start = self.open.unwrap_or(self.bytes.len());
+            if self.open.is_none() {
+                rest = &rest[rest.iter().take_while(|&&byte| separator.is_padding(byte)).count()..];
+                match rest {
+                    [] if separator == Separator::Blanks => return true,
+                    [b'"', inside @ ..] => {
+                        (rest, self.open, self.quoted) = (inside, Some(start), self.quoted + 1)
+                    }
+                    _ => {}
+                }
+            }
+            while self.open.is_some() {
+                let quote = memchr::memchr(b'"', rest);
+                self.bytes.extend(&rest[..quote.unwrap_or(rest.len())]);
+                let Some(quote) = quote else { return false };
+                rest = &rest[quote + 1..];
+                match rest {
+                    [b'"', after @ ..] => {
+                        self.bytes.push(b'"');
+                        rest = after;
+                    }
+                    _ => self.open = None,
+                }
+            }
+            let end = rest.iter().position(|&byte| separator.matches(byte));
+            self.bytes.extend(&rest[..end.unwrap_or(rest.len())]);
+            self.cells.push(start..self.bytes.len());
+            let Some(end) = end else { return true };
+            rest = &rest[end + 1..];
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// A cell, which is empty past the end.
+    pub(super) fn get(&self, index: usize) -> &[u8] {
+        self.cells.get(index).map_or(&[], |range| self.bytes[range.clone()].trim_ascii())
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &[u8]> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// The number of cells up to the last that is not empty.
+    pub(super) fn filled(&self) -> usize {
+        (0..self.len()).rfind(|&index| !self.get(index).is_empty()).map_or(0, |last| last + 1)
+    }
+
+    pub(super) fn quoted(&self) -> usize {
+        self.quoted
+    }
+
+    pub(super) fn is_comment(&self) -> bool {
+        self.get(0).starts_with(b"#")
+    }
+}

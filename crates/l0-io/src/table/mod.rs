@@ -1,0 +1,96 @@
+//! Tables of text: CSV, TSV, and columns set apart by semicolons, bars or blanks.
+
+mod fields;
+mod layout;
+mod number;
+
+pub use number::Decimal;
+pub(crate) use number::is_missing;
+
+use self::fields::{Fields, Separator};
+use self::layout::Layout;
+use self::number::Cell;
+use crate::error::quote;
+use crate::grid::Grid;
+use crate::lines::{Lines, decode};
+use crate::{Error, Remedy, Result};
+
+/// What the user has said about a table. The rest is detected.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Dialect {
+    pub(crate) separator: Option<u8>,
+    pub(crate) has_header: Option<bool>,
+    pub(crate) decimal: Option<Decimal>,
+}
+
+pub(crate) fn read(mut lines: Lines<'_>, dialect: Dialect) -> Result<Grid> {
+    let sample = lines.sample()?;
+    let Layout { separator, first_data_line, columns, decimal, warnings } =
+        Layout::detect(lines.name(), &sample, dialect)?;
+    let mut grid = Grid { columns, warnings, is_row_major: true, ..Grid::default() };
+    // A column with no name at the end may be only a trailing separator, which rows are free to omit.
+    let required =
+        grid.columns.iter().rposition(|column| !column.is_ignored).map_or(0, |last| last + 1);
+    while lines.number() + 1 < first_data_line && lines.next()?.is_some() {}
+    let mut fields = Fields::default();
+    while let Some(line) = read_record(&mut lines, separator, &mut fields)? {
+        let error = |cause: String| Error::new(lines.name(), cause).at(line);
+        if fields.filled() == 0 {
+            continue;
+        }
+        if fields.len() < required || fields.filled() > required {
+            if fields.is_comment() {
+                continue;
+            }
+            return Err(error(format!(
+                "has {} cells, but the table has {required} columns",
+                fields.len()
+            )));
+        }
+        for (index, column) in grid.columns.iter_mut().enumerate() {
+            let text = fields.get(index);
+            grid.values.push(
+                match if column.is_ignored {
+                    Cell::Number(0.0)
+                } else {
+                    number::parse(text, decimal)
+                } {
+                    Cell::Number(value) => value,
+                    Cell::Text => {
+                        column.add_text(grid.rows, decode(text).trim());
+                        0.0
+                    }
+                    Cell::Ambiguous => {
+                        let cause = format!(
+                            "{} in column {} may be a fraction or thousands",
+                            quote(&decode(text)),
+                            quote(&column.name)
+                        );
+                        return Err(error(cause).fixed_by(Remedy::Decimal));
+                    }
+                },
+            );
+        }
+        grid.lines.push(line);
+        grid.rows += 1;
+    }
+    if grid.rows == 0 { Err(Error::new(lines.name(), "has no rows of data")) } else { Ok(grid) }
+}
+
+/// Reads one record, which a quoted cell may stretch over several lines, and returns the number of its first.
+fn read_record(
+    lines: &mut Lines<'_>,
+    separator: Separator,
+    fields: &mut Fields,
+) -> Result<Option<usize>> {
+    let Some(line) = lines.next()? else { return Ok(None) };
+    let mut is_closed = fields.start(line, separator);
+    let first = lines.number();
+    while !is_closed {
+        let Some(line) = lines.next()? else {
+            return Err(lines.error("a quote is never closed").at(first));
+        };
+        is_closed = fields.resume(line, separator);
+    }
+    Ok(Some(first))
+}

@@ -1,0 +1,99 @@
+//! Numbers as people write them.
+
+use crate::lines::decode;
+
+/// The mark between a number's whole part and its fraction. The other mark may then group thousands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decimal {
+    /// `1,234.5`
+    Point,
+    /// `1.234,5`
+    Comma,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Cell {
+    /// NaN for a missing value.
+    Number(f64),
+    Text,
+    /// Such as `1,234`, in a file that has not shown its decimal mark.
+    Ambiguous,
+}
+
+/// With no known mark, a point is a decimal point and a comma is accepted only where it cannot be one.
+#[inline]
+pub(super) fn parse(bytes: &[u8], decimal: Option<Decimal>) -> Cell {
+    if (decimal != Some(Decimal::Comma) || !bytes.contains(&b'.'))
+        && let Ok(value) = fast_float2::parse(bytes)
+    {
+        return Cell::Number(value);
+    }
+    let text = decode(bytes);
+    if is_missing(text.trim()) {
+        return Cell::Number(f64::NAN);
+    }
+    match (decimal, parse_with(&text, decimal.unwrap_or(Decimal::Point))) {
+        (None, Some(value))
+            if parse_with(&text, Decimal::Comma).is_some_and(|other| other != value) =>
+        {
+            Cell::Ambiguous
+        }
+        (_, value) => value.map_or(Cell::Text, Cell::Number),
+    }
+}
+
+pub(crate) fn is_missing(text: &str) -> bool {
+    const MARKS: [&str; 14] = [
+        "", "?", ".", "NA", "N/A", "<NA>", "NULL", "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?",
+        "#NUM!", "#NULL!",
+    ];
+    MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
+}
+
+/// Whether a cell is a number under either mark.
+pub(super) fn is_number(bytes: &[u8]) -> bool {
+    let is_finite =
+        |mark| matches!(parse(bytes, Some(mark)), Cell::Number(value) if value.is_finite());
+    is_finite(Decimal::Point) || is_finite(Decimal::Comma)
+}
+
+/// Whether a cell is neither a number nor missing.
+pub(super) fn is_text(bytes: &[u8]) -> bool {
+    [Decimal::Point, Decimal::Comma].into_iter().all(|mark| parse(bytes, Some(mark)) == Cell::Text)
+}
+
+/// The only mark under which a cell is a number, if there is just one.
+pub(super) fn shown_mark(bytes: &[u8]) -> Option<Decimal> {
+    match [Decimal::Point, Decimal::Comma].map(|mark| parse(bytes, Some(mark)) != Cell::Text) {
+        [true, false] => Some(Decimal::Point),
+        [false, true] => Some(Decimal::Comma),
+        _ => None,
+    }
+}
+
+/// Allows grouped thousands, a percent sign and the Unicode minus.
+fn parse_with(text: &str, decimal: Decimal) -> Option<f64> {
+    let (mark, other) = if decimal == Decimal::Comma { (',', '.') } else { ('.', ',') };
+    let text = text.trim();
+    let (text, exponent) =
+        text.strip_suffix('%').map_or((text, ""), |rest| (rest.trim_end(), "e-2"));
+    let (sign, text) = text
+        .strip_prefix(['-', '−'])
+        .map_or(("", text.strip_prefix('+').unwrap_or(text)), |rest| ("-", rest));
+    if !text.starts_with(|first: char| first.is_ascii_digit() || first == mark) {
+        return None;
+    }
+    let (whole, fraction) =
+        text.split_once(mark).map_or((text, None), |(whole, fraction)| (whole, Some(fraction)));
+    let groups: Vec<&str> = whole.split([other, ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
+    let is_group =
+        |group: &&str| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit());
+    let leads = (1..=3).contains(&groups[0].len()) && !groups[0].starts_with('0');
+    if groups.len() > 1 && !(leads && groups[1..].iter().all(is_group)) {
+        return None;
+    }
+    let fraction = fraction.map_or(String::new(), |digits| format!(".{digits}"));
+    fast_float2::parse(format!("{sign}{}{fraction}{exponent}", groups.concat()).replace('−', "-"))
+        .ok()
+}

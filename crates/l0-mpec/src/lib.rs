@@ -1,0 +1,16 @@
+#![doc = include_str!("../README.md")]
+
+mod sparse;
+
+pub use sparse::{SparseMpec, SparseSolution};
+
+/// Which of the two MPEC algorithms to run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum MpecMethod {
+    /// The exact penalty method.
+    #[default]
+    Epm,
+    /// The alternating direction method.
+    Adm,
+}

@@ -1,0 +1,21 @@
+//! `cargo xtask lint`.
+
+use crate::{Result, layers, python, shell};
+
+pub(crate) fn run() -> Result {
+    layers::check(&shell::metadata()?)?;
+    shell::run(&mut shell::cargo("fmt --all --check"))?;
+    shell::run(&mut shell::cargo("clippy --workspace --all-targets --locked -- -D warnings"))?;
+    shell::run(
+        shell::cargo("doc --workspace --no-deps --locked").env("RUSTDOCFLAGS", "-D warnings"),
+    )?;
+    let python = python::environment("lint")?;
+    for tool in [
+        "ruff check .",
+        "ruff format --check .",
+        "mypy --config-file benches/peers/mypy.ini benches/peers",
+    ] {
+        shell::run(shell::command(&python).arg("-m").args(tool.split(' ')))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,44 @@
+//! Development tasks. Run `cargo xtask` for the list.
+
+mod bench;
+mod compare;
+mod layers;
+mod lint;
+mod python;
+mod shell;
+mod test;
+
+use std::process::ExitCode;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+const USAGE: &str = "\
+usage: cargo xtask TASK
+
+  test [FILTER]      run every test
+  lint               rustfmt, clippy, rustdoc, the crates' layering, ruff and mypy
+  bench [FILTER]     the Criterion benchmarks
+  compare fit [--data DIR] [--only SECTION,...]
+                     l0 beside its peers; the data folder may also be given as L0_DATA";
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let outcome = match arguments.split_first().map(|(task, rest)| (task.as_str(), rest)) {
+        Some(("test", rest)) => test::run(rest),
+        Some(("lint", [])) => lint::run(),
+        Some(("bench", rest)) => bench::run(rest),
+        Some(("compare", rest)) => compare::run(rest),
+        Some(("help" | "--help" | "-h", _)) => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => Err(USAGE.into()),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        }
+    }
+}
