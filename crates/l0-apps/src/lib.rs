@@ -1,7 +1,26 @@
 #![doc = include_str!("../README.md")]
 
+mod binary;
+mod bisect;
+mod communities;
+mod densest;
 mod fit;
+mod maxcut;
+mod mrf;
+mod qubo;
+mod segment;
+mod starts;
 
+pub use binary::{BinaryMethod, BinarySettings, Labelling};
+pub use bisect::Bisection;
+pub use communities::Communities;
+pub use densest::DensestSubgraph;
 pub use fit::{BestSubset, Fit, FitMethod, FitWarning};
 pub use l0_convex::Loss;
-pub use l0_core::{Bounds, Control, Effort, Error, Matrix, Progress, Result, Status, faer, sprs};
+pub use l0_core::{
+    Bounds, Control, Effort, Error, Graph, Matrix, Merge, Progress, Result, Status, faer, sprs,
+};
+pub use maxcut::MaxCut;
+pub use mrf::Mrf;
+pub use qubo::Qubo;
+pub use segment::Segmentation;

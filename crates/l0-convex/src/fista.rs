@@ -15,6 +15,8 @@ pub struct Fista {
     tolerance: f64,
     max_iterations: usize,
     accelerated: bool,
+    /// The user's bound, and the last estimate.
+    known: Option<f64>,
     lipschitz: Option<f64>,
     lookahead: Vec<f64>,
     gradient: Vec<f64>,
@@ -29,6 +31,7 @@ impl Default for Fista {
             tolerance: 1e-10,
             max_iterations: 20_000,
             accelerated: true,
+            known: None,
             lipschitz: None,
             lookahead,
             gradient,
@@ -65,6 +68,13 @@ impl Fista {
         self
     }
 
+    /// An upper bound on the Lipschitz constant of the gradient. With one, steps are fixed and need no test.
+    #[must_use]
+    pub fn lipschitz(mut self, bound: Option<f64>) -> Self {
+        self.known = bound.filter(|&bound| bound > 0.0);
+        self
+    }
+
     /// Improves `x` in place.
     pub fn minimize(
         &mut self,
@@ -73,6 +83,18 @@ impl Fista {
         x: &mut [f64],
         control: &Control,
     ) -> Result<Outcome> {
+        let (status, iterations) = self.advance(f, g, x, control)?;
+        Ok(Outcome { objective: f.value(x, &mut self.scratch) + g.value(x), status, iterations })
+    }
+
+    /// The same without the final evaluation, for an outer method. Returns the status and the iterations.
+    pub fn advance(
+        &mut self,
+        f: &mut dyn Smooth,
+        g: &mut dyn Prox,
+        x: &mut [f64],
+        control: &Control,
+    ) -> Result<(Status, usize)> {
         check::non_negative("tolerance", self.tolerance)?;
         check::not_empty("x", x.len())?;
         check::finite("x", x)?;
@@ -84,7 +106,8 @@ impl Fista {
         {
             buffer.resize(x.len(), 0.0);
         }
-        let mut lipschitz = self.lipschitz.unwrap_or_else(|| estimate_lipschitz(f, x, &control));
+        let mut lipschitz =
+            self.known.or(self.lipschitz).unwrap_or_else(|| estimate_lipschitz(f, x, &control));
         // Where `f` flattens out, an ever longer step would run off to overflow.
         let least_lipschitz = 1e-6 * lipschitz;
         self.lookahead.copy_from_slice(x);
@@ -125,7 +148,7 @@ impl Fista {
             }
         };
         self.lipschitz = Some(lipschitz).filter(|_| status != Status::NumericalFailure);
-        Ok(Outcome { objective: f.value(x, &mut self.scratch) + g.value(x), status, iterations })
+        Ok((status, iterations))
     }
 
     /// Puts in `trial` a proximal gradient step from `lookahead` that passes the descent test. False on NaN.
@@ -139,6 +162,9 @@ impl Fista {
                 *trial = from - step * slope;
             }
             g.apply(&mut self.trial, step);
+            if self.known.is_some() {
+                return true;
+            }
             let (mut linear, mut squares) = (0.0, 0.0);
             for ((trial, from), slope) in self.trial.iter().zip(&self.lookahead).zip(&self.gradient)
             {

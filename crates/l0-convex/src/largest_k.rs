@@ -7,6 +7,8 @@
 //! - The soft threshold is γ/L, as Algorithm 1 implies, and the free entries are those that save the most, which
 //!   extends the paper's proximal map to uneven bounds.
 //! - L is estimated, and raised whenever two gradients show it to be too low.
+//! - With γ changing, the penalized objective is no measure of progress. The run ends when `f` stalls three times
+//!   running, and returns the best projection of any iterate, not that of the last.
 //! - ADMM finds the proximal map of `f` by gradient steps, not from a factorization, so that any smooth `f` will do.
 //!   With ρ = L each step cuts the error to a third.
 

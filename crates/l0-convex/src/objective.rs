@@ -174,9 +174,12 @@ impl Squares<'_> {
 impl Smooth for SmoothSum<'_> {
     fn evaluate(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
         self.part.resize(x.len(), 0.0);
-        gradient.fill(0.0);
-        let mut total = 0.0;
-        for f in &mut self.general {
+        let mut total =
+            self.general.first_mut().map(|f| f.evaluate(x, gradient)).unwrap_or_else(|| {
+                gradient.fill(0.0);
+                0.0
+            });
+        for f in self.general.iter_mut().skip(1) {
             total += f.evaluate(x, &mut self.part);
             axpy(1.0, &self.part, gradient);
         }

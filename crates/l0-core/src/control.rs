@@ -119,14 +119,17 @@ impl Control {
         copy
     }
 
-    /// For solvers: a copy for a scaled problem, whose objectives are multiplied by `factor` when reported.
+    /// For solvers: a copy for a scaled problem, which reports `factor · objective + offset`.
     #[must_use]
-    pub fn scaled(&self, factor: f64) -> Self {
+    pub fn scaled(&self, factor: f64, offset: f64) -> Self {
         let callback = self.callback.clone().map(|inner| -> Callback {
             Arc::new(move |progress| {
-                let (objective, bound) =
-                    (progress.objective * factor, progress.bound.map(|bound| bound * factor));
-                inner(Progress { objective, bound, ..progress });
+                let convert = |value: f64| factor * value + offset;
+                inner(Progress {
+                    objective: convert(progress.objective),
+                    bound: progress.bound.map(convert),
+                    ..progress
+                });
             })
         });
         Self { callback, ..self.clone() }

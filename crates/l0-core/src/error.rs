@@ -34,6 +34,11 @@ pub enum Error {
         requirement: &'static str,
     },
 
+    /// A pair of nodes that is listed twice, with different weights.
+    #[error("the edge between {} and {} has two weights, {} and {}", nodes.0, nodes.1, weights.0, weights.1)]
+    #[non_exhaustive]
+    ConflictingWeights { nodes: (usize, usize), weights: (f64, f64) },
+
     /// A setting that is missing or out of range.
     #[error("{name} is {value}, but must be {requirement}")]
     #[non_exhaustive]
@@ -41,6 +46,17 @@ pub enum Error {
 }
 
 impl Error {
+    /// An [`Error::InvalidEntry`].
+    pub fn entry(
+        name: &'static str,
+        row: usize,
+        column: usize,
+        value: f64,
+        requirement: &'static str,
+    ) -> Self {
+        Self::InvalidEntry { name, row, column, value, requirement }
+    }
+
     /// An [`Error::InvalidSetting`].
     pub fn setting(name: &'static str, value: impl ToString, requirement: impl ToString) -> Self {
         Self::InvalidSetting {

@@ -29,6 +29,8 @@ pub enum Remedy {
     Classify,
     /// Say which decimal mark the file uses.
     Decimal,
+    /// Say how to merge an edge's weights.
+    Merge,
     /// Name the file's format.
     Format,
 }
@@ -44,6 +46,10 @@ impl Error {
 
     pub(crate) fn fixed_by(self, remedy: Remedy) -> Self {
         Self { remedy: Some(remedy), ..self }
+    }
+
+    pub(crate) fn without_remedy(self) -> Self {
+        Self { remedy: None, ..self }
     }
 
     /// The line, counted from 1, if the fault is on one.

@@ -1,16 +1,24 @@
 #![doc = include_str!("../README.md")]
 
+mod coordinates;
 mod dataset;
 mod error;
+mod graph;
 mod grid;
 mod libsvm;
 mod lines;
 mod npy;
 mod output;
+mod picture;
+mod qubo;
 mod source;
 mod table;
+mod words;
 
 pub use dataset::{Classes, Dataset, DatasetFormat, DatasetReader};
 pub use error::{Error, Remedy, Result};
+pub use graph::{GraphFormat, GraphReader, NamedGraph};
 pub use output::OutputFile;
+pub use picture::{Picture, PictureEncoder};
+pub use qubo::{NamedQubo, QuboFormat};
 pub use table::Decimal;

@@ -6,6 +6,7 @@ use l0_core::sprs::CsMat;
 
 use crate::error::quote;
 use crate::lines::{Lines, decode};
+use crate::words::{try_whole, words};
 use crate::{Error, Remedy, Result};
 
 #[derive(Debug)]
@@ -26,15 +27,12 @@ pub(crate) fn is_libsvm(sample: &[(usize, Vec<u8>)]) -> bool {
 
 fn tokens(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     let content = &line[..memchr::memchr(b'#', line).unwrap_or(line.len())];
-    content.split(u8::is_ascii_whitespace).filter(|token| !token.is_empty())
+    words(content)
 }
 
 fn parse_pair(token: &[u8]) -> Option<(usize, f64)> {
-    let colon = token.iter().position(|&byte| byte == b':').filter(|&colon| colon > 0)?;
-    let digit = |number: usize, byte: &u8| {
-        number.checked_mul(10)?.checked_add(char::from(*byte).to_digit(10)? as usize)
-    };
-    Some((token[..colon].iter().try_fold(0, digit)?, parse_value(&token[colon + 1..])?))
+    let colon = token.iter().position(|&byte| byte == b':')?;
+    Some((try_whole(&token[..colon])?, parse_value(&token[colon + 1..])?))
 }
 
 fn parse_value(text: &[u8]) -> Option<f64> {

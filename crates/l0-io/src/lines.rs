@@ -46,18 +46,30 @@ impl<'a> Lines<'a> {
         const MOST_LINES: usize = 200;
         const MOST_BYTES: usize = 1 << 20;
         const FEWEST_LINES: usize = 6;
-        self.is_recording = true;
-        let mut sample = Vec::new();
-        while sample.len() < MOST_LINES
-            && (self.position < MOST_BYTES || sample.len() < FEWEST_LINES)
-        {
-            let Some(line) = self.next()?.map(<[u8]>::to_vec) else { break };
-            if !line.trim_ascii().is_empty() {
-                sample.push((self.number, line));
+        self.rehearse(|lines| {
+            let mut sample = Vec::new();
+            while sample.len() < MOST_LINES
+                && (lines.position < MOST_BYTES || sample.len() < FEWEST_LINES)
+            {
+                let Some((number, line)) = lines.next_numbered()? else { break };
+                sample.extend((!line.trim_ascii().is_empty()).then(|| (number, line.to_vec())));
             }
-        }
+            Ok(sample)
+        })
+    }
+
+    /// Runs `body` and then starts over. Call it before reading in earnest.
+    pub(crate) fn rehearse<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
+        self.is_recording = true;
+        let result = body(self);
         (self.position, self.number, self.is_recording) = (0, 0, false);
-        Ok(sample)
+        result
+    }
+
+    /// The next line's number, and the line.
+    pub(crate) fn next_numbered(&mut self) -> Result<Option<(usize, &[u8])>> {
+        let number = self.number + 1;
+        Ok(self.next()?.map(|line| (number, line)))
     }
 
     /// The next line, without its end.

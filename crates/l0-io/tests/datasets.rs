@@ -76,6 +76,10 @@ fn tables_as_people_save_them() {
         format!("Results for 2024\n\n{CLEAN}"),
         format!("Results, by year\n{CLEAN}"),
         format!("Results,,\n{CLEAN}"),
+        format!("Report,2024,\n{CLEAN}"),
+        format!("Results of run\n{}", CLEAN.replace(',', " ")),
+        CLEAN.replace(',', " ").replace('.', ","),
+        CLEAN.replace("\n3,", "\n#9,9,9\n# a 5\" disk\n3,"),
         format!("# made by a script\n{CLEAN}# the end\n"),
         format!("# {CLEAN}"),
         format!("# {}", CLEAN.replace(',', " ")),
@@ -127,6 +131,13 @@ fn other_formats_and_compression() {
         (first.target().unwrap(), columns(&first)),
         (&[1.0, 2.0][..], vec![vec![3.0, 4.0], vec![5.0, -1.0]])
     );
+}
+
+#[test]
+fn a_doubtful_header_is_mentioned() {
+    for text in ["id,400,410\np,1,2\nq,3,4\np,5,7\n", "1,2x,3\n4,5,6\n7,8,9\n1,1,1\n"] {
+        assert!(read(text).unwrap().warnings()[0].contains("both words and numbers"), "{text}");
+    }
 }
 
 #[test]
@@ -194,6 +205,14 @@ fn faults_name_their_place() {
         (
             b"a\ty\n1,234\t1\n2,345\t2\n".to_vec(),
             "data, line 2: \"1,234\" in column \"a\" may be a fraction or thousands",
+        ),
+        (
+            b"a;y\n1.200;1\n950;2\n".to_vec(),
+            "data, line 2: \"1.200\" may be a fraction or thousands",
+        ),
+        (
+            b"a,y\n$1.50,1\n$2.50,2\n".to_vec(),
+            "data, line 2: row 1, column \"a\": \"$1.50\" has a currency sign",
         ),
         (b"1 1:2\n0 3:1 3:2\n".to_vec(), "data, line 2: feature 3 is given twice"),
         (b"1 1:2\n0 3:\n".to_vec(), "data, line 2: feature 3 is missing"),

@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
+mod binary;
 mod sparse;
 
+pub use binary::{BinaryMpec, BinarySolution, Domain};
 pub use sparse::{SparseMpec, SparseSolution};
 
 /// Which of the two MPEC algorithms to run.

@@ -1,5 +1,12 @@
 #![doc = include_str!("../README.md")]
 
+mod community;
+mod evolve;
+mod labels;
+mod spin;
 mod subset;
 
+pub use community::{CommunitySearch, modularity};
+pub use labels::renumber;
+pub use spin::{Ising, SpinSearch};
 pub use subset::SwapSearch;

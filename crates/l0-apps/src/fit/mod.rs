@@ -160,7 +160,7 @@ impl<'a> BestSubset<'a> {
         let control = self.control.start_with(self.effort);
         let ks = self.check(ks)?;
         let scaled = Scaled::new(self)?;
-        let control = control.scaled(scaled.objective_unit);
+        let control = control.scaled(scaled.objective_unit, 0.0);
         let answers = Solver::new(self, &scaled.model).path(&ks, &control)?;
         Ok(verify::verify(self, &scaled, answers))
     }

@@ -4,9 +4,10 @@ use l0_convex::{LargestK, LargestKMethod, LinearModel, Objective, SupportFit, es
 use l0_core::{Control, Effort, Result, Status};
 use l0_mpec::{MpecMethod, SparseMpec};
 use l0_search::SwapSearch;
-use rayon::prelude::*;
 
+use super::verify::NO_LOSS;
 use super::{BestSubset, FitMethod};
+use crate::starts::best_of_starts;
 
 /// A scaled fit of at most `k` columns, and how its run ended.
 #[derive(Clone)]
@@ -84,6 +85,15 @@ impl<'a> Solver<'a> {
                 .rev()
                 .for_each(|index| self.offer_neighbour(&mut answers, index, index + 1, control));
         }
+        for answer in answers
+            .iter_mut()
+            .filter(|answer| searches && answer.fit.value > NO_LOSS && control.stopped().is_none())
+        {
+            if let Some(fit) = self.model.extend_by_orthogonalizing(&answer.fit, answer.k, control)
+            {
+                answer.fit = fit;
+            }
+        }
         for index in 1..ks.len() {
             if searches && answers[index - 1].fit.value < answers[index].fit.value {
                 self.offer_neighbour(&mut answers, index, index - 1, control);
@@ -132,22 +142,9 @@ impl<'a> Solver<'a> {
     ) -> Result<Answer> {
         let is_convex = k == 0 || k >= self.model.design().columns();
         let wanted = if is_endless && !is_convex { usize::MAX } else { self.task.starts };
-        let (mut best, mut done) = (None::<Answer>, 0);
-        while done < wanted && (done == 0 || control.stopped().is_none()) {
-            let batch = done..wanted.min(done + 4 * rayon::current_num_threads());
-            done = batch.end;
-            let run = |start| {
-                (start == 0 || control.stopped().is_none())
-                    .then(|| self.run_start(k, start, previous, control))
-            };
-            for answer in
-                batch.into_par_iter().with_max_len(1).filter_map(run).collect::<Result<Vec<_>>>()?
-            {
-                control.report(answer.fit.value, None);
-                best = best.filter(|best| best.fit.value <= answer.fit.value).or(Some(answer));
-            }
-        }
-        let best = best.unwrap_or_else(|| ended(k, self.empty.clone(), control));
+        let run = |start| self.run_start(k, start, previous, control);
+        let best = best_of_starts(wanted, NO_LOSS, control, run, |answer| answer.fit.value)?;
+
         Ok(Answer { status: control.stopped().unwrap_or(best.status), ..best })
     }
 

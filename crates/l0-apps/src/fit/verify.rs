@@ -4,23 +4,38 @@ use std::sync::Arc;
 
 use l0_convex::{LinearModel, SupportFit};
 use l0_core::kernels::{self, dot};
-use l0_core::{Effort, LinearOperator, Status};
+use l0_core::{Effort, Status};
 
 use super::scale::Scaled;
 use super::solver::Answer;
 use super::{BestSubset, Fit, FitMethod, FitWarning};
 
 /// A scaled squared loss below this is zero to rounding: the residual is under 1e-13 of the target.
-const NO_LOSS: f64 = 1e-26;
+pub(super) const NO_LOSS: f64 = 1e-26;
 
 pub(super) fn verify(task: &BestSubset<'_>, scaled: &Scaled<'_>, answers: Vec<Answer>) -> Vec<Fit> {
     let factors = scaled.model.design().factors();
     let constant: Arc<[usize]> =
         (0..factors.len()).filter(|&column| factors[column] == 0.0).collect();
     let mut fits: Vec<Fit> = Vec::with_capacity(answers.len());
-    for answer in answers {
-        let mut fit = unscale(task, scaled, &answer);
-        if is_proved(&scaled.model, &answer, factors.len() - constant.len()) {
+    for (index, answer) in answers.iter().enumerate() {
+        let is_repeat = index > 0 && answers[index - 1].fit.entries().eq(answer.fit.entries());
+        let mut fit = match fits
+            .last()
+            .filter(|previous| is_repeat && previous.objective.is_finite())
+        {
+            Some(previous) => {
+                Fit { k: answer.k, status: answer.status, warnings: Vec::new(), ..previous.clone() }
+            }
+            None => unscale(task, scaled, answer),
+        };
+        // The proof is about the scaled fit, so it holds only if nothing was lost on the way back.
+        let is_faithful = fit.support.len() == answer.fit.support.len()
+            && fit.objective <= (answer.fit.value * (1.0 + 1e-9) + 1e-18) * scaled.objective_unit
+            && fit.support.iter().all(|&column| {
+                (scaled.model.design().centres()[column] * factors[column]).abs() < 1e9
+            });
+        if is_faithful && is_proved(&scaled.model, answer, factors.len() - constant.len()) {
             fit.status = Status::Optimal;
         }
         fit.warnings
@@ -72,13 +87,29 @@ fn unscale(task: &BestSubset<'_>, scaled: &Scaled<'_>, answer: &Answer) -> Fit {
 
 fn loss(task: &BestSubset<'_>, scaled: &Scaled<'_>, fit: &Fit) -> f64 {
     let mut scores = vec![0.0; task.y.len()];
-    task.x.apply(&fit.coefficients(), &mut scores);
-    scores.iter_mut().for_each(|score| *score += fit.intercept);
+    // Centred columns and an exactly summed constant keep a large mean from cancelling the digits of the residual.
+    let design = scaled.model.design();
+    let values: Vec<f64> =
+        fit.nonzeros().map(|(column, value)| value / design.factors()[column]).collect();
+    design.select(&fit.support).apply(&values, &mut values.clone(), &mut scores);
+    let shifts = fit.nonzeros().map(|(column, value)| (design.centres()[column], value));
+    let constant = exact_dot(shifts.chain([(fit.intercept, 1.0), (scaled.target_centre, -1.0)]));
+    scores.iter_mut().for_each(|score| *score += constant);
     if let Some(labels) = &scaled.labels {
         return kernels::logistic(&scores, labels, &mut labels.clone(), &mut labels.clone());
     }
-    kernels::axpy(-1.0, task.y, &mut scores);
+    scores.iter_mut().zip(task.y).for_each(|(score, y)| *score -= y - scaled.target_centre);
     0.5 * dot(&scores, &scores)
+}
+
+/// A sum of products, with the rounding error of each product and each addition carried along.
+fn exact_dot(pairs: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let (sum, error) = pairs.fold((0.0, 0.0), |(sum, error): (f64, f64), (a, b)| {
+        let (product, next) = (a * b, sum + a * b);
+        let added = next - sum;
+        (next, error + a.mul_add(b, -product) + (sum - (next - added)) + (product - added))
+    });
+    sum + error
 }
 
 fn ridge_cost(task: &BestSubset<'_>, scaled: &Scaled<'_>, fit: &Fit) -> f64 {

@@ -120,6 +120,41 @@ fn separated_classes_are_reported() {
     }
 }
 
+#[test]
+fn a_small_difference_of_large_columns_is_found() {
+    let mut random = Random::new(0, 0);
+    let (starts, lengths): (Vec<f64>, Vec<f64>) = (0..50)
+        .map(|_| ((1.6e9 + 1e8 * random.uniform()).round(), random.below(30) as f64))
+        .unzip();
+    let x = Mat::from_fn(50, 3, |row, column| starts[row] + [0.0, lengths[row], 0.0][column]);
+    let y: Vec<f64> = lengths.iter().map(|length| 2.0 * length + 0.01 * random.normal()).collect();
+    let fit = BestSubset::new(&x, &y).at_most(3).solve().unwrap();
+    assert!(fit.objective() < 0.01 && fit.support().len() == 2, "{fit:?}");
+}
+
+#[test]
+fn a_huge_mean_neither_flatters_the_objective_nor_earns_a_proof() {
+    let (x, y) = correlated(30, 3, 0);
+    let solve = |level: f64| {
+        BestSubset::new(
+            Mat::from_fn(30, 3, |row, column| level + (4.0 * x[(row, column)]).round()),
+            &y,
+        )
+        .at_most(3)
+        .solve()
+        .unwrap()
+    };
+    let least = solve(0.0).objective();
+    for level in [1e6, 1e12, 1e14, 1e15] {
+        let fit = solve(level);
+        assert!(fit.objective() >= least * (1.0 - 1e-12), "{fit:?}");
+        assert!(
+            fit.status() != Status::Optimal || fit.objective() <= least * (1.0 + 1e-8),
+            "{fit:?}"
+        );
+    }
+}
+
 /// Centring this matrix explicitly, or squaring it, would take 80 GB.
 #[test]
 fn a_huge_sparse_matrix_stays_sparse() {

@@ -2,6 +2,7 @@
 
 mod expansion;
 mod newton;
+mod orthogonal;
 mod smooth;
 
 pub use expansion::Derivatives;

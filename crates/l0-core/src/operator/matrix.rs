@@ -36,6 +36,20 @@ impl Matrix<'_> {
         }
     }
 
+    /// A copy in compressed columns.
+    pub fn to_sparse(&self) -> CsMat<f64> {
+        match self.view() {
+            View::Sparse(matrix) => matrix.to_owned(),
+            View::Dense(matrix) => {
+                let mut columns = sparse::Builder::new(matrix.nrows());
+                for column in matrix.col_iter() {
+                    columns.push(column.iter().copied().enumerate().filter(|entry| entry.1 != 0.0));
+                }
+                columns.finish()
+            }
+        }
+    }
+
     /// The number of entries held in memory.
     pub fn stored_entries(&self) -> usize {
         match self.view() {
@@ -127,15 +141,7 @@ impl LinearOperator for Matrix<'_> {
     fn entries(&self) -> Option<CsMat<f64>> {
         /// Past this, products with a dense matrix in sparse form cost more than factoring saves.
         const MOST_DENSE_ENTRIES: usize = 1 << 18;
-        match self.view() {
-            View::Sparse(matrix) => Some(matrix.to_owned()),
-            View::Dense(matrix) => (self.stored_entries() <= MOST_DENSE_ENTRIES).then(|| {
-                let mut columns = sparse::Builder::new(matrix.nrows());
-                for column in matrix.col_iter() {
-                    columns.push(column.iter().copied().enumerate().filter(|entry| entry.1 != 0.0));
-                }
-                columns.finish()
-            }),
-        }
+        let is_sparse = matches!(self.view(), View::Sparse(_));
+        (is_sparse || self.stored_entries() <= MOST_DENSE_ENTRIES).then(|| self.to_sparse())
     }
 }

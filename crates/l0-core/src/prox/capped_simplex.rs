@@ -5,8 +5,11 @@
 //! each trial is the median of the remaining breakpoints, which bounds the work linearly.
 
 use super::Prox;
+use crate::kernels::vectorized;
 
 const NEWTON_STEPS: usize = 6;
+/// From this length, Newton steps are first tried on the whole vector, where they vectorize and copy nothing.
+const LONG: usize = 32;
 
 /// The unit box with a limit on the sum.
 #[derive(Clone, Debug)]
@@ -76,12 +79,37 @@ impl CappedSimplex {
 
     /// Replaces `x` by the nearest point of the set.
     pub fn project(&mut self, x: &mut [f64]) {
+        if x.len() >= LONG && self.settle_by_newton(x) {
+            let multiplier = self.multiplier;
+            return x.iter_mut().for_each(|value| *value = (*value - multiplier).clamp(0.0, 1.0));
+        }
         self.solve(x, std::iter::repeat(1.0));
     }
 
     /// The same, in the distance `Σ weightsᵢ (·)²`, with one positive weight for each entry.
     pub fn project_weighted(&mut self, x: &mut [f64], weights: &[f64]) {
         self.solve(x, weights.iter().copied());
+    }
+
+    /// Whether a few Newton steps found the multiplier, for weights of 1.
+    fn settle_by_newton(&mut self, x: &[f64]) -> bool {
+        let mut trial = self.multiplier;
+        for _ in 0..NEWTON_STEPS {
+            let (sum, inside) = vectorized(
+                #[inline(always)]
+                || sum_and_slope(x, trial),
+            );
+            let excess = sum - self.total;
+            if excess.abs() <= 1e-13 * self.total && (self.exact || trial >= 0.0) {
+                self.multiplier = trial;
+                return true;
+            }
+            trial += excess / inside;
+            if !trial.is_finite() {
+                break;
+            }
+        }
+        false
     }
 
     fn solve(&mut self, x: &mut [f64], weights: impl Iterator<Item = f64> + Clone) {
@@ -138,6 +166,25 @@ impl CappedSimplex {
             flat_end
         }
     }
+}
+
+/// The sum of `clamp(x − multiplier, 0, 1)`, and how many of its terms are strictly inside.
+#[inline(always)]
+fn sum_and_slope(x: &[f64], multiplier: f64) -> (f64, f64) {
+    const LANES: usize = 16;
+    let (mut sums, mut counts) = ([0.0; LANES], [0.0; LANES]);
+    let (blocks, rest) = x.as_chunks::<LANES>();
+    let mut last = [f64::NEG_INFINITY; LANES];
+    last[..rest.len()].copy_from_slice(rest);
+    for block in blocks.iter().chain([&last]) {
+        for lane in 0..LANES {
+            let value = block[lane] - multiplier;
+            let positive = if value > 0.0 { value } else { 0.0 };
+            sums[lane] += if positive < 1.0 { positive } else { 1.0 };
+            counts[lane] += if (value > 0.0) & (value < 1.0) { 1.0 } else { 0.0 };
+        }
+    }
+    (sums.iter().sum(), counts.iter().sum())
 }
 
 impl Prox for CappedSimplex {

@@ -22,7 +22,7 @@ fn progress_is_in_the_users_units() {
     let control = Control::new().on_progress(move |progress| {
         sink.lock().unwrap().push((progress.objective, progress.bound))
     });
-    control.scaled(10.0).report(2.0, Some(1.0));
+    control.scaled(10.0, 0.0).report(2.0, Some(1.0));
     assert_eq!(*seen.lock().unwrap(), [(20.0, Some(10.0))]);
 }
 

@@ -2,6 +2,7 @@
 
 mod control;
 mod design;
+mod graph;
 mod kernels;
 mod operators;
 mod prox;

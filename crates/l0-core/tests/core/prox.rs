@@ -31,7 +31,7 @@ proptest! {
 
     #[test]
     fn breakpoint_search_equals_bisection(
-        entries in vec((entry(), prop_oneof![Just(1.0), 0.01..100.0]), 0..40),
+        entries in vec((entry(), prop_oneof![Just(1.0), 0.01..100.0]), 0..70),
         k in 0..45usize,
         exact: bool,
     ) {

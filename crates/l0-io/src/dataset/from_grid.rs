@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::{Dataset, DatasetReader, Features, Target, dropped_rows_warning, find_name};
 use crate::error::{list, quote};
 use crate::grid::Grid;
+use crate::table::resembles_number;
 use crate::{Error, Remedy, Result};
 
 /// A text column with more levels than this is an identifier or free text, not a category.
@@ -143,6 +144,13 @@ impl Conversion<'_> {
                 "{} is one of {} different texts, too many for categories",
                 quote(column.level(first_code)),
                 levels.len()
+            );
+            return Err(self.error_at(first_row, index, &cause).fixed_by(Remedy::DropColumn));
+        }
+        if is_feature && levels.iter().all(|level| resembles_number(&level.0)) {
+            let cause = format!(
+                "{} has a currency sign or another decimal mark than the rest of the table",
+                quote(column.level(first_code))
             );
             return Err(self.error_at(first_row, index, &cause).fixed_by(Remedy::DropColumn));
         }

@@ -119,7 +119,7 @@ impl DatasetReader {
 
     fn read_libsvm(&self, file: &str, lines: Lines<'_>) -> Result<Dataset> {
         const LABEL: &str = "label";
-        if let Some(name) = self.target.as_ref().filter(|name| *name != LABEL) {
+        if let Some(name) = self.target.as_ref().filter(|name| !name.eq_ignore_ascii_case(LABEL)) {
             let cause =
                 format!("is LIBSVM, whose target is the label and cannot be {}", quote(name));
             return Err(Error::new(file, cause).fixed_by(Remedy::Format));

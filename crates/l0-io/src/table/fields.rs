@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Separator {
+pub(crate) enum Separator {
     Byte(u8),
     Blanks,
 }
@@ -26,7 +26,7 @@ impl Separator {
 
 /// The cells of one record, without their quotes or the spaces around them.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Fields {
+pub(crate) struct Fields {
     bytes: Vec<u8>,
     cells: Vec<Range<usize>>,
     quoted: usize,
@@ -36,7 +36,7 @@ pub(super) struct Fields {
 
 impl Fields {
     /// Begins a record. False if a quote is still open at the end of the line.
-    pub(super) fn start(&mut self, line: &[u8], separator: Separator) -> bool {
+    pub(crate) fn start(&mut self, line: &[u8], separator: Separator) -> bool {
         self.bytes.clear();
         self.cells.clear();
         (self.quoted, self.open) = (0, None);
@@ -44,7 +44,7 @@ impl Fields {
     }
 
     /// Goes on with the next line, after `start` or `resume` returned false.
-    pub(super) fn resume(&mut self, line: &[u8], separator: Separator) -> bool {
+    pub(crate) fn resume(&mut self, line: &[u8], separator: Separator) -> bool {
         self.bytes.push(b'\n');
         self.split(line, separator)
     }
@@ -83,29 +83,29 @@ impl Fields {
         }
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.cells.len()
     }
 
     /// A cell, which is empty past the end.
-    pub(super) fn get(&self, index: usize) -> &[u8] {
+    pub(crate) fn get(&self, index: usize) -> &[u8] {
         self.cells.get(index).map_or(&[], |range| self.bytes[range.clone()].trim_ascii())
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = &[u8]> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[u8]> {
         (0..self.len()).map(|index| self.get(index))
     }
 
     /// The number of cells up to the last that is not empty.
-    pub(super) fn filled(&self) -> usize {
+    pub(crate) fn filled(&self) -> usize {
         (0..self.len()).rfind(|&index| !self.get(index).is_empty()).map_or(0, |last| last + 1)
     }
 
-    pub(super) fn quoted(&self) -> usize {
+    pub(crate) fn quoted(&self) -> usize {
         self.quoted
     }
 
-    pub(super) fn is_comment(&self) -> bool {
+    pub(crate) fn is_comment(&self) -> bool {
         self.get(0).starts_with(b"#")
     }
 }

@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::fields::{Fields, Separator};
 use super::number::{is_number, is_text, shown_mark};
-use super::{Decimal, Dialect};
+use super::{Decimal, Dialect, is_comment};
 use crate::error::quote;
 use crate::grid::Column;
 use crate::lines::decode;
-use crate::{Error, Result};
+use crate::{Error, Remedy, Result};
 
 pub(super) struct Layout {
     pub(super) separator: Separator,
@@ -21,6 +21,7 @@ pub(super) struct Layout {
 struct Record {
     line: usize,
     last_line: usize,
+    is_comment: bool,
     fields: Fields,
 }
 
@@ -56,6 +57,23 @@ impl Layout {
                 title.line
             ));
         }
+        let first = &records[header.unwrap_or(first_row).min(records.len() - 1)];
+        let (numbers, texts) = (
+            first.fields.iter().filter(|cell| is_number(cell)).count(),
+            first.fields.iter().any(is_text),
+        );
+        if dialect.has_header.is_none()
+            && numbers > 0
+            && texts
+            && first.fields.quoted() < first.fields.len()
+            && (header.is_none() || 2 * numbers >= width)
+        {
+            let guess = if header.is_some() { "the header" } else { "data" };
+            warnings.push(format!("line {} has both words and numbers, and is read as {guess}; --header says otherwise", first.line));
+        }
+        let decimal = dialect
+            .decimal
+            .map_or_else(|| find_decimal(file, rows, separator), |given| Ok(Some(given)))?;
         let columns = match header.map(|index| &records[index]) {
             Some(header) => name_columns(&header.fields, rows, width, &mut warnings)
                 .map_err(|cause| Error::new(file, cause).at(header.line))?,
@@ -65,25 +83,25 @@ impl Layout {
             || rows.first().map_or(usize::MAX, |row| row.line),
             |index| records[index].last_line + 1,
         );
-        Ok(Self {
-            separator,
-            first_data_line,
-            columns,
-            decimal: dialect.decimal.or_else(|| find_decimal(rows, separator)),
-            warnings,
-        })
+        Ok(Self { separator, first_data_line, columns, decimal, warnings })
     }
 }
 
 fn split(sample: &[(usize, Vec<u8>)], separator: Separator) -> Vec<Record> {
     let (mut records, mut lines) = (Vec::new(), sample.iter());
     while let Some((line, text)) = lines.next() {
-        let mut record = Record { line: *line, last_line: *line, fields: Fields::default() };
+        let mut record =
+            Record { line: *line, last_line: *line, is_comment: false, fields: Fields::default() };
         let mut is_closed = record.fields.start(text, separator);
+        is_closed |= is_comment(text);
+        record.is_comment = is_comment(text);
         while !is_closed && let Some((line, text)) = lines.next() {
             (record.last_line, is_closed) = (*line, record.fields.resume(text, separator));
         }
-        records.extend((is_closed && record.fields.filled() > 0).then_some(record));
+        // Only a comment above the table can be its header.
+        let is_wanted = record.fields.filled() > 0
+            && (!record.is_comment || records.last().is_none_or(|last: &Record| last.is_comment));
+        records.extend((is_closed && is_wanted).then_some(record));
     }
     records
 }
@@ -97,24 +115,31 @@ fn usual_width(records: &[Record]) -> (usize, usize) {
     counts.into_iter().max_by_key(|&(width, count)| (count, width)).unwrap_or((0, 0))
 }
 
-/// The first candidate that splits most lines alike. Commas come late because they are also decimal marks.
+/// Of the candidates that split most lines alike, the one that makes the most cells numbers, and of those the first.
+/// Commas come late because they are also decimal marks.
 fn find_separator(sample: &[(usize, Vec<u8>)]) -> Separator {
-    let agreement = |separator| {
+    let judge = |separator| {
         let records = split(sample, separator);
         let (width, count) = usual_width(&records);
         // Tabs that line columns up come in runs, and mean what blanks do.
         let is_aligned = separator == Separator::Byte(b'\t')
             && usual_width(&split(sample, Separator::Blanks)).1 > count + 1;
-        if width > 1 && !is_aligned { count } else { 0 }
+        let cells =
+            || records.iter().rev().take(3).flat_map(|record| record.fields.iter().take(100));
+        let texts =
+            cells().filter(|cell| is_text(cell)).count() as f64 / cells().count().max(1) as f64;
+        (separator, if width > 1 && !is_aligned { count } else { 0 }, texts)
     };
-    let candidates =
-        [b'\t', b';', b'|', b','].map(Separator::Byte).into_iter().chain([Separator::Blanks]);
-    let scored: Vec<_> = candidates.map(|separator| (separator, agreement(separator))).collect();
-    let best = scored.iter().map(|entry| entry.1).max().unwrap_or(0);
-    scored
+    let scored: Vec<_> = [b'\t', b';', b'|', b',']
+        .map(Separator::Byte)
         .into_iter()
-        .find(|entry| 3 * entry.1 > 2 * best)
-        .map_or(Separator::Byte(b','), |entry| entry.0)
+        .chain([Separator::Blanks])
+        .map(judge)
+        .collect();
+    let best = scored.iter().map(|entry| entry.1).max().unwrap_or(0);
+    let alike = scored.into_iter().filter(|entry| 3 * entry.1 > 2 * best);
+    // Only cells that are all numbers overrule the order.
+    alike.min_by_key(|entry| entry.2 > 0.0).map_or(Separator::Byte(b','), |entry| entry.0)
 }
 
 /// The index of the header, if there is one, and of the first row of data.
@@ -156,9 +181,12 @@ fn find_header(
         |fields: &Fields| fields.is_comment() && header_names(fields).len() == width && width > 1;
     let header = match has_header {
         Some(false) => None,
-        _ if first < lead => {
-            (first..lead).find(|&index| fits(&records[index].fields)).or(Some(lead - 1))
-        }
+        _ if first < lead => (first..lead)
+            .rfind(|&index| {
+                fits(&records[index].fields)
+                    && (index == first || !is_units(&records[index].fields))
+            })
+            .or(Some(lead - 1)),
         _ if lead > 0 && is_commented(&records[lead - 1].fields) => Some(lead - 1),
         Some(true) => Some(first).filter(|&index| index < records.len()),
         None => records
@@ -167,6 +195,14 @@ fn find_header(
             .map(|_| first),
     };
     (header, header.map_or(first, |index| index + 1))
+}
+
+/// Whether a line of words has the brackets, dashes or repeats of a row of units.
+fn is_units(fields: &Fields) -> bool {
+    let mut seen = HashSet::new();
+    fields.iter().any(|cell| {
+        matches!(cell, [b'(' | b'[' | b'-' | b'%', ..]) || (!cell.is_empty() && !seen.insert(cell))
+    })
 }
 
 /// Whether a first record with no name above a number is a header all the same.
@@ -242,7 +278,8 @@ fn name_columns(
 /// Row names are words or whole numbers, never measurements.
 fn are_row_names(rows: &[Record]) -> bool {
     let is_name = |cell: &[u8]| !is_number(cell) || cell.iter().all(u8::is_ascii_digit);
-    rows.iter().all(|row| is_name(row.fields.get(0)))
+    let mut seen = HashSet::new();
+    rows.iter().all(|row| is_name(row.fields.get(0)) && seen.insert(row.fields.get(0)))
 }
 
 fn number_columns(
@@ -262,14 +299,26 @@ fn number_columns(
         .collect()
 }
 
-fn find_decimal(rows: &[Record], separator: Separator) -> Option<Decimal> {
+fn find_decimal(file: &str, rows: &[Record], separator: Separator) -> Result<Option<Decimal>> {
     const MOST_CELLS: usize = 20_000;
-    let cells = || rows.iter().flat_map(|row| row.fields.iter()).take(MOST_CELLS);
-    let votes = |mark| cells().filter(|cell| shown_mark(cell) == Some(mark)).count();
+    let cells = || {
+        rows.iter().flat_map(|row| row.fields.iter().map(|cell| (row.line, cell))).take(MOST_CELLS)
+    };
+    let votes = |mark| cells().filter(|cell| shown_mark(cell.1) == Some(mark)).count();
     match (votes(Decimal::Point), votes(Decimal::Comma)) {
-        // Spreadsheets use semicolons just where the comma is taken.
-        (0, 0) => (separator == Separator::Byte(b';') && !cells().any(|cell| cell.contains(&b'.')))
-            .then_some(Decimal::Comma),
-        (points, commas) => Some(if commas > points { Decimal::Comma } else { Decimal::Point }),
+        // Spreadsheets use semicolons just where the comma is taken, and there a point groups thousands.
+        (0, 0) if separator == Separator::Byte(b';') => {
+            match cells().find(|cell| cell.1.contains(&b'.') && is_number(cell.1)) {
+                Some((line, cell)) => Err(Error::new(
+                    file,
+                    format!("{} may be a fraction or thousands", quote(&decode(cell))),
+                )
+                .at(line)
+                .fixed_by(Remedy::Decimal)),
+                None => Ok(Some(Decimal::Comma)),
+            }
+        }
+        (0, 0) => Ok(None),
+        (points, commas) => Ok(Some(if commas > points { Decimal::Comma } else { Decimal::Point })),
     }
 }

@@ -4,10 +4,10 @@ mod fields;
 mod layout;
 mod number;
 
+pub(crate) use fields::{Fields, Separator};
 pub use number::Decimal;
-pub(crate) use number::is_missing;
+pub(crate) use number::{is_missing, resembles_number};
 
-use self::fields::{Fields, Separator};
 use self::layout::Layout;
 use self::number::Cell;
 use crate::error::quote;
@@ -32,16 +32,13 @@ pub(crate) fn read(mut lines: Lines<'_>, dialect: Dialect) -> Result<Grid> {
     let required =
         grid.columns.iter().rposition(|column| !column.is_ignored).map_or(0, |last| last + 1);
     while lines.number() + 1 < first_data_line && lines.next()?.is_some() {}
-    let mut fields = Fields::default();
-    while let Some(line) = read_record(&mut lines, separator, &mut fields)? {
+    let (mut fields, mut comments) = (Fields::default(), 0);
+    while let Some(line) = read_record(&mut lines, separator, &mut fields, &mut comments)? {
         let error = |cause: String| Error::new(lines.name(), cause).at(line);
         if fields.filled() == 0 {
             continue;
         }
         if fields.len() < required || fields.filled() > required {
-            if fields.is_comment() {
-                continue;
-            }
             return Err(error(format!(
                 "has {} cells, but the table has {required} columns",
                 fields.len()
@@ -74,7 +71,20 @@ pub(crate) fn read(mut lines: Lines<'_>, dialect: Dialect) -> Result<Grid> {
         grid.lines.push(line);
         grid.rows += 1;
     }
+    grid.warnings.extend(
+        (comments > 0)
+            .then(|| format!("lines within the table that begin with # are skipped: {comments}")),
+    );
     if grid.rows == 0 { Err(Error::new(lines.name(), "has no rows of data")) } else { Ok(grid) }
+}
+
+/// Whether a line begins with a `#` that is neither a spreadsheet's error nor the name of a first column.
+fn is_comment(line: &[u8]) -> bool {
+    let first =
+        line.trim_ascii_start().split(|byte| b",;\t| ".contains(byte)).next().unwrap_or_default();
+    first.starts_with(b"#")
+        && !is_missing(&decode(first))
+        && !matches!(line, [b'#', b',' | b';' | b'\t' | b'|', ..])
 }
 
 /// Reads one record, which a quoted cell may stretch over several lines, and returns the number of its first.
@@ -82,9 +92,11 @@ fn read_record(
     lines: &mut Lines<'_>,
     separator: Separator,
     fields: &mut Fields,
+    comments: &mut usize,
 ) -> Result<Option<usize>> {
     let Some(line) = lines.next()? else { return Ok(None) };
-    let mut is_closed = fields.start(line, separator);
+    *comments += usize::from(is_comment(line));
+    let mut is_closed = fields.start(if is_comment(line) { &[] } else { line }, separator);
     let first = lines.number();
     while !is_closed {
         let Some(line) = lines.next()? else {

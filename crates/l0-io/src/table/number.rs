@@ -58,6 +58,11 @@ pub(super) fn is_number(bytes: &[u8]) -> bool {
     is_finite(Decimal::Point) || is_finite(Decimal::Comma)
 }
 
+/// Whether a text is a number under the other mark, or with a currency sign.
+pub(crate) fn resembles_number(text: &str) -> bool {
+    is_number(text.replace(['$', '€', '£', '¥'], "").trim().as_bytes())
+}
+
 /// Whether a cell is neither a number nor missing.
 pub(super) fn is_text(bytes: &[u8]) -> bool {
     [Decimal::Point, Decimal::Comma].into_iter().all(|mark| parse(bytes, Some(mark)) == Cell::Text)

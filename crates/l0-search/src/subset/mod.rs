@@ -101,8 +101,7 @@ impl<'a> SwapSearch<'a> {
             && !self.is_settled(&best, k)
             && control.stopped().is_none()
         {
-            let batch =
-                if effort == Effort::Max { BATCH * rayon::current_num_threads() } else { BATCH };
+            let batch = if effort == Effort::Max { 2 * BATCH } else { BATCH };
             let restart = |index: usize| {
                 let mut climber =
                     Climber::new(self, k, Pace::Restart, control.random(index as u64 + 1), control);

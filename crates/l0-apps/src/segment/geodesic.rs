@@ -1,0 +1,49 @@
+//! Which side's marks a pixel is nearer to, along paths that pay for each change of colour.
+
+use super::squared_distance;
+
+/// The cost of a step across flat colour, in grey levels.
+const STEP: f64 = 2.0;
+/// Each pair of raster sweeps lets paths turn once more.
+const SWEEP_PAIRS: usize = 2;
+
+/// From 1 on the foreground's marks to −1 on the background's.
+pub(super) fn nearness(width: usize, pixels: &[[u8; 3]], marks: &[Option<bool>]) -> Vec<f64> {
+    let step =
+        |from: usize, to: usize| (STEP * STEP + squared_distance(pixels[from], pixels[to])).sqrt();
+    // The cost of reaching each pixel from its left, and from above.
+    let across: Vec<f64> = (0..pixels.len())
+        .map(
+            |index| {
+                if index.is_multiple_of(width) { f64::INFINITY } else { step(index - 1, index) }
+            },
+        )
+        .collect();
+    let down: Vec<f64> = (0..pixels.len())
+        .map(|index| if index < width { f64::INFINITY } else { step(index - width, index) })
+        .collect();
+    let distances = |side: bool| {
+        let mut distances: Vec<f64> =
+            marks.iter().map(|&mark| if mark == Some(side) { 0.0 } else { f64::MAX }).collect();
+        for _ in 0..SWEEP_PAIRS {
+            for index in 1..pixels.len() {
+                let above = distances[index.saturating_sub(width)] + down[index];
+                distances[index] =
+                    distances[index].min(distances[index - 1] + across[index]).min(above);
+            }
+            for index in (1..pixels.len()).rev() {
+                for (other, cost) in
+                    [(index - 1, across[index]), (index.saturating_sub(width), down[index])]
+                {
+                    distances[other] = distances[other].min(distances[index] + cost);
+                }
+            }
+        }
+        distances
+    };
+    distances(true)
+        .into_iter()
+        .zip(distances(false))
+        .map(|(near, far)| (far - near) / (far + near))
+        .collect()
+}

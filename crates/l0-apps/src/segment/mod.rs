@@ -1,0 +1,161 @@
+//! Cutting an object out of a photo, from a few marked pixels.
+//!
+//! The energy is that of Rother, Kolmogorov and Blake's GrabCut: a mixture of Gaussians for each side's colours, and a
+//! price on separating neighbours that falls with their contrast. A term for the geodesic distance to each side's
+//! marks settles what colour cannot. The mixtures are refitted to the answer, and the cut is made again.
+
+mod geodesic;
+mod mixture;
+
+use l0_core::{Error, Graph, Merge, Result, Status, check};
+use rayon::prelude::*;
+
+use self::mixture::Mixture;
+use crate::binary::{BinarySettings, Labelling, settings_methods};
+use crate::{Effort, Mrf, mrf};
+
+/// The weight of an edge between equal colours.
+const SMOOTHNESS: f64 = 100.0;
+/// The most that a pixel's colour, and its nearness to marks, count for either side.
+const COLOUR_LIMIT: f64 = 5.0;
+const NEARNESS: f64 = 3.0;
+
+/// Labels each pixel 1 for foreground or 0 for background. Marked pixels keep their marks.
+///
+/// The objective is the energy under the last colour models. `Optimal` means that the mask minimizes that energy.
+#[derive(Clone, Debug)]
+pub struct Segmentation<'a> {
+    width: usize,
+    pixels: &'a [[u8; 3]],
+    marks: &'a [Option<bool>],
+    settings: BinarySettings,
+}
+
+impl<'a> Segmentation<'a> {
+    /// `pixels` are RGB, in rows of `width`. Each mark is `Some(true)` on the foreground, `Some(false)` on the
+    /// background, or `None`; there must be some of each side.
+    pub fn new(width: usize, pixels: &'a [[u8; 3]], marks: &'a [Option<bool>]) -> Self {
+        Self { width, pixels, marks, settings: BinarySettings::new() }
+    }
+
+    settings_methods!(settings);
+
+    /// Finds the mask.
+    pub fn solve(&self) -> Result<Labelling> {
+        self.check()?;
+        let control = self.settings.start()?;
+        let (graph, nearness) = rayon::join(
+            || self.contrast_graph(),
+            || geodesic::nearness(self.width, self.pixels, self.marks),
+        );
+        let graph = graph?;
+        let rounds = if self.settings.effort == Effort::Fast { 1 } else { 3 };
+        let mut sides = self.marks.to_vec();
+        let mut best: Option<Labelling> = None;
+        for round in 0..rounds {
+            let mut unary = self.unary(&graph, &nearness, &sides);
+            let share = if self.settings.effort == Effort::Max {
+                control.share(rounds - round)
+            } else {
+                control.clone()
+            };
+            let mut answer =
+                Mrf::new(&graph, &unary).settings(self.settings.clone().control(share)).solve()?;
+            for (index, mark) in
+                self.marks.iter().enumerate().filter_map(|(index, mark)| Some((index, (*mark)?)))
+            {
+                (answer.labels[index], unary[index]) = (usize::from(mark), 0.0);
+            }
+            answer.objective = mrf::energy(&graph, &unary, &answer.labels);
+            sides = answer.labels.iter().map(|&label| Some(label == 1)).collect();
+            // A whole earlier round is a better mask than part of this one.
+            if let Some(status) = control.stopped() {
+                let is_whole = matches!(answer.status, Status::Optimal | Status::Converged)
+                    || self.settings.effort == Effort::Max;
+                return Ok(Labelling { status, ..best.filter(|_| !is_whole).unwrap_or(answer) });
+            }
+            best = Some(answer);
+        }
+        Ok(best.unwrap_or_else(|| unreachable!("there is a round")))
+    }
+
+    fn check(&self) -> Result<()> {
+        check::not_empty("the image", self.pixels.len())?;
+        check::size("marks", self.pixels.len(), self.marks.len())?;
+        if self.width == 0 || !self.pixels.len().is_multiple_of(self.width) {
+            return Err(Error::setting(
+                "width",
+                self.width,
+                format!("a divisor of the {} pixels", self.pixels.len()),
+            ));
+        }
+        for (side, name) in [(true, "the foreground's marks"), (false, "the background's marks")] {
+            if !self.marks.contains(&Some(side)) {
+                return Err(Error::setting(name, "none", "at least one"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Joins each pixel to its eight neighbours, the more strongly the more alike they are.
+    fn contrast_graph(&self) -> Result<Graph> {
+        let (width, pixels) = (self.width, self.pixels);
+        let mut edges = Vec::with_capacity(4 * pixels.len());
+        for index in 0..pixels.len() {
+            let (left, right) = (!index.is_multiple_of(width), index % width + 1 < width);
+            let later = [
+                (right, index + 1, 1.0),
+                (left, index + width - 1, 0.5),
+                (true, index + width, 1.0),
+                (right, index + width + 1, 0.5),
+            ];
+            let inside = later
+                .into_iter()
+                .filter(|&(is_inside, other, _)| is_inside && other < pixels.len());
+            edges.extend(inside.map(|(_, other, inverse_square): (_, _, f64)| {
+                (index, other, inverse_square.sqrt())
+            }));
+        }
+        let contrast =
+            |edge: &(usize, usize, f64)| squared_distance(pixels[edge.0], pixels[edge.1]);
+        let typical = (edges.iter().map(contrast).sum::<f64>() / edges.len() as f64).max(1.0);
+
+        edges.par_iter_mut().for_each(|edge| {
+            edge.2 *= SMOOTHNESS * (0.01 + (-0.5 * contrast(edge) / typical).exp())
+        });
+        Graph::new(pixels.len(), edges.iter().copied(), Merge::Same)
+    }
+
+    /// The cost of calling each pixel foreground, under colour models fitted to `sides`.
+    fn unary(&self, graph: &Graph, nearness: &[f64], sides: &[Option<bool>]) -> Vec<f64> {
+        let fit = |side| {
+            Mixture::fit(
+                &self
+                    .pixels
+                    .iter()
+                    .zip(sides)
+                    .filter(|entry| *entry.1 == Some(side))
+                    .map(|entry| *entry.0)
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let (foreground, background) = rayon::join(|| fit(true), || fit(false));
+
+        let cost = |index: usize| match self.marks[index] {
+            // More than all of its edges together, so that no cut gains by overruling a mark.
+            Some(is_foreground) => {
+                (graph.degree(index) + 1.0) * if is_foreground { -1.0 } else { 1.0 }
+            }
+            None => {
+                (foreground.surprise(self.pixels[index]) - background.surprise(self.pixels[index]))
+                    .clamp(-COLOUR_LIMIT, COLOUR_LIMIT)
+                    - NEARNESS * nearness[index]
+            }
+        };
+        (0..self.pixels.len()).into_par_iter().with_min_len(4096).map(cost).collect()
+    }
+}
+
+fn squared_distance(first: [u8; 3], second: [u8; 3]) -> f64 {
+    first.iter().zip(second).map(|(&a, b)| (f64::from(a) - f64::from(b)).powi(2)).sum()
+}

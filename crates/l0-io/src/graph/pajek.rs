@@ -1,0 +1,100 @@
+//! Pajek's `.net` format: `*Vertices`, and then sections of edges, arcs, neighbour lists or a matrix.
+
+use super::listing::Listing;
+use crate::lines::{Lines, decode};
+use crate::words::{is_comment, real, whole, words};
+use crate::{Error, Result};
+
+#[derive(Clone, Copy)]
+enum Section {
+    Start,
+    Vertices,
+    Pairs,
+    Lists,
+    Matrix { row: usize },
+}
+
+pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
+    let (mut listing, mut section) = (Listing::counted(1, 0), Section::Start);
+    while let Some((number, line)) = lines.next_numbered()? {
+        if words(line).next().is_some() && !is_comment(line) {
+            section = parse_line(line, number, section, &mut listing)
+                .map_err(|cause| lines.error(cause))?;
+        }
+    }
+    match section {
+        Section::Matrix { row } if row <= listing.nodes() => {
+            Err(Error::new(lines.name(), format!("the matrix ends after {} rows", row - 1)))
+        }
+        _ => Ok(listing),
+    }
+}
+
+fn parse_line(
+    line: &[u8],
+    number: usize,
+    section: Section,
+    listing: &mut Listing,
+) -> std::result::Result<Section, String> {
+    let mut words = words(line);
+    let first = words.next().unwrap_or_default();
+    if first.starts_with(b"*") {
+        return match (decode(first).to_lowercase().as_str(), section) {
+            ("*network", Section::Start) => Ok(Section::Start),
+            ("*vertices", Section::Start) => {
+                *listing = Listing::counted(1, whole(words.next().unwrap_or_default())?);
+                Ok(Section::Vertices)
+            }
+            (_, Section::Start) => Err("expected *Vertices first".to_owned()),
+            ("*edges" | "*arcs", _) => Ok(Section::Pairs),
+            ("*edgeslist" | "*arcslist", _) => Ok(Section::Lists),
+            ("*matrix", _) => Ok(Section::Matrix { row: 1 }),
+            (other, _) => Err(format!("a section {other:?} is not supported here")),
+        };
+    }
+    match section {
+        Section::Start => return Err("expected *Vertices first".to_owned()),
+        Section::Vertices => drop(listing.node(whole(first)?)?),
+        Section::Pairs => {
+            let (from, to) = (
+                listing.node(whole(first)?)?,
+                listing.node(whole(words.next().ok_or("expected two nodes")?)?)?,
+            );
+            // Drawing attributes begin with a letter.
+            let weight = words
+                .next()
+                .filter(|word| !word[0].is_ascii_alphabetic() || word.len() > 2)
+                .map_or(Ok(1.0), real)?;
+            listing.push(from, to, weight, number);
+        }
+        Section::Lists => {
+            for word in words {
+                listing.push(
+                    listing.node(whole(first)?)?,
+                    listing.node(whole(word)?)?,
+                    1.0,
+                    number,
+                );
+            }
+        }
+        Section::Matrix { row } => {
+            let weights = [first]
+                .into_iter()
+                .chain(words)
+                .map(real)
+                .collect::<std::result::Result<Vec<_>, _>>()?;
+            if weights.len() != listing.nodes() {
+                return Err(format!(
+                    "expected {} numbers, but found {}",
+                    listing.nodes(),
+                    weights.len()
+                ));
+            }
+            for (column, weight) in (1..).zip(weights).filter(|entry| entry.1 != 0.0) {
+                listing.push(listing.node(row)?, listing.node(column)?, weight, number);
+            }
+            return Ok(Section::Matrix { row: row + 1 });
+        }
+    }
+    Ok(section)
+}

@@ -1,0 +1,33 @@
+//! Words and numbers on a line of a graph or matrix file.
+
+use crate::error::quote;
+use crate::lines::decode;
+
+/// The words between blanks.
+pub(crate) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+}
+
+pub(crate) fn is_comment(line: &[u8]) -> bool {
+    matches!(line.trim_ascii_start(), [b'#' | b'%', ..])
+}
+
+pub(crate) fn try_whole(word: &[u8]) -> Option<usize> {
+    let digit = |number: usize, byte: &u8| {
+        number.checked_mul(10)?.checked_add(char::from(*byte).to_digit(10)? as usize)
+    };
+    word.iter().try_fold(0, digit).filter(|_| !word.is_empty())
+}
+
+pub(crate) fn whole(word: &[u8]) -> Result<usize, String> {
+    try_whole(word).ok_or_else(|| format!("{} is not a whole number", quote(&decode(word))))
+}
+
+pub(crate) fn real(word: &[u8]) -> Result<f64, String> {
+    let number = fast_float2::parse(word)
+        .ok()
+        .or_else(|| fast_float2::parse(decode(word).replace('−', "-")).ok());
+    number
+        .filter(|value: &f64| value.is_finite())
+        .ok_or_else(|| format!("{} is not a finite number", quote(&decode(word))))
+}
