@@ -34,9 +34,9 @@ def is_no_worse(own: Score, peers: Iterable[Score | None]) -> bool:
     return all(peer is None or own.objective <= peer.objective * TIE for peer in peers)
 
 
-def side_by_side(bench: Bench, problem: Problem, k: int, repeats: int = 1) -> None:
-    normal, fast = (ours(bench, problem, k, "--effort", effort, repeats=repeats) for effort in ("normal", "fast"))
-    peers = [score(name, problem, k, repeats) for name in PEERS]
+def side_by_side(bench: Bench, problem: Problem, k: int) -> None:
+    normal, fast = (ours(bench, problem, k, "--effort", effort) for effort in ("normal", "fast"))
+    peers = [score(name, problem, k) for name in PEERS]
     cells = [against(other, normal) for other in (fast, *peers)]
     verdict = bench.verdict(is_no_worse(normal, peers))
     row(f"{problem.name}, {k}", f"{normal.objective:.6g}", duration(normal.seconds), *cells, verdict)
@@ -104,9 +104,9 @@ def speed(bench: Bench) -> None:
 def logistic(bench: Bench) -> None:
     if bench.data is None:
         return
-    side_by_side_heading("Logistic speed, medians of 3")
+    side_by_side_heading("Logistic speed")
     for file in ("madelon", "a9a", "news20.bz2"):
-        side_by_side(bench, problems.libsvm(bench.data / "libsvm" / file), 20, repeats=3)
+        side_by_side(bench, problems.libsvm(bench.data / "libsvm" / file), 10)
 
 
 def methods(bench: Bench) -> None:

@@ -66,16 +66,13 @@ def score(name: str, problem: Problem, k: int, repeats: int = 1) -> Score | None
         # A first call, on a toy, pays for whatever the peer sets up once.
         toy = np.random.default_rng(0).normal(size=(20, 3))
         PEERS[name](toy, np.sign(toy[:, 0] + toy[:, 1]), 1, problem.is_logistic)
-        times = []
-        for _ in range(repeats):
-            # fastsparsegams crashes if it is handed the same arrays twice.
-            copies = sparse.csc_matrix(x, copy=True) if sparse.issparse(x) else x.copy(order="F"), problem.y.copy()
-            started = time.perf_counter()
-            supports = PEERS[name](*copies, k, problem.is_logistic)
-            times.append(time.perf_counter() - started)
-        return supports, float(np.median(times))
+        # fastsparsegams crashes if it is handed the same arrays twice, so each run has copies and its own process.
+        copies = sparse.csc_matrix(x, copy=True) if sparse.issparse(x) else x.copy(order="F"), problem.y.copy()
+        started = time.perf_counter()
+        return PEERS[name](*copies, k, problem.is_logistic), time.perf_counter() - started
 
-    if (result := isolated(timed)) is None:
+    results = [result for _ in range(repeats) if (result := isolated(timed)) is not None]
+    if not results:
         return None
-    objectives = [problem.refitted(varying[support]) for support in result[0] if len(support) <= k]
-    return Score(min(objectives), result[1]) if objectives else None
+    objectives = [problem.refitted(varying[support]) for support in results[0][0] if len(support) <= k]
+    return Score(min(objectives), float(np.median([seconds for _, seconds in results]))) if objectives else None

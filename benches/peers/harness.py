@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 THREADS = 2
-PEER_SECONDS = 300
+PEER_SECONDS = 400
 
 # A child's peak memory starts from its parent's, so `l0` is measured from a small process in between.
 PEAK_MEMORY = """

@@ -61,5 +61,6 @@ impl Regression {
 /// Runs the manual's Rust code as tests.
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/graphs.md")]
 #[doc = include_str!("../../docs/objectives.md")]
 struct Manual;

@@ -2,15 +2,28 @@
 
 use crate::{Result, python, shell};
 
-const TASKS: [&str; 1] = ["fit"];
+const SCRIPTS: [&str; 2] = ["fit", "graphs"];
+/// The sections of the script `graphs`, which may be named as if they were scripts.
+const GRAPH_TASKS: [&str; 8] =
+    ["maxcut", "qubo", "bisect", "communities", "densest", "mrf", "segment", "scale"];
 
 pub(crate) fn run(arguments: &[String]) -> Result {
     let (tasks, options) = match arguments.split_first() {
-        Some((task, options)) if TASKS.contains(&task.as_str()) => (vec![task.as_str()], options),
-        Some((task, _)) if !task.starts_with('-') => {
-            return Err(format!("no comparison `{task}`; there is {}", TASKS.join(", ")).into());
+        Some((task, options)) if SCRIPTS.contains(&task.as_str()) => {
+            (vec![task.as_str()], options.to_vec())
         }
-        _ => (TASKS.to_vec(), arguments),
+        Some((task, options)) if GRAPH_TASKS.contains(&task.as_str()) => {
+            (vec!["graphs"], [&["--only".to_owned(), task.clone()], options].concat())
+        }
+        Some((task, _)) if !task.starts_with('-') => {
+            return Err(format!(
+                "no comparison `{task}`; there are {}, {}",
+                SCRIPTS.join(", "),
+                GRAPH_TASKS.join(", ")
+            )
+            .into());
+        }
+        _ => (SCRIPTS.to_vec(), arguments.to_vec()),
     };
     shell::run(&mut shell::cargo("build --release --locked"))?;
     let binary =
@@ -21,7 +34,7 @@ pub(crate) fn run(arguments: &[String]) -> Result {
             .arg(shell::root().join(format!("benches/peers/{task}.py")))
             .arg("--binary")
             .arg(&binary)
-            .args(options);
+            .args(&options);
         // A relative --data is relative to where the user is.
         shell::run(script.current_dir(std::env::current_dir()?))?;
     }

@@ -18,7 +18,7 @@ usage: cargo xtask TASK
   test [FILTER]      run every test
   lint               rustfmt, clippy, rustdoc, the crates' layering, ruff and mypy
   bench [FILTER]     the Criterion benchmarks
-  compare fit [--data DIR] [--only SECTION,...]
+  compare [fit|graphs|TASK] [--data DIR] [--only SECTION,...]
                      l0 beside its peers; the data folder may also be given as L0_DATA";
 
 fn main() -> ExitCode {

@@ -1,5 +1,7 @@
 //! Everything that ends a command with exit code 2.
 
+use std::path::Path;
+
 use l0_io::Remedy;
 
 #[derive(Debug, thiserror::Error)]
@@ -17,6 +19,17 @@ pub(crate) enum Failure {
     Output(String),
 }
 
+impl Failure {
+    pub(crate) fn data(file: &Path, cause: impl ToString) -> Self {
+        let file = if file == Path::new("-") {
+            "standard input".to_owned()
+        } else {
+            file.display().to_string()
+        };
+        Self::Data { file, cause: cause.to_string() }
+    }
+}
+
 fn advice(remedy: Option<Remedy>) -> &'static str {
     match remedy {
         Some(Remedy::DropMissing) => "; --drop-missing leaves out such rows",
@@ -25,6 +38,7 @@ fn advice(remedy: Option<Remedy>) -> &'static str {
         Some(Remedy::Positive) => "; --positive picks one against the rest",
         Some(Remedy::Classify) => "; use --loss logistic, or name another column with --target",
         Some(Remedy::Decimal) => "; say which with --decimal point or --decimal comma",
+        Some(Remedy::Merge) => "; --merge sum or --merge max combines them",
         Some(Remedy::Format) => "; if the format was misjudged, name it with --format",
         _ => "",
     }

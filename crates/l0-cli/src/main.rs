@@ -3,8 +3,10 @@
 mod common;
 mod failure;
 mod fit;
+mod graph;
 mod plot;
 mod report;
+mod segment;
 mod session;
 mod text;
 
@@ -13,7 +15,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-/// Solves "choose at most k" problems.
+/// Solves "choose at most k" and yes/no problems.
 #[derive(Parser)]
 #[command(name = "l0", version, propagate_version = true)]
 struct Arguments {
@@ -25,11 +27,33 @@ struct Arguments {
 enum Command {
     /// Fit a linear or logistic model with at most K features
     Fit(fit::Arguments),
+    /// Split a graph into two halves, cutting the least weight
+    Bisect(graph::arguments::Bisect),
+    /// Split a graph in two, cutting the most weight
+    #[command(after_help = "Example:\n  l0 maxcut G22.txt --effort max --time-limit 10")]
+    Maxcut(graph::arguments::OnGraph),
+    /// Choose the K nodes with the most edge weight among them
+    Densest(graph::arguments::Densest),
+    /// Find the communities of greatest modularity
+    Communities(graph::arguments::Communities),
+    /// Label a Markov random field with 0 and 1 at the least energy
+    Mrf(graph::arguments::Mrf),
+    /// Minimize x'Qx over x in {0,1}
+    Qubo(graph::arguments::Qubo),
+    /// Cut an object out of a photo, from scribbles
+    Segment(segment::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Fit(arguments) => fit::run(&arguments),
+        Command::Bisect(arguments) => graph::bisect(&arguments),
+        Command::Maxcut(arguments) => graph::maxcut(&arguments),
+        Command::Densest(arguments) => graph::densest(&arguments),
+        Command::Communities(arguments) => graph::communities(&arguments),
+        Command::Mrf(arguments) => graph::mrf(&arguments),
+        Command::Qubo(arguments) => graph::qubo(&arguments),
+        Command::Segment(arguments) => segment::run(&arguments),
     };
     outcome.unwrap_or_else(|failure| {
         // If standard error is closed, the exit code is all that can be said.

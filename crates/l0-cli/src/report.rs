@@ -3,10 +3,11 @@
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
-use l0_apps::Status;
+use l0_apps::{Labelling, Status};
 use serde::{Serialize, Serializer};
 
 use crate::failure::Failure;
+use crate::graph::arguments::Solving;
 use crate::session::INTERRUPTED;
 use crate::text::{number, printable};
 
@@ -32,6 +33,9 @@ pub(crate) struct Report<T> {
 pub(crate) struct Seconds {
     pub(crate) read: f64,
     pub(crate) solve: f64,
+    /// The part of `solve` that a binary MPEC method spent on its convex relaxation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) relaxation: Option<f64>,
 }
 
 pub(crate) fn status_name<S: Serializer>(
@@ -42,6 +46,34 @@ pub(crate) fn status_name<S: Serializer>(
 }
 
 impl<T: Serialize> Report<T> {
+    pub(crate) fn of_labelling(
+        command: &'static str,
+        solving: &Solving,
+        answer: &Labelling,
+        [read, solve]: [f64; 2],
+        warnings: Vec<String>,
+        solution: T,
+    ) -> Self {
+        Self {
+            command,
+            version: env!("CARGO_PKG_VERSION"),
+            method: solving.method.name(),
+            stages: answer.stages().to_vec(),
+            status: answer.status(),
+            objective: answer.objective(),
+            bound: answer.bound(),
+            gap: answer.gap(),
+            seed: solving.common.seed,
+            seconds: Seconds {
+                read,
+                solve,
+                relaxation: answer.relaxation_time().map(|time| time.as_secs_f64()),
+            },
+            warnings,
+            solution,
+        }
+    }
+
     /// Prints the JSON, or else `table` and a closing line, with the warnings on standard error.
     pub(crate) fn print(
         &self,

@@ -1,6 +1,7 @@
 //! What surrounds a solve: threads, logging, Ctrl-C, the progress line and the output files.
 
 use std::path::Path;
+use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -8,23 +9,33 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use l0_apps::{Control, Progress};
 use l0_io::OutputFile;
+use serde::Serialize;
 
 use crate::common::Common;
 use crate::failure::Failure;
+use crate::report::Report;
 use crate::text::number;
 
 pub(crate) const INTERRUPTED: u8 = 130;
 
+/// Which way an objective improves.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Goal {
+    Least,
+    Greatest,
+}
+
 pub(crate) struct Session<'a> {
     common: &'a Common,
-    pub(crate) output: Option<OutputFile>,
-    pub(crate) plot: Option<OutputFile>,
+    goal: Goal,
+    output: Option<OutputFile>,
+    plot: Option<OutputFile>,
     is_cancelled: Arc<AtomicBool>,
 }
 
 impl<'a> Session<'a> {
     /// Checks the output paths, so that a bad one is reported before any work.
-    pub(crate) fn open(common: &'a Common, input: &Path) -> Result<Self, Failure> {
+    pub(crate) fn open(common: &'a Common, goal: Goal, inputs: &[&Path]) -> Result<Self, Failure> {
         if let Some(path) = &common.plot
             && !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"))
         {
@@ -34,8 +45,9 @@ impl<'a> Session<'a> {
             )));
         }
         let output =
-            common.output.as_deref().map(|path| OutputFile::new(path, &[input])).transpose()?;
-        let taken: Vec<&Path> = common.output.as_deref().into_iter().chain([input]).collect();
+            common.output.as_deref().map(|path| OutputFile::new(path, inputs)).transpose()?;
+        let taken: Vec<&Path> =
+            common.output.as_deref().into_iter().chain(inputs.iter().copied()).collect();
         let plot = common.plot.as_deref().map(|path| OutputFile::new(path, &taken)).transpose()?;
         if common.verbose > 0 {
             let level =
@@ -48,7 +60,7 @@ impl<'a> Session<'a> {
                 .with_writer(std::io::stderr)
                 .init();
         }
-        Ok(Self { common, output, plot, is_cancelled: Arc::default() })
+        Ok(Self { common, goal, output, plot, is_cancelled: Arc::default() })
     }
 
     /// Runs `solve` on the requested threads, and returns its result and the seconds that it took.
@@ -82,7 +94,7 @@ impl<'a> Session<'a> {
             ProgressBar::new_spinner()
         };
         if !line.is_hidden() {
-            control = control.on_progress(show_progress(line.clone()));
+            control = control.on_progress(show_progress(line.clone(), self.goal));
         }
         tracing::debug!(threads = pool.current_num_threads(), "solving");
         let started = Instant::now();
@@ -92,22 +104,37 @@ impl<'a> Session<'a> {
         Ok((result, seconds))
     }
 
-    pub(crate) fn was_interrupted(&self) -> bool {
-        self.is_cancelled.load(Ordering::Relaxed)
+    /// Prints the report, and writes the files that were asked for from its solution.
+    pub(crate) fn finish<T: Serialize>(
+        &self,
+        report: &Report<T>,
+        table: impl FnOnce(&T) -> String,
+        output: impl FnOnce(&T) -> Result<Vec<u8>, Failure>,
+        plot: impl FnOnce(&T) -> Result<String, Failure>,
+    ) -> Result<ExitCode, Failure> {
+        // The answer is printed first, so that a full disk cannot lose it.
+        let printed = report.print(self.common.json, || table(&report.solution));
+        if let Some(file) = &self.output {
+            file.write(&output(&report.solution)?)?;
+        }
+        if let Some(file) = &self.plot {
+            file.write(plot(&report.solution)?.as_bytes())?;
+        }
+        printed.map(|()| report.exit_code(self.is_cancelled.load(Ordering::Relaxed)))
     }
 }
 
-fn show_progress(line: ProgressBar) -> impl Fn(Progress) + Send + Sync {
+fn show_progress(line: ProgressBar, goal: Goal) -> impl Fn(Progress) + Send + Sync {
     line.set_style(
         ProgressStyle::with_template("{spinner} {elapsed:>3}  {msg}")
             .unwrap_or_else(|_| ProgressStyle::default_spinner()),
     );
     line.set_message("solving");
     line.enable_steady_tick(Duration::from_millis(100));
-    let best = Mutex::new(f64::INFINITY);
+    let best = Mutex::new(if goal == Goal::Least { f64::INFINITY } else { f64::NEG_INFINITY });
     move |progress| {
         if let Ok(mut best) = best.lock()
-            && progress.objective < *best
+            && (progress.objective < *best) == (goal == Goal::Least)
         {
             *best = progress.objective;
             let bound =

@@ -14,7 +14,7 @@ use l0_io::{Dataset, DatasetReader};
 use self::solution::Solution;
 use crate::failure::Failure;
 use crate::report::{Report, Seconds};
-use crate::session::Session;
+use crate::session::{Goal, Session};
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let common = &arguments.common;
@@ -24,7 +24,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
             "--positive picks a class, so it needs --loss logistic".to_owned(),
         ));
     }
-    let session = Session::open(common, &arguments.data)?;
+    let session = Session::open(common, Goal::Least, &[&arguments.data])?;
 
     let started = Instant::now();
     let data = read(arguments)?;
@@ -34,10 +34,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let read = started.elapsed().as_secs_f64();
 
     let (fits, solve) = session.solve(|control| solve(arguments, &data, y, control))?;
-    let fits = fits.map_err(|error| Failure::Data {
-        file: arguments.data.display().to_string(),
-        cause: describe(error, &data),
-    })?;
+    let fits = fits.map_err(|error| Failure::data(&arguments.data, describe(error, &data)))?;
     let Some(chosen) = fits.last() else { unreachable!("a path has at least one fit") };
 
     let report = Report {
@@ -55,7 +52,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         bound: chosen.bound(),
         gap: chosen.gap(),
         seed: common.seed,
-        seconds: Seconds { read, solve },
+        seconds: Seconds { read, solve, relaxation: None },
         warnings: warnings(&data, &fits),
         solution: Solution::new(
             arguments,
@@ -65,15 +62,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
             chosen,
         ),
     };
-    // The answer is printed first, so that a full disk cannot lose it.
-    let printed = report.print(common.json, || report.solution.table());
-    if let Some(output) = &session.output {
-        output.write(&report.solution.csv()?)?;
-    }
-    if let Some(plot) = &session.plot {
-        plot.write(report.solution.svg()?.as_bytes())?;
-    }
-    printed.map(|()| report.exit_code(session.was_interrupted()))
+    session.finish(&report, Solution::table, Solution::csv, Solution::svg)
 }
 
 fn read(arguments: &Arguments) -> l0_io::Result<Dataset> {
@@ -151,7 +140,7 @@ fn warnings(data: &Dataset, fits: &[Fit]) -> Vec<String> {
             }
         }
         FitWarning::SeparatedClasses => {
-            "the classes are separated, so the coefficients grow without limit; a --ridge above 0 keeps them finite".to_owned()
+            "the classes are separated, so nothing but rounding or a bound limits the coefficients; use a --ridge above 0".to_owned()
         }
         other => format!("{other:?}"),
     }

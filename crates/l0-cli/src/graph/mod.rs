@@ -1,0 +1,137 @@
+//! The commands that label the nodes of a graph: read, solve, write.
+
+pub(crate) mod arguments;
+mod solution;
+
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use l0_apps::{
+    BinarySettings, Bisection, Communities, DensestSubgraph, Labelling, MaxCut, Mrf, Qubo,
+};
+use l0_io::{GraphReader, NamedGraph, NamedQubo};
+
+use self::arguments::{OnGraph, Solving};
+use self::solution::Solution;
+use crate::failure::Failure;
+use crate::report::Report;
+use crate::session::{Goal, Session};
+
+type Exit = Result<ExitCode, Failure>;
+
+pub(crate) fn bisect(arguments: &arguments::Bisect) -> Exit {
+    let run = Run::on_graph("bisect", Goal::Least, &arguments.input, &[])?;
+    let named = read(&arguments.input)?;
+    run.solve_on(&named, |settings| {
+        Bisection::new(named.graph()).imbalance(arguments.imbalance).settings(settings).solve()
+    })
+}
+
+pub(crate) fn maxcut(input: &OnGraph) -> Exit {
+    let run = Run::on_graph("maxcut", Goal::Greatest, input, &[])?;
+    let named = read(input)?;
+    run.solve_on(&named, |settings| MaxCut::new(named.graph()).settings(settings).solve())
+}
+
+pub(crate) fn densest(arguments: &arguments::Densest) -> Exit {
+    let run = Run::on_graph("densest", Goal::Greatest, &arguments.input, &[])?;
+    let named = read(&arguments.input)?;
+    run.solve_on(&named, |settings| {
+        DensestSubgraph::new(named.graph()).exactly(arguments.k).settings(settings).solve()
+    })
+}
+
+pub(crate) fn communities(arguments: &arguments::Communities) -> Exit {
+    let run = Run::on_graph("communities", Goal::Greatest, &arguments.input, &[])?;
+    let named = read(&arguments.input)?;
+    run.solve_on(&named, |settings| {
+        let task = Communities::new(named.graph()).settings(settings);
+        if let Some(k) = arguments.k { task.at_most(k) } else { task }.solve()
+    })
+}
+
+pub(crate) fn mrf(arguments: &arguments::Mrf) -> Exit {
+    let run = Run::on_graph("mrf", Goal::Least, &arguments.input, &[&arguments.unary])?;
+    let mut named = read(&arguments.input)?;
+    let unary = named.read_node_values(&arguments.unary)?;
+    run.solve_on(&named, |settings| Mrf::new(named.graph(), &unary).settings(settings).solve())
+}
+
+pub(crate) fn qubo(arguments: &arguments::Qubo) -> Exit {
+    let goal = if arguments.maximize { Goal::Greatest } else { Goal::Least };
+    let run = Run::new("qubo", goal, &arguments.solving, &arguments.file, &[])?;
+    let named = NamedQubo::read(&arguments.file, arguments.format)?;
+    run.solve(named.names(), None, &[], |settings| {
+        let task = Qubo::new(named.matrix()).maximize(arguments.maximize).settings(settings);
+        if let Some(count) = arguments.ones { task.ones(count) } else { task }.solve()
+    })
+}
+
+fn read(input: &OnGraph) -> l0_io::Result<NamedGraph> {
+    GraphReader::new()
+        .format(input.format)
+        .merge(input.merge.unwrap_or_default())
+        .read(&input.graph)
+}
+
+/// A command whose outputs have been checked, and whose reading has begun.
+struct Run<'a> {
+    command: &'static str,
+    solving: &'a Solving,
+    file: &'a Path,
+    session: Session<'a>,
+    started: Instant,
+}
+
+impl<'a> Run<'a> {
+    fn new(
+        command: &'static str,
+        goal: Goal,
+        solving: &'a Solving,
+        file: &'a Path,
+        others: &[&Path],
+    ) -> Result<Self, Failure> {
+        let session = Session::open(&solving.common, goal, &[&[file], others].concat())?;
+        Ok(Self { command, solving, file, session, started: Instant::now() })
+    }
+
+    fn on_graph(
+        command: &'static str,
+        goal: Goal,
+        input: &'a OnGraph,
+        others: &[&Path],
+    ) -> Result<Self, Failure> {
+        Self::new(command, goal, &input.solving, &input.graph, others)
+    }
+
+    fn solve_on(
+        self,
+        named: &NamedGraph,
+        solve: impl FnOnce(BinarySettings) -> l0_apps::Result<Labelling> + Send,
+    ) -> Exit {
+        self.solve(named.names(), Some(named.graph().edge_count()), named.warnings(), solve)
+    }
+
+    fn solve(
+        self,
+        names: &[String],
+        edges: Option<usize>,
+        warnings: &[String],
+        solve: impl FnOnce(BinarySettings) -> l0_apps::Result<Labelling> + Send,
+    ) -> Exit {
+        let (solving, read) = (self.solving, self.started.elapsed().as_secs_f64());
+        let (answer, seconds) = self.session.solve(|control| solve(solving.settings(control)))?;
+        let answer = answer.map_err(|error| Failure::data(self.file, error))?;
+        let solution = Solution::new(names, edges, answer.labels());
+        let report = Report::of_labelling(
+            self.command,
+            solving,
+            &answer,
+            [read, seconds],
+            warnings.to_vec(),
+            solution,
+        );
+        self.session.finish(&report, Solution::table, Solution::csv, Solution::svg)
+    }
+}

@@ -1,0 +1,147 @@
+//! The commands on graphs and images, as a script sees them.
+
+use std::path::Path;
+use std::process::Output;
+
+use serde_json::{Value, json};
+
+fn run(arguments: &str, input: &str) -> Output {
+    let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_l0"));
+    command
+        .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))
+        .args(arguments.split(' '))
+        .write_stdin(input)
+        .output()
+        .unwrap()
+}
+
+#[track_caller]
+fn solve(arguments: &str, input: &str) -> Value {
+    let output = run(&format!("{arguments} --json"), input);
+    assert_eq!(
+        (output.status.code(), String::from_utf8_lossy(&output.stderr).as_ref()),
+        (Some(0), ""),
+        "{arguments}"
+    );
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+#[test]
+fn each_command_has_its_objective() {
+    let triangles = "a b\nb c\nc a\nx y\ny z\nz x\na a\n";
+    for (arguments, input, objective) in [
+        ("bisect -", triangles, 0.0),
+        ("maxcut -", triangles, 4.0),
+        ("densest - -k 4", triangles, 3.0),
+        ("communities -", &triangles[..24], 0.5),
+        ("communities - -k 1", triangles, 0.0),
+        ("maxcut - --merge sum", "a b 1\nb a 2\n", 3.0),
+        ("maxcut - --merge max --format edges", "a b 1\nb a 2\n", 2.0),
+        ("bisect - --imbalance 0.5", "a b\nb c\nc a\nc d\n", 1.0),
+        ("qubo - --maximize", "2 3\n1 1 1\n2 2 1\n1 2 -0.75\n", 1.0),
+        ("qubo - --ones 2", "2 3\n1 1 1\n2 2 1\n1 2 -0.75\n", 0.5),
+    ] {
+        for method in ["auto", "mpec-epm --refine", "mpec-adm --starts 8"] {
+            let result = solve(&format!("{arguments} --method {method}"), input);
+            assert!(
+                (result["objective"].as_f64().unwrap() - objective).abs() < 1e-12,
+                "{arguments} by {method}: {result}"
+            );
+            assert_eq!(result["seconds"]["relaxation"].is_number(), method != "auto");
+        }
+    }
+    let result = solve("densest - -k 2", "7 30 1\n30 12 5\n");
+    assert_eq!(
+        (&result["labels"], &result["status"], &result["gap"]),
+        (&json!({"7": 0, "12": 1, "30": 1}), &json!("optimal"), &json!(0.0))
+    );
+}
+
+#[test]
+fn labels_and_masks_are_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name).display().to_string();
+    std::fs::write(at("unary"), "a -3\nb 0.25\nc 2\n").unwrap();
+    let result = solve(
+        &format!(
+            "mrf - --unary {} --output {} --plot {}",
+            at("unary"),
+            at("out.csv"),
+            at("out.svg")
+        ),
+        "a b\nb c\n",
+    );
+    assert_eq!((&result["objective"], &result["status"]), (&json!(-2.5), &json!("optimal")));
+    assert_eq!(std::fs::read_to_string(at("out.csv")).unwrap(), "node,label\na,1\nb,0\nc,0\n");
+    assert!(std::fs::read_to_string(at("out.svg")).unwrap().contains("label 1"));
+
+    let segment = format!(
+        "segment samples/flower.jpg --scribbles samples/flower-scribbles.png --output {}",
+        at("mask.png")
+    );
+    for (colours, centre, corner) in
+        [("", 255, 0), (" --foreground #ff0000 --background 255,255,255", 0, 255)]
+    {
+        solve(&format!("{segment}{colours}"), "");
+        let mask = l0_io::Picture::read(at("mask.png")).unwrap();
+        assert_eq!(
+            (mask.size(), mask.pixels()[30 * 120 + 62][0], mask.pixels()[119][0]),
+            ((120, 90), centre, corner)
+        );
+    }
+}
+
+#[test]
+fn bad_usage_and_input_exit_with_2() {
+    let segment = "segment samples/flower.jpg --scribbles samples/flower-scribbles.png";
+    for (arguments, input, expected) in [
+        (
+            "maxcut -",
+            "a b 1\nb a 2\n",
+            "line 2: the edge between \"a\" and \"b\" has weight 2, but had 1; --merge",
+        ),
+        ("communities -", "3 0\n\n\n\n", "standard input: the number of edges is 0"),
+        ("densest - -k 3", "a b\n", "k is 3"),
+        ("mrf - --unary absent", "a b\n", "absent: cannot be opened"),
+        ("bisect samples/groups.txt --output samples/groups.txt", "", "would overwrite"),
+        (segment, "", "--output"),
+        (&format!("{segment} --output mask.jpg"), "", "must end in .png"),
+        (
+            &format!("{segment} --output mask.png --foreground blue"),
+            "",
+            "name the colour with --foreground",
+        ),
+    ] {
+        let output = run(arguments, input);
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert!(
+            output.status.code() == Some(2) && message.contains(expected),
+            "{arguments}: {message}"
+        );
+    }
+}
+
+#[test]
+fn the_manuals_commands_run() {
+    let (root, folder) =
+        (Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../..")), tempfile::tempdir().unwrap());
+    for page in ["README.md", "docs/fit.md", "docs/graphs.md", "docs/segment.md"] {
+        let text = std::fs::read_to_string(root.join(page)).unwrap();
+        let commands: Vec<&str> = text
+            .lines()
+            .filter_map(|line| line.strip_prefix("l0 "))
+            .filter(|line| line.contains("samples/"))
+            .collect();
+        assert!(!commands.is_empty(), "{page}");
+        for line in commands {
+            let words = line.split(' ').map(|word| {
+                if word.starts_with("samples/") { root.join(word) } else { word.into() }
+            });
+            assert_cmd::Command::new(env!("CARGO_BIN_EXE_l0"))
+                .current_dir(folder.path())
+                .args(words)
+                .assert()
+                .success();
+        }
+    }
+}
