@@ -63,9 +63,10 @@ def score(name: str, problem: Problem, k: int, repeats: int = 1) -> Score | None
 
     def timed() -> tuple[list[Support], float]:
         warnings.simplefilter("ignore")
-        # A first call, on a toy, pays for whatever the peer sets up once.
-        toy = np.random.default_rng(0).normal(size=(20, 3))
-        PEERS[name](toy, np.sign(toy[:, 0] + toy[:, 1]), 1, problem.is_logistic)
+        if name != "L0Learn":
+            # A first call, on a toy, pays for whatever the peer sets up once. L0Learn can crash on a second call.
+            toy = np.random.default_rng(0).normal(size=(20, 3))
+            PEERS[name](toy, np.sign(toy[:, 0] + toy[:, 1]), 1, problem.is_logistic)
         # fastsparsegams crashes if it is handed the same arrays twice, so each run has copies and its own process.
         copies = sparse.csc_matrix(x, copy=True) if sparse.issparse(x) else x.copy(order="F"), problem.y.copy()
         started = time.perf_counter()

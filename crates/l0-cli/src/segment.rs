@@ -64,6 +64,11 @@ struct Solution {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let solving = &arguments.solving;
+    if arguments.foreground == arguments.background {
+        return Err(Failure::Usage(
+            "--foreground and --background (default: red) are the same colour".to_owned(),
+        ));
+    }
     let encoder = PictureEncoder::for_path(&solving.common.output.clone().unwrap_or_default())?;
     let session =
         Session::open(&solving.common, Goal::Least, &[&arguments.image, &arguments.scribbles])?;
@@ -124,13 +129,7 @@ fn find_marks(
     // On a copy of the photo, what was not painted is no mark, whatever its colour.
     let is_unpainted =
         |(scribble, original): (&[u8; 4], &[u8; 4])| distance(scribble, original) <= 300;
-    let is_copy = 4 * pairs().filter(|&pair| is_unpainted(pair)).count() > 3 * width * height
-        && pairs()
-            .filter(|&(scribble, original)| {
-                scribble[..3] != scribbles.pixels()[0][..3] && is_unpainted((scribble, original))
-            })
-            .count()
-            > width * height / 10;
+    let is_copy = 4 * pairs().filter(|&pair| is_unpainted(pair)).count() > 3 * width * height;
     let mark = |pair: (&[u8; 4], &[u8; 4])| {
         let [inside, outside] =
             [arguments.foreground, arguments.background].map(|colour| distance(pair.0, &colour));
@@ -149,8 +148,11 @@ fn find_marks(
             ));
         }
     }
-    if marks.iter().all(Option::is_some) {
-        return Err("has a scribble's colour in every pixel; name the colours with --foreground and --background".to_owned());
+    // Such a share is the blank that was painted on, not a stroke.
+    if 5 * marks.iter().filter(|&&mark| mark == Some(true)).count() > 4 * marks.len()
+        || !marks.contains(&None)
+    {
+        return Err("is nearly all in a scribble's colour; name the colours with --foreground and --background".to_owned());
     }
     Ok(marks)
 }

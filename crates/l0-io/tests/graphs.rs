@@ -31,6 +31,10 @@ fn every_format_gives_the_same_weighted_graph() {
         "# a comment\r\nFromNodeId\tToNodeId\tw\r\n3\t4\t1\r\n\r\n2\t1\t2.5\r\n1\t2\t2.5\r\n2\t3\t1\r\n3\t1\t1\r\n4\t4\t7\r\n",
         "\u{feff}\"a\",\"b\",\"c\"\n1, 2, 2.5,\n\"2\",3,1\n3,1,1\n3,4,1",
         "1;2;2,5\n2;3;1\n3;1;1\n3;4;1\n",
+        "1 2 2,5\n2 3 1,0\n3 1 100%\n3 4 1,0\n",
+        ",source,target,weight\n0,1,2,2.5\n1,2,3,1\n2,3,1,1\n3,3,4,1\n",
+        "id,from,to,weight\n7,1,2,2.5\n8,2,3,1\n9,3,1,1\n10,3,4,1\n",
+        "My network\nfrom,to,weight\n1,2,2.5\n2,3,1\n3,1,1\n3,4,1\n",
         "4 4\n1 2 2.5\n2 3 1\n3 1 1\n3 4 1\n",
         "% METIS\n 4 4 1\n2 2.5 3 1\n1 2.5 3 1\n1 1 2 1 4 1\n3 1\n",
         "4 4 011\n9 2 2.5 3 1\n9 1 2.5 3 1\n9 1 1 2 1 4 1\n9 3 1\n",
@@ -57,6 +61,8 @@ fn lines_of_numbers_are_told_apart() {
         ("4 1\n3\n\n1\n\n", 4, "1-3:1"),
         ("3 0\n\n\n\n", 3, ""),
         ("1 2\n", 2, "1-2:1"),
+        ("source a 3\na b 1\n", 3, "a-b:1 a-source:3"),
+        ("alice bob\nbob 7\n", 3, "7-bob:1 alice-bob:1"),
         ("0 1\n", 2, "0-1:1"),
         ("10 9000000000\n007 10\n", 3, "10-9000000000:1 10-007:1"),
         ("source,target\nNew York,Oslo\nOslo,Bern\n", 3, "Bern-Oslo:1 New York-Oslo:1"),
@@ -64,6 +70,11 @@ fn lines_of_numbers_are_told_apart() {
     ] {
         let named = read(text).unwrap_or_else(|error| panic!("{text:?}: {error}"));
         assert_eq!((named.names().len(), describe(&named).as_str()), (nodes, expected), "{text:?}");
+    }
+    for doubtful in
+        ["4 4\n2 4\n1 3\n2 4\n2 3\n", "5 0\n", "6 3\n1 2\n2 3\n3 4\n", "one,two\na,b\nb,c\n"]
+    {
+        assert_eq!(read(doubtful).unwrap().warnings().len(), 1, "{doubtful:?}");
     }
     let forced =
         GraphReader::new().format(GraphFormat::EdgeList).read_from("data", &b"3 0\n"[..]).unwrap();

@@ -46,16 +46,16 @@ impl<'a> Quadratic<'a> {
         }
         // A proof must be about the user's own weights.
         let original = self.ising(Cow::Borrowed(self.graph), &|value| value)?;
-        let exact =
-            SpinSearch::new(&original, self.ones.clone())?.solve_exactly(settings.effort, &control);
+        let cost = |signs: &[i8]| self.direction() * (self.objective)(&labels_of(signs));
+        let exact = SpinSearch::new(&original, self.ones.clone())?.solve_exactly(
+            &cost,
+            settings.effort,
+            &control,
+        );
         let (stage, signs, is_proved) = match exact {
-            Some((stage, signs, false)) => (
-                stage,
-                start
-                    .filter(|start| original.energy(start) < original.energy(&signs))
-                    .unwrap_or(signs),
-                false,
-            ),
+            Some((stage, signs, false)) => {
+                (stage, start.filter(|start| cost(start) < cost(&signs)).unwrap_or(signs), false)
+            }
             Some(finished) => finished,
             None => {
                 let (ising, control) = scaled.map_or_else(|| self.scaled(&control), Ok)?;
@@ -103,7 +103,11 @@ impl<'a> Quadratic<'a> {
         stages: Vec<&'static str>,
         relaxation_time: Option<std::time::Duration>,
     ) -> Labelling {
-        let labels: Vec<usize> = signs.iter().map(|&sign| usize::from(sign > 0)).collect();
+        let labels = labels_of(signs);
         Labelling { objective: (self.objective)(&labels), labels, status, stages, relaxation_time }
     }
+}
+
+fn labels_of(signs: &[i8]) -> Vec<usize> {
+    signs.iter().map(|&sign| usize::from(sign > 0)).collect()
 }

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
 use l0_convex::Objective;
+use l0_core::kernels::dot;
 use l0_core::operator::estimate_norm;
 use l0_core::{Control, Effort, Graph, LinearOperator, Result, Status};
 use l0_mpec::{BinaryMpec, Domain, MpecMethod};
@@ -89,15 +90,12 @@ pub(super) fn solve_ising(
     let lipschitz = 2.0 * l0_core::norms::max(&diagonal);
     let convex = |x: &[f64], gradient: &mut [f64]| {
         graph.apply(x, gradient);
-        let mut value = 0.0;
         for ((slope, x), (diagonal, linear)) in
             gradient.iter_mut().zip(x).zip(diagonal.iter().zip(&linear))
         {
-            let curved = factor * *slope + diagonal * x;
-            value += x * (0.5 * curved + linear);
-            *slope = curved + linear;
+            *slope = factor * *slope + diagonal * x + linear;
         }
-        value
+        0.5 * (dot(x, gradient) + dot(x, &linear))
     };
     let build = || {
         let solver = BinaryMpec::new(Objective::new(nodes).smooth(convex))

@@ -50,6 +50,12 @@ fn imbalance_buys_a_smaller_cut_but_never_an_empty_side() {
 }
 
 #[test]
+fn a_huge_cost_does_not_drown_a_small_one() {
+    let matrix = mat![[1e15, 0.0, 0.0], [0.0, -0.004, 2.0], [0.0, 0.0, 0.0]];
+    assert_eq!(Qubo::new(matrix).solve().unwrap().objective(), -0.004);
+}
+
+#[test]
 fn a_matrix_need_not_be_symmetric() {
     let best = |matrix| Qubo::new(matrix).maximize(true).solve().unwrap().objective();
     assert_eq!(

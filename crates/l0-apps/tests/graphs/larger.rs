@@ -54,6 +54,11 @@ fn planted_answers_are_found() {
     );
     let found = ring.solve(Task::Communities(80), BinarySettings::new());
     assert!(found.labels().iter().enumerate().all(|(node, &label)| label == node / 10));
+    for method in [BinaryMethod::MpecEpm, BinaryMethod::MpecAdm] {
+        let relaxed =
+            ring.solve(Task::Communities(8), BinarySettings::new().method(method)).objective();
+        assert!(relaxed > 0.8 * found.objective(), "{method}: {relaxed}");
+    }
 }
 
 #[test]

@@ -102,7 +102,7 @@ impl LinearOperator for Graph {
 
     fn apply(&self, x: &[f64], out: &mut [f64]) {
         // Spreading from the nonzeros is the cheaper way while they are few.
-        let few = x.len() / 8;
+        let few = x.len() / 32;
         if x.iter().filter(|&&value| value != 0.0).nth(few).is_none() {
             out.fill(0.0);
             for (node, value) in x.iter().enumerate().filter(|entry| *entry.1 != 0.0) {

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use super::listing::{Listing, Names};
 use crate::error::quote;
 use crate::lines::{Lines, decode};
-use crate::table::{Fields, Separator};
-use crate::words::{is_comment, real, try_whole};
+use crate::table::{Decimal, Fields, Separator, lone_number};
+use crate::words::{is_comment, real, try_whole, words};
 use crate::{Error, Remedy, Result};
 
 /// Numbers below this are looked up in a table, which costs 4 bytes for each number up to the largest.
@@ -33,11 +33,14 @@ impl Records {
                 && !line.windows(2).any(|pair| pair == b"\t\t")
         });
         let separator = [b'\t', b';', b',', b'|'].into_iter().find(is_common);
-        let has_blanks_too =
-            |line: &&Vec<u8>| crate::words::words(line).all(|word| real(word).is_ok());
-        let separator = separator.filter(|&byte| {
-            byte != b'\t' || (has_spaced_names && !content.iter().all(has_blanks_too))
-        });
+        // Numbers with blanks between them are apart already, and any comma in one is a decimal mark.
+        let is_number = |word: &[u8]| {
+            !word.ends_with(b",") && lone_number(word, Some(Decimal::Comma)).is_some()
+        };
+        let is_apart = content
+            .last()
+            .is_some_and(|line| words(line).count() > 1 && words(line).all(is_number));
+        let separator = separator.filter(|&byte| !is_apart && (byte != b'\t' || has_spaced_names));
         Self {
             separator: separator.map_or(Separator::Blanks, Separator::Byte),
             fields: Fields::default(),
@@ -58,15 +61,10 @@ impl Records {
         Ok(None)
     }
 
-    /// A comma within a cell that commas do not separate is a decimal mark.
     pub(super) fn number(&self, index: usize) -> std::result::Result<f64, String> {
         let cell = self.fields.get(index);
-        let with_point = || {
-            real(decode(cell).replacen(',', ".", 1).as_bytes())
-                .ok()
-                .filter(|_| self.separator == Separator::Byte(b';'))
-        };
-        real(cell).or_else(|cause| with_point().ok_or(cause))
+        let usual = (self.separator == Separator::Byte(b';')).then_some(Decimal::Comma);
+        real(cell).or_else(|cause| lone_number(cell, usual).ok_or(cause))
     }
 }
 
@@ -74,14 +72,26 @@ pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
     let sample = lines.sample()?;
     let mut records = Records::new(&sample);
     let (mut nodes, mut listing) = (Nodes::default(), Listing::counted(0, 0));
-    let header = lines.rehearse(|lines| header_line(lines, &mut records))?;
+    let Header { line: header_line, skipped, is_doubtful } =
+        lines.rehearse(|lines| Header::find(lines, &mut records))?;
+    if is_doubtful {
+        let guess = if header_line == 0 {
+            "an edge; put # before it if it is a header"
+        } else {
+            "a header"
+        };
+        listing
+            .warnings
+            .push(format!("the first line's names occur nowhere else, and it is read as {guess}"));
+    }
     let mut first_width = None;
     while let Some(line) = records.next(lines)? {
-        let (fields, width) = (&records.fields, records.fields.filled());
-        if Some(line) == header {
+        let (width, cell) = (records.fields.filled().saturating_sub(skipped), |index| {
+            records.fields.get(skipped + index)
+        });
+        if line <= header_line {
             continue;
-        } else if !(2..=3).contains(&width) || fields.get(0).is_empty() || fields.get(1).is_empty()
-        {
+        } else if !(2..=3).contains(&width) || cell(0).is_empty() || cell(1).is_empty() {
             let cause = format!(
                 "expected two nodes and perhaps a weight, but found {width} {}",
                 if width == 1 { "cell" } else { "cells" }
@@ -92,22 +102,23 @@ pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
                 .error("either every edge has a weight or none has")
                 .fixed_by(Remedy::Format));
         }
-        let weight = if width == 3 && fields.get(2) != b"{}" { records.number(2) } else { Ok(1.0) };
+        let weight =
+            if width == 3 && cell(2) != b"{}" { records.number(skipped + 2) } else { Ok(1.0) };
         let weight = weight.map_err(|cause| lines.error(format!("the weight {cause}")))?;
-        listing.push(nodes.find(fields.get(0)), nodes.find(fields.get(1)), weight, line);
+        listing.push(nodes.find(cell(0)), nodes.find(cell(1)), weight, line);
     }
     if nodes.names.is_empty() {
         return Err(Error::new(lines.name(), "has no edges"));
     }
+    let number = |node: u32| try_whole(nodes.names[node as usize].as_bytes());
     if let [first, rest @ ..] = &listing.edges[..]
-        && rest.len() > 3
-        && [first.from, first.to].map(|node| try_whole(nodes.names[node as usize].as_bytes()))
-            == [Some(nodes.names.len() - 1), Some(rest.len())]
+        && number(first.to) == Some(rest.len())
+        && number(first.from).is_some_and(|count| {
+            count > 0
+                && rest.iter().all(|edge| number(edge.from).max(number(edge.to)) <= Some(count))
+        })
     {
-        listing.warnings.push(format!(
-            "line {} may be counts of nodes and edges, but is read as an edge",
-            first.line
-        ));
+        listing.warnings.push(format!("line {} may count the nodes and edges, but is read as an edge; --format says otherwise", first.line));
     }
     if !nodes.named.is_empty() && 10 * nodes.named.len() < nodes.names.len() {
         let odd = nodes.named.keys().min().map_or(String::new(), |name| quote(&decode(name)));
@@ -119,15 +130,59 @@ pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
     Ok(listing)
 }
 
-/// The first record's line, if that is a header: words above numbers, or the usual name of a first column.
-fn header_line(lines: &mut Lines<'_>, records: &mut Records) -> Result<Option<usize>> {
-    let Some(line) = records.next(lines)? else { return Ok(None) };
-    let is_known = FIRST_COLUMNS.contains(&decode(records.fields.get(0)).to_lowercase().as_str());
-    let is_number = |records: &Records| [0, 1, 2].map(|index| records.number(index).is_ok());
-    let first = is_number(records);
-    records.next(lines)?;
-    let has_numbers_below = first == [false; 3] && is_number(records) != [false; 3];
-    Ok((is_known || has_numbers_below).then_some(line))
+#[derive(Default)]
+struct Header {
+    /// Zero if there is none. Any lines above it are a title.
+    line: usize,
+    /// 1 if the first column holds row names.
+    skipped: usize,
+    is_doubtful: bool,
+}
+
+impl Header {
+    /// A header has no numbers, and its words name no node. It has a first column's usual name, or numbers below it.
+    fn find(lines: &mut Lines<'_>, records: &mut Records) -> Result<Self> {
+        let mut top = Vec::new();
+        while top.len() < 4
+            && let Some(line) = records.next(lines)?
+        {
+            let cells: Vec<String> = (0..records.fields.filled())
+                .map(|index| decode(records.fields.get(index)).into_owned())
+                .collect();
+            top.push((line, (0..cells.len()).any(|index| records.number(index).is_ok()), cells));
+        }
+        let is_known = |cell: &String| FIRST_COLUMNS.contains(&cell.to_lowercase().as_str());
+        let wordy = top.iter().take_while(|record| !record.1).count();
+        let named = top[..wordy].iter().position(|record| record.2.iter().take(2).any(is_known));
+        let is_indexed =
+            top.first().is_some_and(|record| record.2.len() > 2 && record.2[0].is_empty());
+        let above_numbers = (0 < wordy && wordy < top.len()).then(|| wordy - 1);
+        let found = named.or(is_indexed.then_some(0)).or(above_numbers);
+        let Some((line, _, names)) =
+            top.get(found.unwrap_or(0)).filter(|_| wordy > 0 || is_indexed)
+        else {
+            return Ok(Self::default());
+        };
+
+        let is_node = |cell: &[u8]| names.iter().take(2).any(|name| name.as_bytes() == cell);
+        let mut recurs = top.iter().any(|other| {
+            other.0 != *line && other.2.iter().take(2).any(|cell| is_node(cell.as_bytes()))
+        });
+        while !recurs && !is_indexed && records.next(lines)?.is_some() {
+            recurs = is_node(records.fields.get(0)) || is_node(records.fields.get(1));
+        }
+        if !is_indexed && (recurs || found.is_none()) {
+            return Ok(Self { is_doubtful: !recurs && top.len() > 2, ..Self::default() });
+        }
+        // R leaves out the header cell above its row names.
+        let is_short = top.last().is_some_and(|row| row.2.len() == names.len() + 1);
+        let has_row_names = is_indexed || (named.is_some() && (is_short || !is_known(&names[0])));
+        Ok(Self {
+            line: *line,
+            skipped: usize::from(has_row_names),
+            is_doubtful: named.is_none() && !is_indexed,
+        })
+    }
 }
 
 /// Nodes in order of first appearance.

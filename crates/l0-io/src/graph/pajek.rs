@@ -5,6 +5,8 @@ use crate::lines::{Lines, decode};
 use crate::words::{is_comment, real, whole, words};
 use crate::{Error, Result};
 
+const ATTRIBUTES: &str = "w c p s a ap l lp lr lphi lc la fos font h1 h2 a1 a2 k1 k2";
+
 #[derive(Clone, Copy)]
 enum Section {
     Start,
@@ -60,10 +62,10 @@ fn parse_line(
                 listing.node(whole(first)?)?,
                 listing.node(whole(words.next().ok_or("expected two nodes")?)?)?,
             );
-            // Drawing attributes begin with a letter.
+            // Drawing attributes, such as `c Red`, may follow in place of a weight.
             let weight = words
                 .next()
-                .filter(|word| !word[0].is_ascii_alphabetic() || word.len() > 2)
+                .filter(|word| !ATTRIBUTES.split(' ').any(|name| name.as_bytes() == *word))
                 .map_or(Ok(1.0), real)?;
             listing.push(from, to, weight, number);
         }

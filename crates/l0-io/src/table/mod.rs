@@ -6,7 +6,7 @@ mod number;
 
 pub(crate) use fields::{Fields, Separator};
 pub use number::Decimal;
-pub(crate) use number::{is_missing, resembles_number};
+pub(crate) use number::{is_missing, lone_number, resembles_number};
 
 use self::layout::Layout;
 use self::number::Cell;

@@ -63,6 +63,14 @@ pub(crate) fn resembles_number(text: &str) -> bool {
     is_number(text.replace(['$', '€', '£', '¥'], "").trim().as_bytes())
 }
 
+/// A cell's value under whichever mark makes it a number, or under `usual` if both do and differ.
+pub(crate) fn lone_number(bytes: &[u8], usual: Option<Decimal>) -> Option<f64> {
+    match parse(bytes, shown_mark(bytes).or(usual)) {
+        Cell::Number(value) if value.is_finite() => Some(value),
+        _ => None,
+    }
+}
+
 /// Whether a cell is neither a number nor missing.
 pub(super) fn is_text(bytes: &[u8]) -> bool {
     [Decimal::Point, Decimal::Comma].into_iter().all(|mark| parse(bytes, Some(mark)) == Cell::Text)

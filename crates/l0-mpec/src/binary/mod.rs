@@ -200,7 +200,8 @@ impl<'a> BinaryMpec<'a> {
 
         let mut ending = step.solve(RELAXATION_ITERATIONS, TOLERANCE, self.lipschitz)?;
         let relaxation_time = started.elapsed();
-        let (mut random, mut previous) = (control.random(0), step.x.clone());
+        let (mut random, mut previous, mut last_rise) =
+            (control.random(0), step.x.clone(), step.x.clone());
         let (mut penalty, mut age, mut iterations, mut moved) = (FIRST_PENALTY, 0, 0, 0.0_f64);
         let mut status = loop {
             // Steps S.2 to S.4, and then S.1.
@@ -224,9 +225,12 @@ impl<'a> BinaryMpec<'a> {
             // The error of an x-step is about its last stride over the multiplier, and need only be small beside the move.
             let pull = coupling.multiplier;
             drop(coupling);
+            if age == 0 {
+                step.extrapolate(&mut last_rise);
+            }
             ending = step.solve(
                 STEP_ITERATIONS,
-                TOLERANCE.max((0.5 * pull).min(0.1) * moved.min(1.0)),
+                TOLERANCE.max((0.5 * pull).min(0.25) * moved.min(1.0)),
                 lipschitz,
             )?;
             let earlier = std::mem::replace(
@@ -299,6 +303,17 @@ struct XStep<'a, 'c> {
 }
 
 impl XStep<'_, '_> {
+    /// A warm start for the step after a rise. While `x` is close to where the last rise found it, its move is in
+    /// proportion to the penalty, so the next move can be foreseen.
+    fn extrapolate(&mut self, last_rise: &mut [f64]) {
+        let is_linear = norms::distance(&self.x, last_rise) < 0.05 * norms::l2(&self.x);
+        let factor = if is_linear { GROWTH } else { 0.0 };
+        for (value, last) in self.x.iter_mut().zip(last_rise) {
+            let moved = *value - std::mem::replace(last, *value);
+            *value += factor * moved;
+        }
+    }
+
     /// Returns the reason if the whole run must end.
     fn solve(
         &mut self,

@@ -6,17 +6,22 @@ use super::Ising;
 use super::refine::Window;
 use super::state::Spins;
 
-/// The best signs within the window, and whether all were seen.
-pub(super) fn enumerate(ising: &Ising<'_>, window: Window, control: &Control) -> (Vec<i8>, bool) {
+/// The signs of least `cost` within the window, and whether all were seen.
+///
+/// The energy only sifts: a huge term drowns its small ones in rounding, so `cost` decides among those that come near.
+pub(super) fn enumerate(
+    ising: &Ising<'_>,
+    window: Window,
+    cost: &dyn Fn(&[i8]) -> f64,
+    control: &Control,
+) -> (Vec<i8>, bool) {
     /// Flips between fresh computations of the gains, which keeps rounding from building up.
     const PERIOD: u64 = 1 << 8;
     let nodes = ising.nodes();
-    let edges: f64 = ising.graph.edges().map(|edge| (ising.coupling * edge.2).abs()).sum();
-    // Rounding must not decide between equals, or the answer would depend on the units.
-    let tie = 1e-14 * (edges + l0_core::norms::l1(&ising.fields));
+    let rounding = 1e-12 * ising.magnitude();
     let mut best: Vec<i8> =
         (0..nodes).map(|node| if (node as i64) < window.low { 1 } else { -1 }).collect();
-    let mut least = ising.energy(&best);
+    let (mut energy, mut least) = (ising.energy(&best), cost(&best));
     let mut spins = Spins::new(ising, vec![-1; nodes]);
     for step in 0..1u64 << nodes {
         if step > 0 {
@@ -28,11 +33,15 @@ pub(super) fn enumerate(ising: &Ising<'_>, window: Window, control: &Control) ->
                 return (best, false);
             }
         }
-        if spins.energy() < least - tie
+        if spins.energy() < energy + rounding
             && window.excess(i64::from((step ^ step >> 1).count_ones())) == 0
         {
-            least = spins.energy();
-            best.copy_from_slice(spins.signs());
+            let value = cost(spins.signs());
+            // The last bits must not decide between equals, or the answer would depend on the units.
+            if value < least - 1e-14 * least.abs() {
+                (energy, least) = (spins.energy(), value);
+                best.copy_from_slice(spins.signs());
+            }
         }
     }
     (best, true)

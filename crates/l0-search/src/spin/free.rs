@@ -109,4 +109,8 @@ impl Breeder for Free<'_> {
     fn distance(&self, first: &[i8], second: &[i8]) -> usize {
         sign_distance(first, second, self.is_symmetric)
     }
+
+    fn floor(&self) -> f64 {
+        -self.ising.magnitude()
+    }
 }

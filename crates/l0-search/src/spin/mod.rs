@@ -16,7 +16,7 @@ mod state;
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use l0_core::{Control, Effort, Error, Graph, Result, check};
+use l0_core::{Control, Effort, Error, Graph, Result, check, norms};
 
 use self::refine::Window;
 use self::state::Spins;
@@ -70,6 +70,13 @@ impl<'a> Ising<'a> {
         self.fields.len()
     }
 
+    /// The sum of the sizes of all terms. No energy is below its negative.
+    fn magnitude(&self) -> f64 {
+        self.graph
+            .edges()
+            .fold(norms::l1(&self.fields), |sum, edge| sum + (self.coupling * edge.2).abs())
+    }
+
     /// Nodes plus edges, which the cost of a pass is in proportion to.
     fn size(&self) -> usize {
         self.nodes() + self.graph.edge_count()
@@ -103,8 +110,11 @@ impl<'a> SpinSearch<'a> {
     }
 
     /// If an exact method applies: its name, its signs, and whether it finished before `control` stopped it.
+    ///
+    /// `cost` is the energy up to a constant, computed without its cancellation. It settles near ties.
     pub fn solve_exactly(
         &self,
+        cost: &dyn Fn(&[i8]) -> f64,
         effort: Effort,
         control: &Control,
     ) -> Option<(&'static str, Vec<i8>, bool)> {
@@ -115,7 +125,7 @@ impl<'a> SpinSearch<'a> {
             let (signs, is_finished) = min_cut::min_cut(self.ising, control);
             Some(("minimum cut", signs, is_finished))
         } else if nodes <= if effort == Effort::Max { 24 } else { 16 } {
-            let (signs, is_finished) = enumerate::enumerate(self.ising, self.window, control);
+            let (signs, is_finished) = enumerate::enumerate(self.ising, self.window, cost, control);
             Some(("enumeration", signs, is_finished))
         } else {
             None
