@@ -4,6 +4,8 @@ use std::io::{Cursor, Read};
 use std::path::Path;
 
 use image::{DynamicImage, GrayImage, ImageDecoder, ImageFormat, ImageReader};
+use tiff::ColorType;
+use tiff::decoder::DecodingResult;
 
 use crate::source::Source;
 use crate::{Error, Result};
@@ -48,6 +50,9 @@ impl Picture {
         let format = format.ok_or_else(|| source.error("is not a PNG, JPEG or TIFF image"))?;
         if format == ImageFormat::Tiff {
             mend_extra_samples(&mut bytes);
+            if let Some(picture) = grey_with_alpha(&bytes) {
+                return Ok(picture);
+            }
         }
         // The JPEG decoder fills a missing end with grey and says nothing.
         let last_scan = bytes.windows(2).rposition(|marker| marker == [0xff, 0xda]).unwrap_or(0);
@@ -75,6 +80,35 @@ impl Picture {
             pixels: image.into_rgba8().as_chunks().0.to_vec(),
         })
     }
+}
+
+/// A TIFF of grey levels and one more channel, which the `image` crate does not read. The decoder limits its size.
+fn grey_with_alpha(bytes: &[u8]) -> Option<Picture> {
+    let mut decoder = tiff::decoder::Decoder::new(Cursor::new(bytes)).ok()?;
+    let (width, height) = decoder.dimensions().ok()?;
+    let pixels: Vec<[u8; 4]> = match decoder.colortype().ok()? {
+        ColorType::Multiband { bit_depth: 8 | 16, num_samples: 2 } | ColorType::GrayA(8 | 16) => {
+            match decoder.read_image().ok()? {
+                DecodingResult::U8(samples) => samples
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&[grey, alpha]| [grey, grey, grey, alpha])
+                    .collect(),
+                DecodingResult::U16(samples) => samples
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&[grey, alpha]| [grey, grey, grey, alpha].map(|level| (level >> 8) as u8))
+                    .collect(),
+                _ => return None,
+            }
+        }
+        _ => return None,
+    };
+    let count = u64::from(width) * u64::from(height);
+    (pixels.len() as u64 == count && count <= MOST_PIXELS)
+        .then_some(Picture { width: width as usize, pixels })
 }
 
 /// Some published TIFF files give their alpha channel a kind that does not exist. This calls it plain alpha.

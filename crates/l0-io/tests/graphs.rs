@@ -33,6 +33,7 @@ fn every_format_gives_the_same_weighted_graph() {
         "1;2;2,5\n2;3;1\n3;1;1\n3;4;1\n",
         "1 2 2,5\n2 3 1,0\n3 1 100%\n3 4 1,0\n",
         ",source,target,weight\n0,1,2,2.5\n1,2,3,1\n2,3,1,1\n3,3,4,1\n",
+        "weight,target,source\n2.5,1,2\n1,2,3\n1,3,1\n1,3,4\n",
         "id,from,to,weight\n7,1,2,2.5\n8,2,3,1\n9,3,1,1\n10,3,4,1\n",
         "My network\nfrom,to,weight\n1,2,2.5\n2,3,1\n3,1,1\n3,4,1\n",
         "4 4\n1 2 2.5\n2 3 1\n3 1 1\n3 4 1\n",
@@ -173,6 +174,34 @@ fn pictures_come_back_as_written() {
         assert!(Picture::read_from(name, &bytes[..bytes.len() / 2]).is_err());
     }
     assert!(PictureEncoder::for_path(Path::new("mask.jpg")).is_err());
+}
+
+#[test]
+fn a_grey_tiff_with_an_invalid_alpha_tag_is_read() {
+    // Width, height, bits, no compression, black is zero, offset, samples, rows, bytes, and the kind of the extra sample.
+    let tags = [
+        (256, 2),
+        (257, 1),
+        (258, 8),
+        (259, 1),
+        (262, 1),
+        (273, 8),
+        (277, 2),
+        (278, 1),
+        (279, 4),
+        (338, 999),
+    ];
+    let mut bytes = b"II*\0\x0c\0\0\0\x07\xff\x09\x80\x0a\0".to_vec();
+    bytes.extend(
+        tags.into_iter()
+            .flat_map(|(tag, value)| [tag, 3, 1, 0, value, 0])
+            .chain([0, 0])
+            .flat_map(u16::to_le_bytes),
+    );
+    assert_eq!(
+        Picture::read_from("grey.tif", &bytes[..]).unwrap().pixels(),
+        [[7, 7, 7, 255], [9, 9, 9, 128]]
+    );
 }
 
 proptest! {

@@ -14,6 +14,9 @@ const SMALL_NUMBERS: usize = 1 << 25;
 const FIRST_COLUMNS: [&str; 9] =
     ["source", "from", "src", "fromnodeid", "node1", "node_1", "id1", "id_1", "from_id"];
 
+const WEIGHT_COLUMNS: [&str; 4] = ["weight", "w", "value", "cost"];
+const ROW_COLUMNS: [&str; 5] = ["id", "index", "row", "edge", "unnamed: 0"];
+
 /// The lines of a file of short records, split as its first lines suggest.
 pub(super) struct Records {
     separator: Separator,
@@ -72,7 +75,7 @@ pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
     let sample = lines.sample()?;
     let mut records = Records::new(&sample);
     let (mut nodes, mut listing) = (Nodes::default(), Listing::counted(0, 0));
-    let Header { line: header_line, skipped, is_doubtful } =
+    let Header { line: header_line, skipped, weight_place, is_doubtful } =
         lines.rehearse(|lines| Header::find(lines, &mut records))?;
     if is_doubtful {
         let guess = if header_line == 0 {
@@ -84,10 +87,15 @@ pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
             .warnings
             .push(format!("the first line's names occur nowhere else, and it is read as {guess}"));
     }
+    let places = match weight_place {
+        Some(0) => [1, 2, 0],
+        Some(1) => [0, 2, 1],
+        _ => [0, 1, 2],
+    };
     let mut first_width = None;
     while let Some(line) = records.next(lines)? {
-        let (width, cell) = (records.fields.filled().saturating_sub(skipped), |index| {
-            records.fields.get(skipped + index)
+        let (width, cell) = (records.fields.filled().saturating_sub(skipped), |index: usize| {
+            records.fields.get(skipped + places[index])
         });
         if line <= header_line {
             continue;
@@ -102,8 +110,11 @@ pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
                 .error("either every edge has a weight or none has")
                 .fixed_by(Remedy::Format));
         }
-        let weight =
-            if width == 3 && cell(2) != b"{}" { records.number(skipped + 2) } else { Ok(1.0) };
+        let weight = if width == 3 && cell(2) != b"{}" {
+            records.number(skipped + places[2])
+        } else {
+            Ok(1.0)
+        };
         let weight = weight.map_err(|cause| lines.error(format!("the weight {cause}")))?;
         listing.push(nodes.find(cell(0)), nodes.find(cell(1)), weight, line);
     }
@@ -136,6 +147,8 @@ struct Header {
     line: usize,
     /// 1 if the first column holds row names.
     skipped: usize,
+    /// Which of the columns after that is named as the weight.
+    weight_place: Option<usize>,
     is_doubtful: bool,
 }
 
@@ -153,7 +166,7 @@ impl Header {
         }
         let is_known = |cell: &String| FIRST_COLUMNS.contains(&cell.to_lowercase().as_str());
         let wordy = top.iter().take_while(|record| !record.1).count();
-        let named = top[..wordy].iter().position(|record| record.2.iter().take(2).any(is_known));
+        let named = top[..wordy].iter().position(|record| record.2.iter().take(4).any(is_known));
         let is_indexed =
             top.first().is_some_and(|record| record.2.len() > 2 && record.2[0].is_empty());
         let above_numbers = (0 < wordy && wordy < top.len()).then(|| wordy - 1);
@@ -176,12 +189,13 @@ impl Header {
         }
         // R leaves out the header cell above its row names.
         let is_short = top.last().is_some_and(|row| row.2.len() == names.len() + 1);
-        let has_row_names = is_indexed || (named.is_some() && (is_short || !is_known(&names[0])));
-        Ok(Self {
-            line: *line,
-            skipped: usize::from(has_row_names),
-            is_doubtful: named.is_none() && !is_indexed,
-        })
+        let is_weight = |cell: &String| WEIGHT_COLUMNS.contains(&cell.to_lowercase().as_str());
+        let is_counted =
+            !is_short && names.len() > 2 && ROW_COLUMNS.contains(&names[0].to_lowercase().as_str());
+        let weight_place =
+            names[usize::from(is_indexed || is_counted)..].iter().position(is_weight);
+        let skipped = usize::from(is_indexed || is_counted || (named.is_some() && is_short));
+        Ok(Self { line: *line, skipped, weight_place, is_doubtful: named.is_none() && !is_indexed })
     }
 }
 
