@@ -32,6 +32,12 @@ impl<'a> Lines<'a> {
         &self.source.name
     }
 
+    /// Whether the name ends in one of these, before any extension of compression.
+    pub(crate) fn has_extension(&self, extensions: &[&str]) -> bool {
+        let stem = self.name().trim_end_matches(".gz").trim_end_matches(".bz2");
+        extensions.iter().any(|extension| stem.ends_with(extension))
+    }
+
     pub(crate) fn number(&self) -> usize {
         self.number
     }

@@ -77,7 +77,7 @@ pub(crate) fn evolve<B: Breeder>(
         Effort::Max => u32::MAX,
         _ => 1,
     };
-    let mut run = Run { breeder, control, best: start, streams: 0 };
+    let mut run = Run { breeder, control, floor: breeder.floor(), best: start, streams: 0 };
     for level in 0..=last_level {
         let mut plan = breeder.plan(level.min(20));
         plan.founders = plan.founders.max(if level == 0 { starts } else { 0 });
@@ -98,6 +98,7 @@ pub(crate) fn evolve<B: Breeder>(
 struct Run<'a, B: Breeder> {
     breeder: &'a B,
     control: &'a Control,
+    floor: f64,
     best: Option<Member<B::Label>>,
     streams: u64,
 }
@@ -105,7 +106,7 @@ struct Run<'a, B: Breeder> {
 impl<B: Breeder> Run<'_, B> {
     fn is_over(&self) -> bool {
         self.control.stopped().is_some()
-            || self.best.as_ref().is_some_and(|best| best.cost <= self.breeder.floor())
+            || self.best.as_ref().is_some_and(|best| best.cost <= self.floor)
     }
 
     fn level(&mut self, level: u32, plan: Plan) {

@@ -47,11 +47,8 @@ impl<'a> Quadratic<'a> {
         // A proof must be about the user's own weights.
         let original = self.ising(Cow::Borrowed(self.graph), &|value| value)?;
         let cost = |signs: &[i8]| self.direction() * (self.objective)(&labels_of(signs));
-        let exact = SpinSearch::new(&original, self.ones.clone())?.solve_exactly(
-            &cost,
-            settings.effort,
-            &control,
-        );
+        let prover = SpinSearch::new(&original, self.ones.clone())?;
+        let exact = prover.solve_exactly(&cost, settings.effort, &control);
         let (stage, signs, is_proved) = match exact {
             Some((stage, signs, false)) => {
                 (stage, start.filter(|start| cost(start) < cost(&signs)).unwrap_or(signs), false)
@@ -62,8 +59,7 @@ impl<'a> Quadratic<'a> {
                 let search = SpinSearch::new(&ising, self.ones.clone())?;
                 let (stage, signs) =
                     search.search(start, settings.effort, settings.search_starts(), &control);
-                let is_proved =
-                    SpinSearch::new(&original, self.ones.clone())?.is_unbeatable(&signs);
+                let is_proved = prover.is_unbeatable(&signs);
                 (stage, signs, is_proved)
             }
         };

@@ -101,11 +101,10 @@ impl DatasetReader {
             return from_grid::convert(&file, npy::read(source)?, self);
         }
         let mut lines = Lines::new(source)?;
-        let stem = file.trim_end_matches(".gz").trim_end_matches(".bz2");
+
         let separator = match self.format {
             None if libsvm::is_libsvm(&lines.sample()?)
-                || stem.ends_with(".svm")
-                || stem.ends_with(".libsvm") =>
+                || lines.has_extension(&[".svm", ".libsvm"]) =>
             {
                 return self.read_libsvm(&file, lines);
             }

@@ -32,9 +32,8 @@ pub(super) fn detect(lines: &mut Lines<'_>) -> Result<GraphFormat> {
     } else if lowered.iter().enumerate().any(opens_graph) {
         return Ok(GraphFormat::Gml);
     }
-    let stem = lines.name().trim_end_matches(".gz").trim_end_matches(".bz2");
-    let is_named_metis =
-        [".graph", ".metis", ".chaco"].iter().any(|extension| stem.ends_with(extension));
+
+    let is_named_metis = lines.has_extension(&[".graph", ".metis", ".chaco"]);
     let header: Vec<usize> = words(first).map(try_whole).collect::<Option<_>>().unwrap_or_default();
     let ([nodes, edges] | [nodes, edges, _] | [nodes, edges, _, _]) = &header[..] else {
         return Ok(GraphFormat::EdgeList);

@@ -24,8 +24,7 @@ pub(super) struct Bisect<'a> {
     ising: &'a Ising<'a>,
     window: Window,
     annealer: Annealer,
-    /// The energy of a cut of nothing.
-    floor: f64,
+
     control: &'a Control,
 }
 
@@ -42,13 +41,7 @@ struct Cycle<'a> {
 
 impl<'a> Bisect<'a> {
     pub(super) fn new(ising: &'a Ising<'a>, window: Window, control: &'a Control) -> Self {
-        Self {
-            ising,
-            window,
-            annealer: Annealer::new(ising),
-            floor: ising.energy(&vec![1; ising.nodes()]),
-            control,
-        }
+        Self { ising, window, annealer: Annealer::new(ising), control }
     }
 
     fn cycle(&self, parents: Option<[&[i8]; 2]>, random: &mut Random) -> Member<i8> {
@@ -249,7 +242,8 @@ impl Breeder for Bisect<'_> {
         sign_distance(first, second, true)
     }
 
+    /// The energy of a cut of nothing.
     fn floor(&self) -> f64 {
-        self.floor
+        self.ising.energy(&vec![1; self.ising.nodes()])
     }
 }
