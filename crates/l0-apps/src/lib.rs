@@ -6,7 +6,9 @@ mod communities;
 mod densest;
 mod fit;
 mod maxcut;
+mod method;
 mod mrf;
+mod portfolio;
 mod qubo;
 mod segment;
 mod starts;
@@ -22,5 +24,6 @@ pub use l0_core::{
 };
 pub use maxcut::MaxCut;
 pub use mrf::Mrf;
+pub use portfolio::{Allocation, Infeasibility, Market, Portfolio, PortfolioMethod, Returns};
 pub use qubo::Qubo;
 pub use segment::Segmentation;

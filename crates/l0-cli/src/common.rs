@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args};
 use l0_apps::Effort;
+use l0_io::Decimal;
 
 #[derive(Args)]
 pub(crate) struct Common {
@@ -58,6 +59,19 @@ pub(crate) struct Common {
     /// Log what the solver does to standard error
     #[arg(short, long, action = ArgAction::Count, help_heading = "Output")]
     pub(crate) verbose: u8,
+}
+
+// The flags of every command that reads a table. A doc comment here would replace the command's own.
+#[derive(Args)]
+pub(crate) struct TableStyle {
+    /// Whether a table's first line holds names [default: detected]
+    #[arg(long, value_name = "ANSWER", value_parser = one_of([("yes", true), ("no", false)]), help_heading = "Data")]
+    pub(crate) header: Option<bool>,
+
+    /// A table's decimal mark [default: detected]
+    #[arg(long, value_name = "MARK", help_heading = "Data")]
+    #[arg(value_parser = one_of([("point", Decimal::Point), ("comma", Decimal::Comma)]))]
+    pub(crate) decimal: Option<Decimal>,
 }
 
 /// A parser for a flag that takes one of a few words.

@@ -5,6 +5,7 @@ mod failure;
 mod fit;
 mod graph;
 mod plot;
+mod portfolio;
 mod report;
 mod segment;
 mod session;
@@ -27,6 +28,8 @@ struct Arguments {
 enum Command {
     /// Fit a linear or logistic model with at most K features
     Fit(fit::Arguments),
+    /// Build the least risky portfolio of at most K holdings
+    Portfolio(portfolio::Arguments),
     /// Split a graph into two halves, cutting the least weight
     Bisect(graph::arguments::Bisect),
     /// Split a graph in two, cutting the most weight
@@ -47,6 +50,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Fit(arguments) => fit::run(&arguments),
+        Command::Portfolio(arguments) => portfolio::run(&arguments),
         Command::Bisect(arguments) => graph::bisect(&arguments),
         Command::Maxcut(arguments) => graph::maxcut(&arguments),
         Command::Densest(arguments) => graph::densest(&arguments),

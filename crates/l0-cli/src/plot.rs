@@ -89,10 +89,29 @@ pub(crate) fn curve(
 ) -> Result<String, Failure> {
     // The axis counts from the first point, so that its arithmetic stays small.
     let first = points.first().map_or(0, |point| point.0);
-    let points: Vec<(usize, f64)> = points.iter().map(|&(at, value)| (at - first, value)).collect();
-    let (last, label) = (points.last().map_or(0, |point| point.0), |at: &usize| {
-        first.saturating_add(*at).to_string()
-    });
+    let points: Vec<_> = points.iter().map(|&(at, value)| ((at - first) as f64, value)).collect();
+    let label = |at: &f64| {
+        if at.fract() == 0.0 {
+            first.saturating_add(*at as usize).to_string()
+        } else {
+            String::new()
+        }
+    };
+    joined(title, axes, &points, 0.0..points.last().map_or(0.0, |point| point.0).max(1.0), &label)
+}
+
+/// Marked points joined by lines.
+pub(crate) fn line(title: &str, axes: [&str; 2], points: &[(f64, f64)]) -> Result<String, Failure> {
+    joined(title, axes, points, span(points.iter().map(|point| point.0)), &|value| number(*value))
+}
+
+fn joined(
+    title: &str,
+    axes: [&str; 2],
+    points: &[(f64, f64)],
+    across: Range<f64>,
+    label: &dyn Fn(&f64) -> String,
+) -> Result<String, Failure> {
     draw(440, |area| {
         let mut builder = ChartBuilder::on(area);
         builder
@@ -101,13 +120,13 @@ pub(crate) fn curve(
             .x_label_area_size(44)
             .y_label_area_size(96);
         let mut chart =
-            builder.build_cartesian_2d(0..last.max(1), span(points.iter().map(|point| point.1)))?;
+            builder.build_cartesian_2d(across, span(points.iter().map(|point| point.1)))?;
         let mut mesh = chart.configure_mesh();
         mesh.light_line_style(TRANSPARENT)
             .max_light_lines(1)
             .label_style((FONT, 15))
             .y_label_formatter(&|value| number(*value));
-        mesh.x_label_formatter(&label).x_desc(axes[0]).y_desc(axes[1]).draw()?;
+        mesh.x_label_formatter(label).x_desc(axes[0]).y_desc(axes[1]).draw()?;
         chart.draw_series(
             LineSeries::new(points.iter().copied(), INK.filled().stroke_width(2)).point_size(3),
         )?;

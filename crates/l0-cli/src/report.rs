@@ -45,7 +45,27 @@ pub(crate) fn status_name<S: Serializer>(
     serializer.serialize_str(status.name())
 }
 
+pub(crate) fn as_map<S: Serializer>(
+    entries: &[(&str, f64)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(entries.iter().copied())
+}
+
+/// The status of several answers together: a stop anywhere is the whole run's, and a proof must hold for each.
+pub(crate) fn overall_status(statuses: impl Iterator<Item = Status>) -> Status {
+    let weakness = |status: &Status| {
+        [Status::Optimal, Status::Converged].iter().position(|other| other == status).unwrap_or(2)
+    };
+    statuses.max_by_key(weakness).unwrap_or(Status::Converged)
+}
+
 impl<T: Serialize> Report<T> {
+    /// A run with no solution has no objective, and JSON shows null.
+    pub(crate) fn has_solution(&self) -> bool {
+        !self.objective.is_nan()
+    }
+
     pub(crate) fn of_labelling(
         command: &'static str,
         solving: &Solving,
@@ -87,12 +107,17 @@ impl<T: Serialize> Report<T> {
             for warning in &self.warnings {
                 let _ = writeln!(std::io::stderr(), "warning: {}", printable(warning));
             }
-            let (objective, seconds) = (number(self.objective), self.seconds.solve);
+            let objective = if self.has_solution() {
+                format!("objective {}", number(self.objective))
+            } else {
+                "no solution".to_owned()
+            };
             format!(
-                "{}\nobjective {objective} ({}, {}, {seconds:.3} s)",
+                "{}\n{objective} ({}, {}, {:.3} s)",
                 table(),
                 self.status,
-                self.method
+                self.method,
+                self.seconds.solve
             )
         };
         let mut stdout = std::io::stdout().lock();
@@ -111,6 +136,7 @@ impl<T: Serialize> Report<T> {
             | Status::Unbounded
             | Status::NoFeasiblePoint
             | Status::NumericalFailure => ExitCode::FAILURE,
+            _ if !self.has_solution() => ExitCode::FAILURE,
             _ => ExitCode::SUCCESS,
         }
     }

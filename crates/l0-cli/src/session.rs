@@ -114,10 +114,10 @@ impl<'a> Session<'a> {
     ) -> Result<ExitCode, Failure> {
         // The answer is printed first, so that a full disk cannot lose it.
         let printed = report.print(self.common.json, || table(&report.solution));
-        if let Some(file) = &self.output {
+        if let Some(file) = self.output.as_ref().filter(|_| report.has_solution()) {
             file.write(&output(&report.solution)?)?;
         }
-        if let Some(file) = &self.plot {
+        if let Some(file) = self.plot.as_ref().filter(|_| report.has_solution()) {
             file.write(plot(&report.solution)?.as_bytes())?;
         }
         printed.map(|()| report.exit_code(self.is_cancelled.load(Ordering::Relaxed)))

@@ -2,6 +2,7 @@
 
 mod admm;
 mod cholesky;
+mod constrained;
 mod fista;
 mod largest_k;
 mod lipschitz;
@@ -12,6 +13,7 @@ mod solution;
 
 pub use admm::{Admm, Penalty};
 pub use cholesky::Cholesky;
+pub use constrained::{ConstrainedMinimum, ConstrainedQuadratic};
 pub use fista::Fista;
 pub use largest_k::{LargestK, LargestKMethod};
 pub use lipschitz::estimate_lipschitz;

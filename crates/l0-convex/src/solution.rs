@@ -14,6 +14,13 @@ pub struct Outcome {
     pub iterations: usize,
 }
 
+impl Outcome {
+    /// For solvers.
+    pub fn new(objective: f64, status: Status, iterations: usize) -> Self {
+        Self { objective, status, iterations }
+    }
+}
+
 /// Coefficients on a support, with their objective.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]

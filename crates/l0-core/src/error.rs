@@ -39,6 +39,11 @@ pub enum Error {
     #[non_exhaustive]
     ConflictingWeights { nodes: (usize, usize), weights: (f64, f64) },
 
+    /// A covariance under which some mix would have a negative variance.
+    #[error("{name} has the eigenvalue {eigenvalue}, but must be positive semidefinite")]
+    #[non_exhaustive]
+    NotSemidefinite { name: &'static str, eigenvalue: f64 },
+
     /// A setting that is missing or out of range.
     #[error("{name} is {value}, but must be {requirement}")]
     #[non_exhaustive]
@@ -55,6 +60,11 @@ impl Error {
         requirement: &'static str,
     ) -> Self {
         Self::InvalidEntry { name, row, column, value, requirement }
+    }
+
+    /// An [`Error::NotSemidefinite`].
+    pub fn not_semidefinite(name: &'static str, eigenvalue: f64) -> Self {
+        Self::NotSemidefinite { name, eigenvalue }
     }
 
     /// An [`Error::InvalidSetting`].

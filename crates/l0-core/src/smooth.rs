@@ -1,6 +1,6 @@
 //! Differentiable functions.
 
-/// A convex function with a Lipschitz gradient.
+/// A differentiable function. Unless a solver says otherwise, it must be convex and have a Lipschitz gradient.
 ///
 /// A closure `|x: &[f64], gradient: &mut [f64]| -> f64` is one. Methods take `&mut self` so that a function can own
 /// its scratch space; parallel starts each make their own.

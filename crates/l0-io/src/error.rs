@@ -33,6 +33,10 @@ pub enum Remedy {
     Merge,
     /// Name the file's format.
     Format,
+    /// Say whether dates have the day or the month first.
+    Dates,
+    /// Say that the numbers are not prices.
+    Input,
 }
 
 impl Error {

@@ -53,6 +53,23 @@ impl Grid {
         self.values[self.index(row, column)]
     }
 
+    /// A column's cells as text. One that is missing is empty.
+    pub(crate) fn labels(&self, column: usize) -> Vec<String> {
+        let mut texts = vec![""; self.columns[column].levels.len()];
+        self.columns[column].levels.iter().for_each(|(text, &code)| texts[code] = text);
+        let number = |row| {
+            Some(self.get(row, column))
+                .filter(|value| !value.is_nan())
+                .map_or(String::new(), |value| value.to_string())
+        };
+        let mut labels: Vec<String> = (0..self.rows).map(number).collect();
+        self.columns[column]
+            .texts
+            .iter()
+            .for_each(|&(row, code)| labels[row] = texts[code].to_owned());
+        labels
+    }
+
     /// The `(row, column)` of each missing cell, in storage order.
     pub(crate) fn missing(&self) -> impl Iterator<Item = (usize, usize)> {
         let (rows, width) = (self.rows, self.columns.len());

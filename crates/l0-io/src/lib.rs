@@ -2,22 +2,28 @@
 
 mod coordinates;
 mod dataset;
+mod date;
 mod error;
 mod graph;
 mod grid;
 mod libsvm;
 mod lines;
+mod market;
+mod names;
 mod npy;
 mod output;
 mod picture;
 mod qubo;
 mod source;
 mod table;
+mod timeline;
 mod words;
 
 pub use dataset::{Classes, Dataset, DatasetFormat, DatasetReader};
+pub use date::DateOrder;
 pub use error::{Error, Remedy, Result};
 pub use graph::{GraphFormat, GraphReader, NamedGraph};
+pub use market::{LinearConstraint, MarketData, MarketFormat, MarketInput, MarketReader};
 pub use output::OutputFile;
 pub use picture::{Picture, PictureEncoder};
 pub use qubo::{NamedQubo, QuboFormat};

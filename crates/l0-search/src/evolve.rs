@@ -1,4 +1,4 @@
-//! The outer loop of every search on a graph: a population of local optima, improved by combining them.
+//! The outer loop of the searches on graphs and portfolios: a population of local optima, improved by combining them.
 //!
 //! Work comes in *levels*, each a fresh and larger population. Fast effort is level 0, normal adds level 1, and max
 //! goes on. Members are made in parallel batches of a fixed size, each from its own random stream.
@@ -8,7 +8,10 @@ use rayon::prelude::*;
 
 const BATCH: usize = 4;
 
-/// A feasible labelling and its cost.
+/// The least cost of a member that breaks a constraint, where feasible ones are hard to find.
+pub(crate) const NOT_FEASIBLE: f64 = 1e200;
+
+/// A labelling and its cost.
 #[derive(Clone, Debug)]
 pub(crate) struct Member<L> {
     pub(crate) labels: Vec<L>,
@@ -37,7 +40,7 @@ impl Plan {
     }
 }
 
-/// One kind of problem. Each method returns a feasible member even if the run is stopped.
+/// One kind of problem. Each method returns a member even if the run is stopped.
 pub(crate) trait Breeder: Sync {
     type Label: Clone + Send + Sync;
 
@@ -174,7 +177,9 @@ impl<B: Breeder> Run<'_, B> {
         let members: Vec<_> = indices.into_par_iter().with_max_len(1).filter_map(make).collect();
         for member in &members {
             if self.best.as_ref().is_none_or(|best| member.beats(best)) {
-                control.report(member.cost, None);
+                if member.cost < NOT_FEASIBLE {
+                    control.report(member.cost, None);
+                }
                 self.best = Some(member.clone());
             }
         }

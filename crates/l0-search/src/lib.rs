@@ -2,11 +2,13 @@
 
 mod community;
 mod evolve;
+mod holdings;
 mod labels;
 mod spin;
 mod subset;
 
 pub use community::{CommunitySearch, modularity};
+pub use holdings::{Basket, Holding, HoldingProblem};
 pub use labels::renumber;
 pub use spin::{Ising, SpinSearch};
 pub use subset::SwapSearch;

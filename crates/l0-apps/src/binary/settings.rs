@@ -1,10 +1,9 @@
 //! The settings of every task on a graph.
 
-use std::fmt;
-use std::str::FromStr;
-
 use l0_core::{Control, Effort, Error, Result};
 use l0_mpec::MpecMethod;
+
+use crate::method::named_methods;
 
 /// How to solve a task on a graph.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -19,40 +18,15 @@ pub enum BinaryMethod {
     MpecAdm,
 }
 
+named_methods!(BinaryMethod { Auto => "auto", MpecEpm => "mpec-epm", MpecAdm => "mpec-adm" });
+
 impl BinaryMethod {
-    /// Every method.
-    pub const ALL: &[Self] = &[Self::Auto, Self::MpecEpm, Self::MpecAdm];
-
-    /// The spelling on the command line, such as `mpec-epm`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::MpecEpm => "mpec-epm",
-            Self::MpecAdm => "mpec-adm",
-        }
-    }
-
     pub(crate) fn mpec(self) -> Option<MpecMethod> {
         match self {
             Self::Auto => None,
             Self::MpecEpm => Some(MpecMethod::Epm),
             Self::MpecAdm => Some(MpecMethod::Adm),
         }
-    }
-}
-
-impl fmt::Display for BinaryMethod {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.name())
-    }
-}
-
-impl FromStr for BinaryMethod {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let found = Self::ALL.iter().copied().find(|method| method.name() == name);
-        found.ok_or_else(|| Error::setting("method", name, "one of auto, mpec-epm, mpec-adm"))
     }
 }
 

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use l0_apps::{FitMethod, Loss};
-use l0_io::{DatasetFormat, Decimal};
+use l0_io::DatasetFormat;
 
-use crate::common::{Common, non_negative, one_of};
+use crate::common::{Common, TableStyle, non_negative, one_of};
 
 const EXAMPLES: &str = "\
 Minimizes  sum of loss(x·β + b, y)  +  ridge/2 · ‖β‖²  with at most K nonzeros in β.
@@ -82,14 +82,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "NAME", value_parser = one_of(FORMATS), help_heading = "Data")]
     pub(super) format: Option<DatasetFormat>,
 
-    /// Whether a table's first line holds names [default: detected]
-    #[arg(long, value_name = "ANSWER", value_parser = one_of([("yes", true), ("no", false)]), help_heading = "Data")]
-    pub(super) header: Option<bool>,
-
-    /// A table's decimal mark [default: detected]
-    #[arg(long, value_name = "MARK", help_heading = "Data")]
-    #[arg(value_parser = one_of([("point", Decimal::Point), ("comma", Decimal::Comma)]))]
-    pub(super) decimal: Option<Decimal>,
+    #[command(flatten)]
+    pub(super) style: TableStyle,
 
     /// How to choose the features
     #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Solving")]

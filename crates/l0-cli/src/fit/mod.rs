@@ -68,8 +68,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
 fn read(arguments: &Arguments) -> l0_io::Result<Dataset> {
     DatasetReader::new()
         .format(arguments.format)
-        .header(arguments.header)
-        .decimal(arguments.decimal)
+        .header(arguments.style.header)
+        .decimal(arguments.style.decimal)
         .target(arguments.target.as_deref())
         .drop(&arguments.drop)
         .drop_missing(arguments.drop_missing)

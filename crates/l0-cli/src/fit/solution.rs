@@ -2,12 +2,12 @@
 
 use l0_apps::{Fit, Status};
 use l0_io::Dataset;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 use super::Arguments;
 use super::arguments::LOSSES;
 use crate::failure::Failure;
-use crate::report::status_name;
+use crate::report::{as_map, status_name};
 use crate::{plot, text};
 
 const INTERCEPT: &str = "(intercept)";
@@ -41,10 +41,6 @@ struct Step<'a> {
     objective: f64,
     #[serde(serialize_with = "status_name")]
     status: Status,
-}
-
-fn as_map<S: Serializer>(entries: &[(&str, f64)], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(entries.iter().copied())
 }
 
 impl<'a> Model<'a> {

@@ -1,6 +1,7 @@
 //! Linear maps, known by their products.
 
 mod closure;
+mod covariance;
 pub(crate) mod dense;
 mod difference;
 mod identity;
@@ -9,6 +10,7 @@ mod norm;
 pub(crate) mod sparse;
 
 pub use closure::OperatorFn;
+pub use covariance::Covariance;
 pub use difference::Difference;
 pub use identity::Identity;
 pub use matrix::Matrix;

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::{Dataset, DatasetReader, Features, Target, dropped_rows_warning, find_name};
+use super::{Dataset, DatasetReader, Features, Target, dropped_rows_warning};
 use crate::error::{list, quote};
 use crate::grid::Grid;
+use crate::names::find_name;
 use crate::table::resembles_number;
 use crate::{Error, Remedy, Result};
 

@@ -76,16 +76,6 @@ impl Dataset {
     }
 }
 
-/// The position of `wanted` among `names`: spelled exactly, or else the only one in another letter case.
-fn find_name<'a>(names: impl Iterator<Item = &'a String> + Clone, wanted: &str) -> Option<usize> {
-    let folded = wanted.trim().to_lowercase();
-    let mut similar = names.clone().enumerate().filter(|entry| entry.1.to_lowercase() == folded);
-    let mut exact = names;
-    exact
-        .position(|name| name == wanted)
-        .or_else(|| similar.next().filter(|_| similar.next().is_none()).map(|entry| entry.0))
-}
-
 fn dropped_rows_warning(count: usize) -> Option<String> {
     (count > 0).then(|| {
         format!("dropped {count} {} with missing values", if count == 1 { "row" } else { "rows" })

@@ -1,7 +1,7 @@
 //! The target column, as numbers or as classes.
 
-use super::find_name;
 use crate::error::{list, quote};
+use crate::names::find_name;
 use crate::{Error, Remedy, Result};
 
 #[derive(Debug)]

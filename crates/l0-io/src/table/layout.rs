@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use super::fields::{Fields, Separator};
 use super::number::{is_number, is_text, shown_mark};
 use super::{Decimal, Dialect, is_comment};
+use crate::date::{is_date, is_date_name};
 use crate::error::quote;
 use crate::grid::Column;
 use crate::lines::decode;
@@ -60,11 +61,12 @@ impl Layout {
         let first = &records[header.unwrap_or(first_row).min(records.len() - 1)];
         let (numbers, texts) = (
             first.fields.iter().filter(|cell| is_number(cell)).count(),
-            first.fields.iter().any(is_text),
+            first.fields.iter().any(|cell| is_text(cell) && !is_date(&decode(cell))),
         );
         if dialect.has_header.is_none()
             && numbers > 0
             && texts
+            && !is_date_name(&decode(first.fields.get(0)))
             && first.fields.quoted() < first.fields.len()
             && (header.is_none() || 2 * numbers >= width)
         {
@@ -75,10 +77,13 @@ impl Layout {
             .decimal
             .map_or_else(|| find_decimal(file, rows, separator), |given| Ok(Some(given)))?;
         let columns = match header.map(|index| &records[index]) {
-            Some(header) => name_columns(&header.fields, rows, width, &mut warnings)
+            Some(header) => name_columns(&header.fields, rows, width)
                 .map_err(|cause| Error::new(file, cause).at(header.line))?,
             None => number_columns(rows, width, dialect.has_header.is_none(), &mut warnings),
         };
+        if columns.first().is_some_and(|column| column.is_ignored) && !dialect.keeps_row_names {
+            warnings.push("the first column has no name, and is skipped as row names".to_owned());
+        }
         let first_data_line = header.map_or_else(
             || rows.first().map_or(usize::MAX, |row| row.line),
             |index| records[index].last_line + 1,
@@ -211,7 +216,13 @@ fn is_unlike_rows(fields: &Fields, rows: &[Record]) -> bool {
         && rows.first().is_some_and(|row| 2 * row.fields.quoted() < fields.len());
     let is_indexed =
         fields.get(0).is_empty() && fields.len() > 2 && counts_from_zero(fields.iter().skip(1));
-    is_quoted || is_indexed || !fields.iter().any(is_number) && fields.iter().any(is_text)
+    // Tickers may be numbers.
+    let is_above_dates = (fields.get(0).is_empty() || is_date_name(&decode(fields.get(0))))
+        && rows.first().is_some_and(|row| is_date(&decode(row.fields.get(0))));
+    is_quoted
+        || is_indexed
+        || is_above_dates
+        || !fields.iter().any(is_number) && fields.iter().any(is_text)
 }
 
 fn counts_from_zero<'a>(cells: impl Iterator<Item = &'a [u8]>) -> bool {
@@ -232,7 +243,6 @@ fn name_columns(
     header: &Fields,
     rows: &[Record],
     width: usize,
-    warnings: &mut Vec<String>,
 ) -> std::result::Result<Vec<Column>, String> {
     let mut names = header_names(header);
     if header.get(0) == b"#" && header.len() == width {
@@ -262,10 +272,6 @@ fn name_columns(
     for (index, name) in names.into_iter().enumerate() {
         let is_ignored =
             index == 0 && (name.is_empty() || name == "Unnamed: 0") && are_row_names(rows);
-        warnings.extend(
-            is_ignored
-                .then(|| "the first column has no name, and is skipped as row names".to_owned()),
-        );
         let name = if name.is_empty() && !is_ignored { (index + 1).to_string() } else { name };
         if !seen.insert(name.clone()) {
             return Err(format!("two columns are named {}", quote(&name)));

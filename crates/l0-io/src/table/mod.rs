@@ -21,6 +21,8 @@ pub(crate) struct Dialect {
     pub(crate) separator: Option<u8>,
     pub(crate) has_header: Option<bool>,
     pub(crate) decimal: Option<Decimal>,
+    /// Whether the caller has a use for an unnamed first column, which may hold dates.
+    pub(crate) keeps_row_names: bool,
 }
 
 pub(crate) fn read(mut lines: Lines<'_>, dialect: Dialect) -> Result<Grid> {
@@ -48,7 +50,7 @@ pub(crate) fn read(mut lines: Lines<'_>, dialect: Dialect) -> Result<Grid> {
             let text = fields.get(index);
             grid.values.push(
                 match if column.is_ignored {
-                    Cell::Number(0.0)
+                    if dialect.keeps_row_names { Cell::Text } else { Cell::Number(0.0) }
                 } else {
                     number::parse(text, decimal)
                 } {

@@ -1,0 +1,134 @@
+//! A finished portfolio, or the reason that there is none.
+
+use std::fmt;
+
+use l0_core::Status;
+
+/// Why no portfolio exists.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Infeasibility {
+    /// As many of the largest holdings as are allowed sum to less than 1.
+    #[non_exhaustive]
+    TooFew {
+        /// That many.
+        holdings: usize,
+        /// Their sum.
+        reach: f64,
+    },
+    /// No number of holdings of the allowed sizes sums to 1.
+    Sizes,
+    /// The required return is too high.
+    #[non_exhaustive]
+    Return {
+        /// The highest that the sizes and the number of holdings allow.
+        best: f64,
+    },
+    /// The linear constraints contradict each other or the other requirements.
+    Constraints,
+}
+
+impl fmt::Display for Infeasibility {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Twelve digits hide the rounding in 3 × 0.3.
+        let short = |value: f64| format!("{value:.11e}").parse().unwrap_or(value);
+        match *self {
+            Self::TooFew { holdings: 1, reach } => write!(formatter, "1 holding reaches only {}, and the weights must sum to 1", short(reach)),
+            Self::TooFew { holdings, reach } => write!(formatter, "{holdings} holdings reach only {}, and the weights must sum to 1", short(reach)),
+            Self::Sizes => formatter.write_str("no allowed number of holdings of the allowed sizes sums to 1"),
+            Self::Return { best } => write!(formatter, "the required return is above the best possible, which is {}", short(best)),
+            Self::Constraints => formatter.write_str("the linear constraints cannot all hold, with the budget, sizes, number of holdings and required return"),
+        }
+    }
+}
+
+/// The answer of [`Portfolio`](crate::Portfolio). If none was found it has no holdings, and its figures are NaN.
+#[derive(Clone, Debug)]
+pub struct Allocation {
+    pub(super) assets: usize,
+    pub(super) holdings: Vec<(usize, f64)>,
+    pub(super) objective: f64,
+    pub(super) expected_return: f64,
+    pub(super) volatility: f64,
+    pub(super) tracking_error: Option<f64>,
+    pub(super) min_return: Option<f64>,
+    pub(super) shrinkage: Option<f64>,
+    pub(super) status: Status,
+    pub(super) infeasibility: Option<Infeasibility>,
+    pub(super) stages: Vec<&'static str>,
+}
+
+impl Allocation {
+    /// Whether a portfolio was found. It then meets every constraint, whatever the status.
+    pub fn is_feasible(&self) -> bool {
+        !self.holdings.is_empty()
+    }
+
+    /// The `(asset, weight)` pairs of the holdings, in order.
+    pub fn nonzeros(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.holdings.iter().copied()
+    }
+
+    /// One weight for each asset of the market.
+    pub fn weights(&self) -> Vec<f64> {
+        let mut all = vec![0.0; self.assets];
+        self.nonzeros().for_each(|(asset, weight)| all[asset] = weight);
+        all
+    }
+
+    /// Half the variance, or half the tracking variance, plus any penalty. It is recomputed from the market.
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    /// The mean return for one period.
+    pub fn expected_return(&self) -> f64 {
+        self.expected_return
+    }
+
+    /// The standard deviation of the return for one period.
+    pub fn volatility(&self) -> f64 {
+        self.volatility
+    }
+
+    /// The standard deviation of the return less the benchmark's, if there is one.
+    pub fn tracking_error(&self) -> Option<f64> {
+        self.tracking_error
+    }
+
+    /// The return that was required, if any.
+    pub fn min_return(&self) -> Option<f64> {
+        self.min_return
+    }
+
+    /// The weight that shrinkage gave to the multiple of the identity, if it was asked for.
+    pub fn shrinkage(&self) -> Option<f64> {
+        self.shrinkage
+    }
+
+    /// A proved lower bound on the optimum, if there is one.
+    pub fn bound(&self) -> Option<f64> {
+        (self.status == Status::Optimal).then_some(self.objective)
+    }
+
+    /// The share of the objective by which it may exceed the optimum, if there is a bound.
+    pub fn gap(&self) -> Option<f64> {
+        self.bound()
+            .map(|bound| if self.objective > bound { 1.0 - bound / self.objective } else { 0.0 })
+    }
+
+    /// How the run ended.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// The reason, if the status is [`Status::Infeasible`].
+    pub fn infeasibility(&self) -> Option<Infeasibility> {
+        self.infeasibility
+    }
+
+    /// The names of what ran, in order. They are for people, and change as `Auto` improves.
+    pub fn stages(&self) -> &[&'static str] {
+        &self.stages
+    }
+}

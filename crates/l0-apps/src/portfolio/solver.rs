@@ -1,0 +1,138 @@
+//! Running a method on the scaled problem.
+
+use l0_core::{Control, Effort, Random, Result, Status};
+use l0_search::{Basket, Holding, HoldingProblem};
+use rayon::prelude::*;
+
+use super::alpa::AlpaStarts;
+use super::{Portfolio, PortfolioMethod};
+use crate::starts::best_of_starts;
+
+pub(super) struct Answer {
+    pub(super) basket: Option<Basket>,
+    pub(super) status: Status,
+    pub(super) stages: Vec<&'static str>,
+}
+
+pub(super) struct Solver<'a> {
+    pub(super) task: &'a Portfolio<'a>,
+    pub(super) problem: &'a HoldingProblem,
+    pub(super) control: &'a Control,
+}
+
+fn cost(basket: &Option<Basket>) -> f64 {
+    basket.as_ref().map_or(f64::INFINITY, |basket| basket.cost)
+}
+
+fn cheaper(first: Option<Basket>, second: Option<Basket>) -> Option<Basket> {
+    if cost(&second) < cost(&first) { second } else { first }
+}
+
+impl Solver<'_> {
+    /// `known` holds guesses that may be feasible, the likeliest to be good first. Nothing worse is returned.
+    pub(super) fn solve(&self, known: &[Vec<Holding>]) -> Result<Answer> {
+        let (task, problem) = (self.task, self.problem);
+        let refit =
+            |holdings: &Vec<Holding>| problem.refit(holdings, &self.control.with_grace()).ok();
+        let fallback = || known.iter().map(refit).fold(None, cheaper);
+        let starts =
+            if task.effort == Effort::Max && !task.refine { usize::MAX } else { task.starts };
+        let (mut stages, mut status) = (vec![task.method.name()], Status::Converged);
+        let mut best = match task.method {
+            PortfolioMethod::Alpa => {
+                let alpa = AlpaStarts::new(problem, task.max_iterations, false, self.control);
+                let run = |start| alpa.run(start, &self.random_start(start), known);
+                let best = best_of_starts(starts, 0.0, self.control, run, |found| cost(&found.0))?;
+                status = best.1;
+                best.0
+            }
+            PortfolioMethod::Swap => {
+                let run = |start| {
+                    Ok(problem.descend(
+                        &if start == 0 { Vec::new() } else { self.random_start(start) },
+                        self.control,
+                    ))
+                };
+                best_of_starts(starts, 0.0, self.control, run, cost)?
+            }
+            PortfolioMethod::Auto => {
+                stages = vec!["swap"];
+                self.all_at_once().or_else(|| problem.descend(&[], self.control))
+            }
+        };
+        let is_proved =
+            |best: &Option<Basket>| best.as_ref().is_some_and(|basket| problem.is_proved(basket));
+        let searches = task.method == PortfolioMethod::Auto || task.refine;
+        if searches && !is_proved(&best) && self.control.stopped().is_none() {
+            best.iter().for_each(|basket| self.control.report(basket.cost, None));
+            let mut seeds: Vec<Vec<Holding>> =
+                best.iter().map(|basket| basket.holdings.clone()).collect();
+            seeds.extend(known.iter().take(known.len() - usize::from(best.is_some())).cloned());
+            if task.method == PortfolioMethod::Auto && self.is_alpa_cheap() {
+                stages.push("alpa");
+                let alpa = AlpaStarts::new(problem, task.max_iterations, true, self.control);
+                let found = (0..2)
+                    .into_par_iter()
+                    .map(|start| alpa.run(start, &self.random_start(start), known))
+                    .collect::<Result<Vec<_>>>()?;
+                seeds.extend(found.into_iter().filter_map(|found| Some(found.0?.holdings)));
+            }
+            stages.push("tabu");
+            best = cheaper(best, problem.search(&seeds, task.effort, task.starts, self.control));
+            status = Status::Converged;
+        }
+        if searches || best.is_none() {
+            best = cheaper(best, fallback());
+        }
+        stages.push("polish");
+        let unproved = if best.is_some() { status } else { Status::NoFeasiblePoint };
+        let status = if is_proved(&best) {
+            Status::Optimal
+        } else {
+            self.control.stopped().unwrap_or(unproved)
+        };
+        Ok(Answer { basket: best, status, stages })
+    }
+
+    /// A convex problem with shorts holds nearly every asset, which one solve finds sooner than adding them in turn.
+    fn all_at_once(&self) -> Option<Basket> {
+        let HoldingProblem { covariance, sizes, k, penalty, .. } = self.problem;
+        let is_wide =
+            |[first, second]: &[(f64, f64); 2]| first == second && first.0 < 0.0 && first.1 >= 0.0;
+        let applies = *k >= sizes.len()
+            && *penalty == 0.0
+            && covariance.depth() == sizes.len()
+            && sizes.iter().all(is_wide);
+        let every: Vec<Holding> =
+            (0..sizes.len()).map(|asset| Holding { asset, weight: 0.0 }).collect();
+        applies.then(|| self.problem.refit(&every, self.control).ok()).flatten()
+    }
+
+    /// Whether ALPA's starts take a small part of the effort.
+    fn is_alpa_cheap(&self) -> bool {
+        let covariance = &self.problem.covariance;
+        let most_entries = match self.task.effort {
+            Effort::Fast => 0,
+            Effort::Max => 1_000_000,
+            _ => 60_000,
+        };
+        covariance.size() * covariance.depth() <= most_entries
+    }
+
+    /// The paper's: equal weights on random assets, of those that reach the required return if there are any.
+    fn random_start(&self, start: usize) -> Vec<Holding> {
+        const MOST: usize = 40;
+        let mut random: Random = self.control.random(start as u64);
+        let excess = &self.problem.rows[self.problem.rows.len() - 1];
+        let mut assets: Vec<usize> =
+            (0..excess.len()).filter(|&asset| excess[asset] >= 0.0).collect();
+        if assets.is_empty() {
+            assets.extend(0..excess.len());
+        }
+        let places = random.distinct(self.problem.k.min(MOST), assets.len());
+        places
+            .iter()
+            .map(|&place| Holding { asset: assets[place], weight: 1.0 / places.len() as f64 })
+            .collect()
+    }
+}

@@ -1,0 +1,168 @@
+//! `l0 portfolio`: read, solve, write.
+
+mod arguments;
+mod solution;
+
+pub(crate) use arguments::Arguments;
+
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use l0_apps::{Allocation, Control, Error, Market, Portfolio, Status};
+use l0_io::{LinearConstraint, MarketData, MarketInput, MarketReader};
+
+use self::arguments::Target;
+use self::solution::Solution;
+use crate::failure::Failure;
+use crate::report::{Report, Seconds, overall_status};
+use crate::session::{Goal, Session};
+use crate::text::number;
+
+pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
+    let common = &arguments.common;
+    let inputs: Vec<&Path> =
+        [arguments.data.as_path()].into_iter().chain(arguments.constraints.as_deref()).collect();
+    let session = Session::open(common, Goal::Least, &inputs)?;
+
+    let started = Instant::now();
+    let data = read(arguments)?;
+    let constraints =
+        arguments.constraints.as_ref().map(|path| data.read_constraints(path)).transpose()?;
+    let read = started.elapsed().as_secs_f64();
+    check_flags(arguments, &data)?;
+
+    let (answers, solve) = session
+        .solve(|control| solve(arguments, &data, constraints.unwrap_or_default(), control))?;
+    let answers =
+        answers.map_err(|error| Failure::data(&arguments.data, describe(error, &data)))?;
+    let first = &answers[0];
+    let mut warnings = data.warnings.clone();
+    if data.input != MarketInput::Covariance
+        && !arguments.shrink
+        && 2 * first.nonzeros().count() > data.values.nrows()
+    {
+        warnings.push(
+            "there are few dates for so many holdings, so the risk is understated; see --shrink"
+                .to_owned(),
+        );
+    }
+    let status = overall_status(answers.iter().map(Allocation::status));
+    let report = Report {
+        command: "portfolio",
+        version: env!("CARGO_PKG_VERSION"),
+        method: arguments.method.name(),
+        stages: first.stages().to_vec(),
+        status: if status == Status::NoFeasiblePoint { first.status() } else { status },
+        objective: first.objective(),
+        bound: first.bound(),
+        gap: first.gap(),
+        seed: common.seed,
+        seconds: Seconds { read, solve, relaxation: None },
+        warnings,
+        solution: Solution::new(arguments, &data, &answers),
+    };
+    session.finish(&report, Solution::table, Solution::csv, Solution::svg)
+}
+
+fn read(arguments: &Arguments) -> l0_io::Result<MarketData> {
+    MarketReader::new()
+        .format(arguments.format)
+        .input(arguments.input)
+        .header(arguments.style.header)
+        .decimal(arguments.style.decimal)
+        .dates(arguments.dates)
+        .benchmark(arguments.track.as_deref())
+        .drop(&arguments.drop)
+        .drop_missing(arguments.drop_missing)
+        .read(&arguments.data)
+}
+
+fn check_flags(arguments: &Arguments, data: &MarketData) -> Result<(), Failure> {
+    let is_covariance = data.input == MarketInput::Covariance;
+    let needs_means = arguments.min_return.is_some() || arguments.frontier.is_some();
+    let cause = if is_covariance && arguments.shrink {
+        "is a covariance, but --shrink needs prices or returns"
+    } else if is_covariance && needs_means && data.means.is_none() {
+        "has no row or column named \"mean\", which --min-return and --frontier need"
+    } else {
+        return Ok(());
+    };
+    Err(Failure::data(&arguments.data, cause))
+}
+
+fn market(arguments: &Arguments, data: &MarketData) -> l0_apps::Result<Market> {
+    let (values, means) = (data.values.as_ref(), || {
+        data.means.clone().unwrap_or_else(|| vec![0.0; data.names.len()])
+    });
+    let market = match data.input {
+        MarketInput::Covariance if arguments.repair => {
+            Market::from_repaired_moments(&means(), values)
+        }
+        MarketInput::Covariance => Market::from_moments(&means(), values),
+        MarketInput::Returns => Market::from_returns(values),
+        _ => Market::from_prices(values, arguments.returns),
+    };
+    Ok(market?.ddof(arguments.ddof))
+}
+
+fn solve(
+    arguments: &Arguments,
+    data: &MarketData,
+    constraints: Vec<LinearConstraint>,
+    control: Control,
+) -> l0_apps::Result<Vec<Allocation>> {
+    let (control, common) = (control.start(), &arguments.common);
+    let market = market(arguments, data)?;
+    let mut task = Portfolio::new(&market)
+        .at_most(arguments.k.unwrap_or(usize::MAX))
+        .penalty(arguments.penalty.unwrap_or(0.0))
+        .long(arguments.long.clone())
+        .short(arguments.short.clone().unwrap_or(0.0..=0.0))
+        .shrink(arguments.shrink)
+        .method(arguments.method)
+        .refine(common.refine)
+        .starts(common.starts.get())
+        .effort(common.effort)
+        .control(control);
+    task = constraints.into_iter().fold(task, |task, row| task.constraint(row.terms, row.limits));
+    task = match arguments.min_return {
+        Some(Target::Given(least)) => task.min_return(least),
+        Some(Target::Mean) => task.min_return_mean(),
+        None => task,
+    };
+    if let Some(benchmark) = data.benchmark {
+        task = task.track(benchmark);
+    }
+    if let Some(count) = common.max_iterations {
+        task = task.max_iterations(count);
+    }
+    arguments
+        .frontier
+        .map_or_else(|| Ok(vec![task.solve()?]), |points| task.frontier(points.into()))
+}
+
+/// The library's message, with names in place of its indices.
+fn describe(error: Error, data: &MarketData) -> String {
+    match error {
+        Error::InvalidEntry { name, row, column, value, requirement, .. } => {
+            let place = if name == "covariance" {
+                format!("and {:?}", data.names[row])
+            } else {
+                format!("in period {}", row + 1)
+            };
+            format!(
+                "the {name} of {:?} {place}: {} must be {requirement}",
+                data.names[column],
+                number(value)
+            )
+        }
+        Error::NotSemidefinite { name, eigenvalue, .. } => {
+            format!(
+                "{name} has the eigenvalue {}, but can have none below 0; --repair raises such values to 0",
+                number(eigenvalue)
+            )
+        }
+        other => other.to_string(),
+    }
+}

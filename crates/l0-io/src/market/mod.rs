@@ -1,0 +1,216 @@
+//! Prices, returns, or means and a covariance, with the assets' names.
+
+mod constraints;
+mod moments;
+mod orlib;
+mod series;
+
+pub use constraints::LinearConstraint;
+
+use std::io::Read;
+use std::path::Path;
+
+use l0_core::faer::Mat;
+
+use crate::error::{list, quote};
+use crate::lines::Lines;
+use crate::names::find_name;
+use crate::source::Source;
+use crate::table::Dialect;
+use crate::{DateOrder, Decimal, Error, Result, npy, table};
+
+/// A file format for markets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MarketFormat {
+    /// A table whose separator is detected.
+    Table,
+    /// A table separated by commas.
+    Csv,
+    /// A table separated by tabs.
+    Tsv,
+    /// A two-dimensional NumPy array.
+    Npy,
+    /// OR-Library's index-tracking prices.
+    Indtrack,
+    /// OR-Library's means, standard deviations and correlations.
+    Port,
+}
+
+/// What the numbers of a market are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MarketInput {
+    /// A row for each date.
+    #[default]
+    Prices,
+    /// A row for each period.
+    Returns,
+    /// A row for each asset.
+    Covariance,
+}
+
+/// A market as its file gives it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MarketData {
+    /// What `values` are.
+    pub input: MarketInput,
+    /// One column for each name. Prices and returns are oldest first.
+    pub values: Mat<f64>,
+    /// The mean returns that came with a covariance, if any did.
+    pub means: Option<Vec<f64>>,
+    /// The assets, and the benchmark if one was asked for.
+    pub names: Vec<String>,
+    /// The benchmark's column.
+    pub benchmark: Option<usize>,
+    /// What the user should know about how the file was read.
+    pub warnings: Vec<String>,
+}
+
+/// Reads a [`MarketData`]. Any input may be compressed with gzip or bzip2.
+#[derive(Clone, Debug, Default)]
+pub struct MarketReader {
+    format: Option<MarketFormat>,
+    input: Option<MarketInput>,
+    dialect: Dialect,
+    dates: Option<DateOrder>,
+    benchmark: Option<String>,
+    dropped: Vec<String>,
+    drop_missing: bool,
+}
+
+impl MarketReader {
+    /// Detects the format, and takes a table for prices.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Overrides detection.
+    #[must_use]
+    pub fn format(mut self, format: impl Into<Option<MarketFormat>>) -> Self {
+        self.format = format.into();
+        self
+    }
+
+    /// What a table or array holds.
+    #[must_use]
+    pub fn input(mut self, input: impl Into<Option<MarketInput>>) -> Self {
+        self.input = input.into();
+        self
+    }
+
+    /// Whether a table's first line holds names. Detected by default.
+    #[must_use]
+    pub fn header(mut self, has_header: impl Into<Option<bool>>) -> Self {
+        self.dialect.has_header = has_header.into();
+        self
+    }
+
+    /// A table's decimal mark. Detected by default.
+    #[must_use]
+    pub fn decimal(mut self, decimal: impl Into<Option<Decimal>>) -> Self {
+        self.dialect.decimal = decimal.into();
+        self
+    }
+
+    /// Whether dates have the day or the month first. Detected by default.
+    #[must_use]
+    pub fn dates(mut self, order: impl Into<Option<DateOrder>>) -> Self {
+        self.dates = order.into();
+        self
+    }
+
+    /// The column to track. An `indtrack` file's `index` is kept only if it is named here.
+    #[must_use]
+    pub fn benchmark<'a>(mut self, name: impl Into<Option<&'a str>>) -> Self {
+        self.benchmark = name.into().map(str::to_owned);
+        self
+    }
+
+    /// Columns to leave out.
+    #[must_use]
+    pub fn drop(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.dropped = names.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// With `true`, dates with a missing value are left out and not refused.
+    #[must_use]
+    pub fn drop_missing(mut self, drop_missing: bool) -> Self {
+        self.drop_missing = drop_missing;
+        self
+    }
+
+    /// Reads a file, or standard input if the path is `-`.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<MarketData> {
+        self.read_source(Source::open(path.as_ref())?)
+    }
+
+    /// Reads a stream, which messages call `name`.
+    pub fn read_from(&self, name: &str, reader: impl Read) -> Result<MarketData> {
+        self.read_source(Source::new(name, reader)?)
+    }
+
+    fn read_source(&self, mut source: Source<'_>) -> Result<MarketData> {
+        let file = &source.name.clone();
+        let is_npy = source.peek(npy::MAGIC.len())? == npy::MAGIC;
+        let grid = if self.format.map_or(is_npy, |format| format == MarketFormat::Npy) {
+            npy::read(source)?
+        } else {
+            let mut lines = Lines::new(source)?;
+            let own = |input, name| {
+                let error = || {
+                    Error::new(
+                        file,
+                        format!(
+                            "is an OR-Library file of {name}, and cannot be read as anything else"
+                        ),
+                    )
+                };
+                self.input.is_none_or(|given| given == input).then_some(()).ok_or_else(error)
+            };
+            let separator = match self
+                .format
+                .map_or_else(|| orlib::detect(&mut lines), |format| Ok(Some(format)))?
+            {
+                Some(MarketFormat::Indtrack) => {
+                    own(MarketInput::Prices, "prices")?;
+                    return series::convert(file, orlib::read_indtrack(lines)?, self, true);
+                }
+                Some(MarketFormat::Port) => {
+                    own(MarketInput::Covariance, "means and correlations")?;
+                    return moments::select(file, orlib::read_port(lines)?, self);
+                }
+                Some(MarketFormat::Csv) => Some(b','),
+                Some(MarketFormat::Tsv) => Some(b'\t'),
+                _ => None,
+            };
+            table::read(lines, Dialect { separator, keeps_row_names: true, ..self.dialect })?
+        };
+        if self.input == Some(MarketInput::Covariance) {
+            moments::select(file, moments::convert(file, grid)?, self)
+        } else {
+            series::convert(file, grid, self, false)
+        }
+    }
+
+    /// Which of the columns are not dropped, and which is the benchmark.
+    fn roles(&self, file: &str, names: &[String]) -> Result<(Vec<bool>, Option<usize>)> {
+        let find = |name: &String| {
+            find_name(names.iter(), name).ok_or_else(|| {
+                Error::new(
+                    file,
+                    format!("has no column {}; it has {}", quote(name), list(names.iter())),
+                )
+            })
+        };
+        let mut is_used = vec![true; names.len()];
+        for name in &self.dropped {
+            is_used[find(name)?] = false;
+        }
+        let benchmark = self.benchmark.as_ref().map(find).transpose()?;
+        benchmark.iter().for_each(|&column| is_used[column] = true);
+        Ok((is_used, benchmark))
+    }
+}
