@@ -6,7 +6,6 @@ mod communities;
 mod densest;
 mod fit;
 mod maxcut;
-mod method;
 mod mrf;
 mod portfolio;
 mod qubo;
@@ -21,6 +20,10 @@ pub use fit::{BestSubset, Fit, FitMethod, FitWarning};
 pub use l0_convex::Loss;
 pub use l0_core::{
     Bounds, Control, Effort, Error, Graph, Matrix, Merge, Progress, Result, Status, faer, sprs,
+};
+pub use l0_lp::{
+    LinearProgram, LpMethod, LpSolution, Merit, Reweighting, SparseSolution, Sparsest,
+    SparsestMethod, WarmSimplex,
 };
 pub use maxcut::MaxCut;
 pub use mrf::Mrf;

@@ -40,7 +40,7 @@ fn advice(remedy: Option<Remedy>) -> &'static str {
         Some(Remedy::Decimal) => "; say which with --decimal point or --decimal comma",
         Some(Remedy::Merge) => "; --merge sum or --merge max combines them",
         Some(Remedy::Format) => "; if the format was misjudged, name it with --format",
-        Some(Remedy::Dates) => "; say which with --dates dmy or --dates mdy",
+        Some(Remedy::Dates) => "; say which with --dates dmy, mdy or ymd",
         Some(Remedy::Input) => {
             "; if these are not prices, use --input returns or --input covariance"
         }

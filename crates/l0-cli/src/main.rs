@@ -4,11 +4,13 @@ mod common;
 mod failure;
 mod fit;
 mod graph;
+mod lp;
 mod plot;
 mod portfolio;
 mod report;
 mod segment;
 mod session;
+mod sparsest;
 mod text;
 
 use std::io::Write;
@@ -30,6 +32,10 @@ enum Command {
     Fit(fit::Arguments),
     /// Build the least risky portfolio of at most K holdings
     Portfolio(portfolio::Arguments),
+    /// Find the solution of Ax = b with the fewest nonzeros
+    Sparsest(sparsest::Arguments),
+    /// Solve a linear program
+    Lp(lp::Arguments),
     /// Split a graph into two halves, cutting the least weight
     Bisect(graph::arguments::Bisect),
     /// Split a graph in two, cutting the most weight
@@ -51,6 +57,8 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Fit(arguments) => fit::run(&arguments),
         Command::Portfolio(arguments) => portfolio::run(&arguments),
+        Command::Sparsest(arguments) => sparsest::run(&arguments),
+        Command::Lp(arguments) => lp::run(&arguments),
         Command::Bisect(arguments) => graph::bisect(&arguments),
         Command::Maxcut(arguments) => graph::maxcut(&arguments),
         Command::Densest(arguments) => graph::densest(&arguments),

@@ -81,6 +81,23 @@ pub(crate) fn bars(title: &str, axis: &str, bars: &[(&str, f64)]) -> Result<Stri
     })
 }
 
+/// The bars of the values that are largest in size, in their order.
+pub(crate) fn largest_bars(
+    title: &str,
+    axis: &str,
+    values: &[(&str, f64)],
+) -> Result<String, Failure> {
+    const MOST: usize = 60;
+    let mut places: Vec<usize> =
+        (0..values.len()).filter(|&place| values[place].1 != 0.0).collect();
+    let title =
+        if places.len() > MOST { format!("{title}, the {MOST} largest") } else { title.to_owned() };
+    places.sort_by(|&a, &b| values[b].1.abs().total_cmp(&values[a].1.abs()));
+    places.truncate(MOST);
+    places.sort_unstable();
+    bars(&title, axis, &places.into_iter().map(|place| values[place]).collect::<Vec<_>>())
+}
+
 /// Values against whole numbers, as marked points joined by lines.
 pub(crate) fn curve(
     title: &str,

@@ -56,6 +56,27 @@ pub(crate) fn table<const WIDTH: usize>(
     rows.iter().map(line).collect()
 }
 
+/// A table of the first values that are not zero.
+pub(crate) fn nonzeros(titles: [&str; 2], values: &[(&str, f64)]) -> String {
+    const MOST: usize = 50;
+    let mut rows = vec![titles.map(String::from)];
+    rows.extend(
+        values
+            .iter()
+            .filter(|entry| entry.1 != 0.0)
+            .map(|&(name, value)| [name.to_owned(), number(value)]),
+    );
+    match rows.len() - 1 {
+        0 => String::new(),
+        count @ ..=MOST => table(&rows[..=count], [false, true]),
+        count => format!(
+            "{}and {} more; --json gives all\n",
+            table(&rows[..=MOST], [false, true]),
+            count - MOST
+        ),
+    }
+}
+
 /// A name that a spreadsheet will not run as a formula.
 pub(crate) fn inert(name: &str) -> Cow<'_, str> {
     if name.starts_with(['=', '+', '-', '@', '\t', '\r']) {

@@ -245,9 +245,12 @@ impl State<'_> {
             multipliers[constraint.index] = constraint.sign * constraint.multiplier;
         }
         for (value, &(low, high)) in x.iter_mut().zip(problem.ranges) {
-            // A variable within rounding of a limit is at it, so that zeros are exact.
+            // A variable within rounding of zero or a limit is at it, so that zeros are exact.
             let is_near = |end: &f64| (*value - end).abs() <= 0.01 * SLACK;
-            *value = [low, high].into_iter().find(is_near).unwrap_or(value.clamp(low, high));
+            *value = [0.0_f64.clamp(low, high), low, high]
+                .into_iter()
+                .find(is_near)
+                .unwrap_or(value.clamp(low, high));
         }
         let holds = |(row, &(low, high)): (&Vec<f64>, &(f64, f64))| {
             (low - 100.0 * SLACK..=high + 100.0 * SLACK).contains(&dot(row, &x))

@@ -7,6 +7,7 @@ pub mod design;
 mod error;
 mod graph;
 pub mod kernels;
+mod named;
 pub mod norms;
 pub mod operator;
 pub mod prox;

@@ -1,12 +1,16 @@
 //! Files that declare a size and then list `row column value`: Gset, OR-Library, Matrix Market and qbsolv.
 
 use crate::graph::listing::Listing;
-use crate::lines::{Lines, decode};
+use crate::lines::Lines;
+use crate::matrix_market::Banner;
 use crate::words::{is_comment, real, whole, words};
 use crate::{Error, Result};
 
 /// The next line that is not blank or a comment, as words.
-fn header(lines: &mut Lines<'_>, is_skipped: impl Fn(&[u8]) -> bool) -> Result<Vec<Vec<u8>>> {
+pub(crate) fn header(
+    lines: &mut Lines<'_>,
+    is_skipped: impl Fn(&[u8]) -> bool,
+) -> Result<Vec<Vec<u8>>> {
     while let Some(line) = lines.next()? {
         if words(line).next().is_some() && !is_skipped(line) {
             return Ok(words(line).map(<[u8]>::to_vec).collect());
@@ -15,7 +19,7 @@ fn header(lines: &mut Lines<'_>, is_skipped: impl Fn(&[u8]) -> bool) -> Result<V
     Err(Error::new(lines.name(), "is empty"))
 }
 
-fn sizes(lines: &Lines<'_>, words: &[Vec<u8>]) -> Result<Vec<usize>> {
+pub(crate) fn sizes(lines: &Lines<'_>, words: &[Vec<u8>]) -> Result<Vec<usize>> {
     words
         .iter()
         .map(|word| whole(word).map_err(|cause| lines.error(format!("in the header, {cause}"))))
@@ -28,7 +32,7 @@ fn first_words(line: &[u8]) -> [Option<&[u8]>; 4] {
 }
 
 /// Reads the rest of the file. Entries have no value if `is_pattern`.
-fn entries(
+pub(crate) fn entries(
     lines: &mut Lines<'_>,
     mut listing: Listing,
     declared: usize,
@@ -79,26 +83,12 @@ pub(crate) fn read_counted(lines: &mut Lines<'_>) -> Result<Listing> {
 
 /// The entries, and whether each off the diagonal also stands for its mirror image.
 pub(crate) fn read_matrix_market(lines: &mut Lines<'_>) -> Result<(Listing, bool)> {
-    let banner: Vec<String> =
-        header(lines, |_| false)?.iter().map(|word| decode(word).to_lowercase()).collect();
-    let (is_pattern, is_symmetric) = match banner.iter().map(String::as_str).collect::<Vec<_>>()[..]
-    {
-        [
-            mark,
-            "matrix",
-            "coordinate",
-            field @ ("real" | "integer" | "pattern"),
-            symmetry @ ("general" | "symmetric"),
-        ] if mark.ends_with("%matrixmarket") => (field == "pattern", symmetry == "symmetric"),
-        _ => {
-            let supported =
-                "a coordinate matrix that is real, integer or pattern, and general or symmetric";
-            return Err(lines.error(format!(
-                "{:?} is not supported; a Matrix Market file must be {supported}",
-                banner.join(" ")
-            )));
-        }
-    };
+    let Banner { is_array, is_pattern, mirror } = Banner::read(lines)?;
+    if is_array || mirror == Some(-1.0) {
+        return Err(lines
+            .error("is not supported here; it must be a coordinate matrix, general or symmetric"));
+    }
+    let is_symmetric = mirror.is_some();
     let shape = header(lines, is_comment)?;
     match sizes(lines, &shape)?[..] {
         [rows, columns, declared] if rows == columns => Ok((

@@ -8,7 +8,12 @@ pub enum DateOrder {
     DayFirst,
     /// The fourth of March.
     MonthFirst,
+    /// `03/04/20` is the twentieth of April 2003.
+    YearFirst,
 }
+
+pub(crate) const ORDERS: [DateOrder; 3] =
+    [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst];
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -29,11 +34,14 @@ const WEEKDAYS: [&str; 7] =
 
 /// Whether a column's name says that it holds dates or times.
 pub(crate) fn is_date_name(name: &str) -> bool {
-    const NAMES: [&str; 14] = [
+    const NAMES: [&str; 17] = [
         "date",
         "dates",
         "datum",
         "fecha",
+        "dato",
+        "data",
+        "jahr",
         "datetime",
         "time",
         "timestamp",
@@ -50,9 +58,12 @@ pub(crate) fn is_date_name(name: &str) -> bool {
 }
 
 pub(crate) fn is_date(text: &str) -> bool {
-    [DateOrder::DayFirst, DateOrder::MonthFirst]
-        .into_iter()
-        .any(|order| instant(text, order).is_some())
+    ORDERS.into_iter().any(|order| instant(text, order).is_some())
+}
+
+/// Whether a spelling has no year in full, so that a day could be taken for one.
+pub(crate) fn lacks_full_year(text: &str) -> bool {
+    text.split(|letter: char| !letter.is_ascii_digit()).all(|number| number.len() < 4)
 }
 
 /// A number that grows with the date and the time of day. Time zones are ignored.
@@ -139,7 +150,13 @@ fn calendar(text: &str, order: DateOrder) -> Option<(u32, u32, u32)> {
         {
             Some((*year, *month, 1))
         }
+        (None, &[(packed, 6)]) if (1900..2100).contains(&(packed / 100)) => {
+            Some((packed / 100, packed % 100, 1))
+        }
         (None, &[(year, 4), (month, _), (day, _)]) => Some((year, month, day)),
+        (None, &[year, (month, _), (day, 1 | 2)]) if order == DateOrder::YearFirst => {
+            Some((full(year), month, day))
+        }
         (None, &[(day, _), (month, _), year]) if order == DateOrder::DayFirst => {
             Some((full(year), month, day))
         }

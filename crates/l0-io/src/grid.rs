@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use crate::error::quote;
+
 #[derive(Debug, Default)]
 pub(crate) struct Grid {
     pub(crate) rows: usize,
@@ -68,6 +70,21 @@ impl Grid {
             .iter()
             .for_each(|&(row, code)| labels[row] = texts[code].to_owned());
         labels
+    }
+
+    /// The first row of a column that holds no finite number, and what is wrong there.
+    pub(crate) fn fault(&self, column: usize) -> Option<(usize, String)> {
+        let own = &self.columns[column];
+        let text = own
+            .texts
+            .first()
+            .map(|&(row, code)| (row, format!("{} is not a number", quote(own.level(code)))));
+        text.or_else(|| {
+            Some((
+                (0..self.rows).find(|&row| !self.get(row, column).is_finite())?,
+                "the value is missing or infinite".to_owned(),
+            ))
+        })
     }
 
     /// The `(row, column)` of each missing cell, in storage order.

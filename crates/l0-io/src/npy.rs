@@ -11,7 +11,7 @@ const CHUNK: usize = 1 << 18;
 
 type Convert = fn(&[u8], &mut Vec<f64>);
 
-pub(crate) fn read(mut source: Source<'_>) -> Result<Grid> {
+pub(crate) fn read(mut source: Source<'_>, allows_vector: bool) -> Result<Grid> {
     let header = read_header(&mut source)?;
     let malformed =
         || source.error(format!("has a malformed .npy header: {}", quote(header.trim())));
@@ -23,13 +23,14 @@ pub(crate) fn read(mut source: Source<'_>) -> Result<Grid> {
     let order = field(&header, "fortran_order")
         .filter(|rest| rest.starts_with("True") || rest.starts_with("False"));
     let is_row_major = order.ok_or_else(malformed)?.starts_with("False");
-    let shape = field(&header, "shape").and_then(parse_shape).ok_or_else(malformed)?;
+    let mut shape = field(&header, "shape").and_then(parse_shape).ok_or_else(malformed)?;
     let (size, convert) = converter(kind).ok_or_else(|| {
         source.error(format!(
             "holds the type {}; only floats of 4 or 8 bytes, integers and booleans are supported",
             quote(kind)
         ))
     })?;
+    shape.extend((allows_vector && shape.len() == 1).then_some(1));
     let [rows, width] = shape[..] else {
         return Err(
             source.error(format!("holds an array of {} dimensions, but 2 are needed", shape.len()))

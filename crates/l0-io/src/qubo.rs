@@ -55,9 +55,7 @@ impl NamedQubo {
         let mut lines = Lines::new(source)?;
         let sample = lines.sample()?;
         let detected = match sample.first().and_then(|line| words(&line.1).next()) {
-            Some(word) if word.to_ascii_lowercase().ends_with(b"%matrixmarket") => {
-                QuboFormat::MatrixMarket
-            }
+            Some(word) if crate::matrix_market::is_banner(word) => QuboFormat::MatrixMarket,
             Some([b'c' | b'C' | b'p', ..]) => QuboFormat::Qbsolv,
             _ => QuboFormat::OrLibrary,
         };

@@ -1,6 +1,6 @@
 //! Finding a table's column of dates, and putting its rows in their order.
 
-use crate::date::{DateOrder, instant, is_date, is_date_name};
+use crate::date::{DateOrder, ORDERS, instant, is_date, is_date_name, lacks_full_year};
 use crate::error::quote;
 use crate::grid::Grid;
 use crate::{Error, Remedy, Result};
@@ -34,14 +34,21 @@ impl Timeline {
         // Further right, a column of numbers called TIME or DAY is a ticker.
         let first = used().find(|&column| !grid.columns[column].is_ignored);
         let named = first.filter(|&column| is_date_name(&grid.columns[column].name));
+        let counted = used().next().filter(|&column| counts_time(grid, column));
         let dated = used().find(|&column| holds_dates(column));
-        let column = dated.or(named).or(used()
+        let column = dated.or(named).or(counted).or(used()
             .next()
             .filter(|&column| is_text(column) && !grid.columns[column].is_ignored));
         let labels = column.map(|column| grid.labels(column)).unwrap_or_default();
         let mut timeline =
             Self { column, labels, order: (0..grid.rows).collect(), warnings: Vec::new() };
         let Some(column) = column else { return Ok(timeline) };
+        if dated.or(named).is_none() && counted.is_some() {
+            timeline.warnings.push(format!(
+                "the first column, {}, only rises or only falls, and is taken for the time",
+                quote(&grid.columns[column].name)
+            ));
+        }
         let error = |row: usize, cause: String| {
             Error::new(file, format!("column {}: {cause}", quote(&grid.columns[column].name)))
                 .at(grid.lines.get(row).copied())
@@ -65,7 +72,10 @@ impl Timeline {
         {
             return Err(error(
                 pair[1],
-                format!("{} occurs twice", quote(&timeline.labels[pair[1]])),
+                format!(
+                    "{} occurs twice; each date takes one row, and each series one column",
+                    quote(&timeline.labels[pair[1]])
+                ),
             ));
         }
         if !timeline.order.is_sorted() {
@@ -83,7 +93,7 @@ fn sorted(instants: &[f64]) -> Vec<usize> {
     order
 }
 
-/// Where both readings are valid and differ in order, the one under which the file is sorted is meant.
+/// Where readings differ in order, the one under which the file is sorted is meant.
 fn read_dates(
     labels: &[String],
     given: Option<DateOrder>,
@@ -96,23 +106,49 @@ fn read_dates(
             .map(|(row, label)| instant(label, given.unwrap_or(order)).ok_or(row));
         instants.collect::<std::result::Result<Vec<f64>, usize>>()
     };
-    let is_in_line = |instants: &[f64]| instants.is_sorted() || instants.iter().rev().is_sorted();
-    match [DateOrder::DayFirst, DateOrder::MonthFirst].map(read) {
-        [Err(first), Err(second)] => {
-            let row = first.max(second);
-            let cause = if labels[row].is_empty() {
-                "the date is missing".to_owned()
-            } else {
-                format!("{} is not a date like the others", quote(&labels[row]))
-            };
-            Err(error(row, cause))
-        }
-        [Ok(only), Err(_)] | [Err(_), Ok(only)] => Ok(only),
-        [Ok(first), Ok(second)] if sorted(&first) == sorted(&second) => Ok(first),
-        [Ok(first), Ok(second)] if is_in_line(&first) != is_in_line(&second) => {
-            Ok(if is_in_line(&first) { first } else { second })
-        }
-        _ => Err(error(0, format!("{} may have the day or the month first", quote(&labels[0])))
-            .fixed_by(Remedy::Dates)),
+    let readings = ORDERS.map(read);
+    let mut valid: Vec<&Vec<f64>> = readings.iter().flatten().collect();
+    if valid.is_empty() {
+        let row = readings
+            .iter()
+            .filter_map(|reading| reading.as_ref().err().copied())
+            .max()
+            .unwrap_or(0);
+        let cause = if labels[row].is_empty() {
+            "the date is missing".to_owned()
+        } else {
+            format!("{} is not a date like the others", quote(&labels[row]))
+        };
+        return Err(error(row, cause));
     }
+    let is_in_line =
+        |instants: &&Vec<f64>| instants.is_sorted() || instants.iter().rev().is_sorted();
+    if valid.iter().any(is_in_line) {
+        valid.retain(is_in_line);
+    } else if given.is_none() && lacks_full_year(&labels[0]) {
+        let cause = format!(
+            "{} has no year of four digits, and the rows are in order under no reading of it",
+            quote(&labels[0])
+        );
+        return Err(error(0, cause).fixed_by(Remedy::Dates));
+    }
+    // A short year is seldom first, so that reading counts only where the usual two fail.
+    if valid.len() > 1 && readings[2].as_ref().ok() == valid.last().copied() {
+        valid.pop();
+    }
+    if valid.iter().any(|other| sorted(other) != sorted(valid[0])) {
+        return Err(error(0, format!("{} may have the day or the month first", quote(&labels[0])))
+            .fixed_by(Remedy::Dates));
+    }
+    Ok(valid[0].clone())
+}
+
+/// Whole numbers that only rise or only fall, such as a spreadsheet's days. Small row names may be in any order.
+fn counts_time(grid: &Grid, column: usize) -> bool {
+    let values: Vec<f64> = (0..grid.rows).map(|row| grid.get(row, column)).collect();
+    let is_monotone = values.is_sorted_by(|a, b| a < b) || values.is_sorted_by(|a, b| a > b);
+    grid.rows >= 12
+        && is_monotone
+        && values.iter().all(|value| value.fract() == 0.0)
+        && (!grid.columns[column].is_ignored || values[0] > 1e4)
 }

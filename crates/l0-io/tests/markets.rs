@@ -26,10 +26,14 @@ fn rows_are_sorted_by_date_however_it_is_spelled() {
         ["Dec 31, 2019", "January 2nd, 2020", "Fri, 10 Jan 2020"],
         ["2020-01-02T09:30:00Z", "2020-01-02 10:00:00-05:00", "2020-01-02 1:00 PM"],
         ["2019-12", "2020-01", "2020-10"],
+        ["201912", "202001", "202010"],
         ["2019Q4", "Q1 2020", "2020-Q2"],
     ] {
         for header in ["Date", "", "when"] {
             for order in [[0, 1, 2], [2, 1, 0], [1, 2, 0]] {
+                if order == [1, 2, 0] && !dates[0].contains("2019") && !dates[0].contains("2020") {
+                    continue;
+                }
                 let text = dated(header, dates);
                 let lines: Vec<&str> = text.lines().collect();
                 let text = [0, order[0] + 1, order[1] + 1, order[2] + 1]
@@ -57,6 +61,7 @@ fn other_layouts_of_prices() {
         ("1 3\n2 4\n", "12"),
         ("2020-01-01,1,3\n2020-01-02,2,4\n", "12"),
         ("2 1\n9 9 1\n2 3 4\n", "12"),
+        ("d,A,B\n21-01-31,1,3\n21-03-31,2,4\n", "AB"),
     ] {
         let data = read(MarketReader::new(), text).unwrap();
         assert_eq!(
@@ -64,8 +69,9 @@ fn other_layouts_of_prices() {
             (vec![vec![1.0, 2.0], vec![3.0, 4.0]], names.to_owned()),
             "{text}"
         );
+        let expected = if names == "ATIME" { "taken for an asset" } else { "sorted" };
         assert!(
-            data.warnings.iter().all(|warning| warning.contains("sorted")),
+            data.warnings.iter().all(|warning| warning.contains(expected)),
             "{:?}",
             data.warnings
         );
@@ -104,6 +110,16 @@ fn faults_are_named_by_asset_and_date() {
             dated("Date", ["01/03/2020", "02/02/2020", "03/01/2020"]),
             "day or the month first",
             Some(Remedy::Dates),
+        ),
+        (
+            dated("Date", ["08-Jan", "29-Jan", "05-Feb"]),
+            "no year of four digits",
+            Some(Remedy::Dates),
+        ),
+        (
+            clean.replace("1.5", "1.5x"),
+            "line 2: asset \"A\" on \"2020-01-01\"",
+            Some(Remedy::DropColumn),
         ),
         ("2 1\n9 9 1\n2 3\n".to_owned(), "has 5 prices", Some(Remedy::Format)),
         ("1000000000000\n.1 .2\n".to_owned(), "ends after 1 of", None),
@@ -169,11 +185,26 @@ fn constraints_name_their_assets() {
     for (line, message) in [
         ("BRK + IBM <= 1", "line 3: \"IBM\" is not an asset"),
         ("BRK", "with a limit"),
+        ("BRK + LSE:7 <= 1", "not an asset"),
+        ("BRK <= 1; b: 7 <= 1", "not a number"),
+        ("BRK <= 2,500%", "not a number"),
         ("BRK <= x", "not a number"),
         ("1 <= BRK <= 0", "above"),
         ("BRK + <= 1", "not an asset"),
         ("", "no constraints"),
     ] {
         assert!(parse(line).unwrap_err().to_string().contains(message), "{line}");
+    }
+}
+
+#[test]
+fn short_years_and_counted_days_give_the_order() {
+    let short = dated("Date", ["21-01-29", "21-02-05", "21-02-12"]);
+    assert_eq!(columns(&read(MarketReader::new(), &short).unwrap())[0], [1.5, 2.0, 3.0]);
+    for name in ["", "Tag"] {
+        let rows: String =
+            (0..12).rev().map(|day| format!("{},{}.5\n", 44_000 + 7 * day, day + 1)).collect();
+        let data = read(MarketReader::new(), &format!("{name},A\n{rows}")).unwrap();
+        assert!(data.names == ["A"] && columns(&data)[0].is_sorted(), "{data:?}");
     }
 }

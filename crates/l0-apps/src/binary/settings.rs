@@ -3,7 +3,7 @@
 use l0_core::{Control, Effort, Error, Result};
 use l0_mpec::MpecMethod;
 
-use crate::method::named_methods;
+use l0_core::named_methods;
 
 /// How to solve a task on a graph.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

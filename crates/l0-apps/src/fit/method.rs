@@ -1,6 +1,6 @@
 //! The methods that a fit can use, and their names.
 
-use crate::method::named_methods;
+use l0_core::named_methods;
 
 /// How to choose the features. Every method ends with an exact fit on them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -5,9 +5,26 @@ use l0_core::kernels::{axpy, dot};
 use l0_core::{Bounds, Control, norms};
 use l0_search::HoldingProblem;
 
-/// Whether some mix of the rows is out of every portfolio's reach. The mix is the misses at the point of least squared
+/// Whether the rows name more assets that must be held than may be, or some mix of them is out of reach. The mix is the misses at the point of least squared
 /// miss, where sizes have no gaps and the number of holdings no limit; the test of it then counts the holdings.
 pub(super) fn is_proved(problem: &HoldingProblem, control: &Control) -> bool {
+    let lone_asset = |row: &Vec<f64>| {
+        Some(row.iter().position(|&entry| entry != 0.0)?)
+            .filter(|&first| row[first + 1..].iter().all(|&entry| entry == 0.0))
+    };
+    let needs_a_holding = problem
+        .rows
+        .iter()
+        .zip(&problem.limits)
+        .filter(|(_, limits)| limits.0 > 0.0 || limits.1 < 0.0);
+    if needs_a_holding
+        .filter_map(|(row, _)| lone_asset(row))
+        .collect::<std::collections::HashSet<_>>()
+        .len()
+        > problem.k
+    {
+        return true;
+    }
     let hull = |[first, second]: &[(f64, f64); 2]| {
         (first.0.min(second.0).min(0.0), first.1.max(second.1).max(0.0))
     };

@@ -76,10 +76,13 @@ impl Market {
     /// From mean returns and their covariance, which must be symmetric and positive semidefinite.
     pub fn from_moments(means: &[f64], covariance: MatRef<'_, f64>) -> Result<Self> {
         let matrix = symmetric(means, covariance)?;
-        let largest = matrix.norm_max();
-        let mut lifted = matrix.clone();
-        (0..means.len()).for_each(|index| lifted[(index, index)] += 1e-10 * largest);
-        if largest > 0.0 && lifted.llt(Side::Lower).is_err() {
+        // Correlations are tested, so that a large variance cannot hide a fault among small ones.
+        let deviation = |asset: usize| matrix[(asset, asset)].abs().sqrt().max(1e-150);
+        let lifted = Mat::from_fn(means.len(), means.len(), |row, column| {
+            matrix[(row, column)] / deviation(row) / deviation(column)
+                + if row == column { 1e-9 } else { 0.0 }
+        });
+        if lifted.llt(Side::Lower).is_err() {
             let least =
                 matrix.self_adjoint_eigenvalues(Side::Lower).map_or(f64::NAN, |values| values[0]);
             return Err(Error::not_semidefinite("the covariance", least));

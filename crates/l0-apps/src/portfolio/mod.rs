@@ -17,7 +17,7 @@ use std::ops::RangeInclusive;
 use l0_core::{Control, Effort, Error, Result, check};
 
 use self::run::Run;
-use crate::method::named_methods;
+use l0_core::named_methods;
 
 const MOST_POINTS: usize = 10_000;
 /// Larger weights would leave too few digits for the budget.

@@ -36,10 +36,27 @@ impl<'a> Run<'a> {
         };
         let top = self.highest_return(safest.clone(), points)?;
         let (low, high) = (self.scaled.expected_return(&safest), self.scaled.expected_return(&top));
-        let (mut all, mut last) = (vec![self.verify(first, Some(low))], safest);
+        let (mut all, mut last, mut spare) =
+            (vec![self.verify(first, Some(low))], safest, None::<Allocation>);
         for point in 1..points {
             let target =
                 high - (high - low).max(0.0) * (points - 1 - point) as f64 / (points - 1) as f64;
+            // The top serves every point that there is no time for.
+            if let Some(status) = self.control.stopped() {
+                let left = spare.get_or_insert_with(|| {
+                    self.scaled.require_return(low);
+                    self.verify(
+                        Ok(Answer {
+                            basket: self.scaled.problem.accept(&top),
+                            status,
+                            stages: Vec::new(),
+                        }),
+                        None,
+                    )
+                });
+                all.push(Allocation { min_return: Some(target), ..left.clone() });
+                continue;
+            }
             let outcome = self.solve(
                 self.task,
                 Some(target),
@@ -137,7 +154,10 @@ impl<'a> Run<'a> {
         let figure = |value: f64| if holdings.is_empty() { f64::NAN } else { value };
         let shrunk = |variance: f64| {
             let squares: f64 = holdings.iter().map(|holding| holding.1 * holding.1).sum();
-            figure((1.0 - scaled.shrinkage) * variance + scaled.shrinkage * scaled.unit * squares)
+            figure(
+                (1.0 - scaled.shrinkage) * variance
+                    + scaled.shrinkage * scaled.mean_variance * squares,
+            )
         };
         let own = task.market.variance(&holdings);
         let tracking = task.benchmark.map(|benchmark| {

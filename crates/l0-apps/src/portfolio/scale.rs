@@ -11,8 +11,10 @@ pub(super) struct Scaled {
     /// The market's number for each of the problem's assets, which are those that may be held.
     pub(super) assets: Vec<usize>,
     pub(super) means: Vec<f64>,
-    /// The mean variance.
+    /// The objective's unit, which is usually the mean variance.
     pub(super) unit: f64,
+    /// What the variances are shrunk towards.
+    pub(super) mean_variance: f64,
     pub(super) shrinkage: f64,
 }
 
@@ -65,9 +67,18 @@ impl Scaled {
         let (covariance, shrinkage) = task.market.covariance(&assets, task.benchmark, task.shrink);
         let mean = (0..assets.len()).map(|asset| covariance.variance(asset)).sum::<f64>()
             / assets.len() as f64;
-        let (unit, shift) = if mean > 1e-280 { (mean, shrinkage) } else { (1.0, 0.0) };
+        // One wild asset must not make the others' variances look like rounding.
+        let mut variances: Vec<f64> = (0..assets.len())
+            .map(|asset| covariance.variance(asset))
+            .filter(|&variance| variance > 1e-280)
+            .collect();
+        variances.sort_by(f64::total_cmp);
+        let median = variances.get(variances.len().saturating_sub(1) / 2);
+        let (unit, shift) = median
+            .map_or((1.0, 0.0), |median| (mean.min(10.0 * (median + shrinkage * mean)), shrinkage));
         let problem = HoldingProblem {
-            covariance: covariance.blended((1.0 - shift) / unit, shift),
+            covariance: covariance
+                .blended((1.0 - shift) / unit, shift * (mean / unit).min(f64::MAX)),
             rows,
             limits,
             sizes: assets.iter().map(|&asset| sizes[asset]).collect(),
@@ -76,7 +87,14 @@ impl Scaled {
             penalty: (task.penalty / unit).min(1e3),
         };
         let means = assets.iter().map(|&asset| task.market.means[asset]).collect();
-        Self { problem, assets, means, unit, shrinkage: shift }
+        Self {
+            problem,
+            assets,
+            means,
+            unit,
+            mean_variance: if shift > 0.0 { mean } else { 0.0 },
+            shrinkage: shift,
+        }
     }
 
     /// Since the weights sum to 1, `μ·x ≥ r` is `(μ − r)·x ≥ 0`, which is further from parallel to the budget.

@@ -32,9 +32,6 @@ impl Solver<'_> {
     /// `known` holds guesses that may be feasible, the likeliest to be good first. Nothing worse is returned.
     pub(super) fn solve(&self, known: &[Vec<Holding>]) -> Result<Answer> {
         let (task, problem) = (self.task, self.problem);
-        let refit =
-            |holdings: &Vec<Holding>| problem.refit(holdings, &self.control.with_grace()).ok();
-        let fallback = || known.iter().map(refit).fold(None, cheaper);
         let starts =
             if task.effort == Effort::Max && !task.refine { usize::MAX } else { task.starts };
         let (mut stages, mut status) = (vec![task.method.name()], Status::Converged);
@@ -82,7 +79,12 @@ impl Solver<'_> {
             status = Status::Converged;
         }
         if searches || best.is_none() {
-            best = cheaper(best, fallback());
+            let guess = known.iter().map(|holdings| problem.accept(holdings)).fold(None, cheaper);
+            if cost(&guess) < cost(&best) {
+                best = guess.and_then(|guess| problem.finish(&guess.holdings, self.control));
+            } else if best.is_none() {
+                best = known.iter().find_map(|holdings| problem.finish(holdings, self.control));
+            }
         }
         stages.push("polish");
         let unproved = if best.is_some() { status } else { Status::NoFeasiblePoint };
@@ -101,11 +103,14 @@ impl Solver<'_> {
             |[first, second]: &[(f64, f64); 2]| first == second && first.0 < 0.0 && first.1 >= 0.0;
         let applies = *k >= sizes.len()
             && *penalty == 0.0
-            && covariance.depth() == sizes.len()
-            && sizes.iter().all(is_wide);
+            && sizes.iter().all(is_wide)
+            && sizes.len() <= 5000
+            && (covariance.depth() == sizes.len() || self.task.shrink);
         let every: Vec<Holding> =
             (0..sizes.len()).map(|asset| Holding { asset, weight: 0.0 }).collect();
-        applies.then(|| self.problem.refit(&every, self.control).ok()).flatten()
+        (applies && self.control.stopped().is_none())
+            .then(|| self.problem.refit(&every, self.control).ok())
+            .flatten()
     }
 
     /// Whether ALPA's starts take a small part of the effort.

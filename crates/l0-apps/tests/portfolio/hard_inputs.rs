@@ -120,3 +120,20 @@ fn a_nearly_riskless_asset_and_a_copy_do_no_harm() {
     case.check(&answer);
     assert!(answer.objective() < 0.45 * case.covariance()[(0, 0)], "{answer:?}");
 }
+
+#[test]
+fn one_huge_variance_hides_nothing() {
+    let market = Market::from_moments(
+        &[0.0; 3],
+        mat![[1e-15, 0.0, 0.0], [0.0, 1e-15, 0.0], [0.0, 0.0, 1.0]].as_ref(),
+    )
+    .unwrap();
+    assert!((Portfolio::new(&market).solve().unwrap().objective() / 2.5e-16 - 1.0).abs() < 1e-6);
+    assert!(
+        Market::from_moments(
+            &[0.0; 3],
+            mat![[1.0, 2.0, 0.0], [2.0, 1.0, 0.0], [0.0, 0.0, 1e11]].as_ref()
+        )
+        .is_err()
+    );
+}

@@ -64,6 +64,14 @@ fn a_stopped_run_is_feasible_and_names_the_limit() {
         case.check(&answer);
         assert_eq!(answer.status(), Status::TimeLimit);
     }
+    let many = Case { long: (0.0, 0.002), short: None, target: None, k: 600, ..case.clone() };
+    many.check(
+        &many
+            .task(&many.market())
+            .control(Control::new().time_limit(Duration::ZERO))
+            .solve()
+            .unwrap(),
+    );
     let capped =
         case.task(&case.market()).method(PortfolioMethod::Alpa).max_iterations(2).solve().unwrap();
     case.check(&capped);

@@ -102,7 +102,7 @@ pub(crate) struct Arguments {
 
     /// What comes first in a date such as 03/04/2020 [default: detected]
     #[arg(long, value_name = "ORDER", help_heading = "Data")]
-    #[arg(value_parser = one_of([("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst)]))]
+    #[arg(value_parser = one_of([("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst), ("ymd", DateOrder::YearFirst)]))]
     pub(super) dates: Option<DateOrder>,
 
     /// Override the detected format

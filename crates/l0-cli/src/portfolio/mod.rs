@@ -47,6 +47,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
                 .to_owned(),
         );
     }
+    if data.input != MarketInput::Prices && arguments.returns == l0_apps::Returns::Log {
+        warnings.push("--returns applies only to prices, and is ignored".to_owned());
+    }
     let status = overall_status(answers.iter().map(Allocation::status));
     let report = Report {
         command: "portfolio",

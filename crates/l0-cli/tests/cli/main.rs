@@ -2,6 +2,7 @@
 
 mod fit;
 mod graphs;
+mod linear;
 mod portfolio;
 
 use std::path::Path;
@@ -34,9 +35,15 @@ fn solve(arguments: &str, input: &str) -> Value {
 fn the_manuals_commands_run() {
     let (root, folder) =
         (Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../..")), tempfile::tempdir().unwrap());
-    for page in
-        ["README.md", "docs/fit.md", "docs/portfolio.md", "docs/graphs.md", "docs/segment.md"]
-    {
+    for page in [
+        "README.md",
+        "docs/fit.md",
+        "docs/portfolio.md",
+        "docs/lp.md",
+        "docs/sparsest.md",
+        "docs/graphs.md",
+        "docs/segment.md",
+    ] {
         let text = std::fs::read_to_string(root.join(page)).unwrap();
         let commands: Vec<&str> = text
             .lines()

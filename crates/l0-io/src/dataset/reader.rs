@@ -98,7 +98,7 @@ impl DatasetReader {
         let file = source.name.clone();
         let is_npy = source.peek(npy::MAGIC.len())? == npy::MAGIC;
         if self.format.map_or(is_npy, |format| format == DatasetFormat::Npy) {
-            return from_grid::convert(&file, npy::read(source)?, self);
+            return from_grid::convert(&file, npy::read(source, false)?, self);
         }
         let mut lines = Lines::new(source)?;
 

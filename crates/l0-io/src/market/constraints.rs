@@ -68,15 +68,24 @@ struct Parser<'a> {
 }
 
 fn number(text: &str) -> Option<f64> {
-    lone_number(text.trim().as_bytes(), Some(Decimal::Point))
+    // 2,500 could be either a fraction or thousands.
+    lone_number(text.trim().as_bytes(), Some(Decimal::Point)).filter(|&value| {
+        !text.contains(',')
+            || lone_number(text.trim().as_bytes(), Some(Decimal::Comma)) == Some(value)
+    })
 }
 
 impl Parser<'_> {
     fn constraint(&self, line: &str) -> Parsed<LinearConstraint> {
         // A colon ends a label, unless it is part of a name such as NYSE:IBM.
-        self.unlabelled(line).or_else(|cause| {
-            line.split_once(':').map_or(Err(cause), |(_, rest)| self.unlabelled(rest))
-        })
+        let is_label = |label: &str, rest: &str| {
+            !label.contains(['<', '>', '=', '+', '*'])
+                && (rest.starts_with(' ') || !label.trim().contains([' ', '-']))
+        };
+        match line.split_once(':').filter(|(label, rest)| is_label(label, rest)) {
+            Some((_, rest)) => self.unlabelled(line).or_else(|_| self.unlabelled(rest)),
+            None => self.unlabelled(line),
+        }
     }
 
     fn unlabelled(&self, line: &str) -> Parsed<LinearConstraint> {
@@ -104,7 +113,7 @@ impl Parser<'_> {
         if let Some((_, sign, text)) = comparison(after) {
             limit(
                 sign,
-                number(text).ok_or_else(|| format!("{} is not a number", quote(text.trim())))?,
+                number(text).ok_or_else(|| format!("{} is not a number, such as 0.25; assets belong on one side, as in A - B <= 0", quote(text.trim())))?,
             );
         }
         match (lower, upper) {

@@ -156,7 +156,7 @@ impl MarketReader {
         let file = &source.name.clone();
         let is_npy = source.peek(npy::MAGIC.len())? == npy::MAGIC;
         let grid = if self.format.map_or(is_npy, |format| format == MarketFormat::Npy) {
-            npy::read(source)?
+            npy::read(source, false)?
         } else {
             let mut lines = Lines::new(source)?;
             let own = |input, name| {

@@ -23,15 +23,8 @@ pub(super) fn convert(file: &str, grid: Grid) -> Result<MarketData> {
             .at(grid.lines.get(row).copied())
     };
     for &column in &columns {
-        if let Some(&(row, code)) = grid.columns[column].texts.first() {
-            return Err(error(
-                row,
-                column,
-                format!("{} is not a number", quote(grid.columns[column].level(code))),
-            ));
-        }
-        if let Some(row) = (0..grid.rows).find(|&row| !grid.get(row, column).is_finite()) {
-            return Err(error(row, column, "the value is missing".to_owned()));
+        if let Some((row, cause)) = grid.fault(column) {
+            return Err(error(row, column, cause));
         }
     }
     let mut rows: Vec<usize> = (0..grid.rows).collect();

@@ -3,7 +3,7 @@
 use l0_core::faer::Mat;
 
 use super::{MarketData, MarketInput, MarketReader};
-use crate::date::is_date_name;
+use crate::date::{is_date, is_date_name};
 use crate::error::quote;
 use crate::grid::Grid;
 use crate::timeline::Timeline;
@@ -23,6 +23,12 @@ pub(super) fn convert(
     {
         names.rotate_right(1);
         names[0] = "date".to_owned();
+    }
+    if names.len() > 3 && names[1..].iter().all(|name| name.len() > 6 && is_date(name)) {
+        return Err(Error::new(
+            file,
+            "has a column for each date, but needs a row for each date and a column for each asset",
+        ));
     }
     let (mut is_used, benchmark) = settings.roles(file, &names)?;
     is_used[0] &= !has_index || benchmark == Some(0);
@@ -58,7 +64,12 @@ pub(super) fn convert(
         columns.iter().find_map(|&column| Some((column, grid.columns[column].texts.first()?)))
     {
         let cause = format!("{} is not a number", quote(grid.columns[column].level(code)));
-        return Err(error(row, column, &cause).fixed_by(Remedy::DropColumn));
+        let is_money = grid.columns[column].level(code).contains(['$', '€', '£', '¥']);
+        return Err(if is_money {
+            error(row, column, &format!("{cause}; save the prices without currency signs"))
+        } else {
+            error(row, column, &cause).fixed_by(Remedy::DropColumn)
+        });
     }
 
     let input = settings.input.unwrap_or_default();
@@ -99,13 +110,35 @@ pub(super) fn convert(
         warnings.push("every return is positive, as prices are".to_owned());
     }
     let names: Vec<String> = columns.iter().map(|&column| names[column].clone()).collect();
-    if let Some(index) =
-        names.iter().find(|name| name.eq_ignore_ascii_case("index")).filter(|_| benchmark.is_none())
-    {
+    warnings.extend(doubts(&names, &values, benchmark));
+    Ok(MarketData { input, values, means: None, names, benchmark, warnings })
+}
+
+/// Warnings about columns that do not look like assets, and a first row that does not look like data.
+fn doubts(names: &[String], values: &Mat<f64>, benchmark: Option<usize>) -> Vec<String> {
+    let is_among =
+        |name: &str, words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(name));
+    let is_whole =
+        |column: usize| values.col_as_slice(column).iter().all(|value| value.fract() == 0.0);
+    let is_suspect = |&column: &usize| {
+        let name = &names[column];
+        Some(column) != benchmark
+            && (is_among(name, &["index", "volume", "high", "close", "adj close"])
+                || (is_date_name(name) && is_whole(column)))
+    };
+    let suspects: Vec<String> =
+        (0..names.len()).filter(is_suspect).map(|column| quote(&names[column])).collect();
+    let mut warnings = Vec::new();
+    if !suspects.is_empty() {
         warnings.push(format!(
-            "the column {} is taken for an asset; --drop or --track says otherwise",
-            quote(index)
+            "each column is taken for an asset, also {}; --drop or --track says otherwise",
+            suspects.join(", ")
         ));
     }
-    Ok(MarketData { input, values, means: None, names, benchmark, warnings })
+    let is_whole_row = |row: usize| values.row(row).iter().all(|value| value.fract() == 0.0);
+    let is_varied = values.row(0).iter().any(|&value| value != values[(0, 0)]);
+    if names[0] == "1" && values.nrows() > 2 && is_varied && is_whole_row(0) && !is_whole_row(1) {
+        warnings.push("the first row has only whole numbers, like names, but is read as data; --header yes says otherwise".to_owned());
+    }
+    warnings
 }

@@ -172,7 +172,16 @@ fn find_header(
                 && !fields.iter().all(is_number)
                 && fields.iter().filter(|cell| is_number(cell)).count() * 2 < fields.len())
     };
-    let lead = records.iter().take_while(|record| is_preamble(&record.fields)).count();
+    let is_dated_row = |fields: &Fields| {
+        fields.len() == width
+            && is_text(fields.get(0))
+            && is_date(&decode(fields.get(0)))
+            && fields.iter().any(is_number)
+    };
+    let lead = records
+        .iter()
+        .take_while(|record| is_preamble(&record.fields) && !is_dated_row(&record.fields))
+        .count();
     let is_title = |fields: &Fields| fields.is_comment() || is_lone_text(fields);
     let first = records.iter().take(lead).take_while(|record| is_title(&record.fields)).count();
     let fits = |fields: &Fields| {
@@ -219,8 +228,13 @@ fn is_unlike_rows(fields: &Fields, rows: &[Record]) -> bool {
     // Tickers may be numbers.
     let is_above_dates = (fields.get(0).is_empty() || is_date_name(&decode(fields.get(0))))
         && rows.first().is_some_and(|row| is_date(&decode(row.fields.get(0))));
+    // pandas leaves the corner empty above its row names.
+    let is_above_names = fields.get(0).is_empty()
+        && rows.len() + 1 == fields.len()
+        && rows.iter().zip(fields.iter().skip(1)).all(|(row, name)| row.fields.get(0) == name);
     is_quoted
         || is_indexed
+        || is_above_names
         || is_above_dates
         || !fields.iter().any(is_number) && fields.iter().any(is_text)
 }

@@ -50,7 +50,11 @@ pub(crate) fn read(mut lines: Lines<'_>, dialect: Dialect) -> Result<Grid> {
             let text = fields.get(index);
             grid.values.push(
                 match if column.is_ignored {
-                    if dialect.keeps_row_names { Cell::Text } else { Cell::Number(0.0) }
+                    if dialect.keeps_row_names {
+                        number::lone_number(text, decimal).map_or(Cell::Text, Cell::Number)
+                    } else {
+                        Cell::Number(0.0)
+                    }
                 } else {
                     number::parse(text, decimal)
                 } {

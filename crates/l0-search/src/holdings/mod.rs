@@ -30,7 +30,7 @@ impl HoldingProblem {
     pub fn descend(&self, start: &[Holding], control: &Control) -> Option<Basket> {
         let search = Search::new(self, &[], control);
         let position = search.climb(start.to_vec(), &[], 0, &mut control.random(0));
-        self.refit(&position.holdings, &control.with_grace()).ok()
+        self.finish(&position.holdings, control)
     }
 
     /// The best basket that a search of this effort finds. Its first members grow from `seeds`, which need not be
@@ -44,7 +44,7 @@ impl HoldingProblem {
     ) -> Option<Basket> {
         let search = Search::new(self, seeds, control);
         let best = evolve(&search, None, effort, starts.max(seeds.len()), control);
-        self.refit(&best.labels, &control.with_grace()).ok()
+        self.finish(&best.labels, control)
     }
 }
 
@@ -135,9 +135,9 @@ impl<'a> Search<'a> {
     }
 
     fn member(&self, position: Position) -> Member<Holding> {
-        match self.problem.refit(&position.holdings, &self.control.with_grace()) {
-            Ok(basket) => Member { labels: basket.holdings, cost: basket.cost },
-            Err(_) => Member {
+        match self.problem.finish(&position.holdings, self.control) {
+            Some(basket) => Member { labels: basket.holdings, cost: basket.cost },
+            None => Member {
                 labels: position.holdings,
                 cost: NOT_FEASIBLE * (1.0 + position.value.clamp(0.0, 1e50)),
             },

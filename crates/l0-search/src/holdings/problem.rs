@@ -51,6 +51,10 @@ impl HoldingProblem {
 
     /// The best weights in the ranges that are nearest to these, or the reason that there are none.
     pub fn refit(&self, holdings: &[Holding], control: &Control) -> Result<Basket, Status> {
+        // Setting up a large solve takes too long to begin after a stop.
+        if let Some(status) = control.stopped().filter(|_| holdings.len() > 200) {
+            return Err(status);
+        }
         let mut holdings = holdings.to_vec();
         holdings.sort_unstable_by_key(|holding| holding.asset);
         let assets: Vec<usize> = holdings.iter().map(|holding| holding.asset).collect();
@@ -69,14 +73,67 @@ impl HoldingProblem {
             .ok_or(Status::Infeasible)
     }
 
+    /// These holdings as they are, if they meet every constraint. It takes no solve.
+    pub fn accept(&self, holdings: &[Holding]) -> Option<Basket> {
+        let mut holdings: Vec<Holding> =
+            holdings.iter().copied().filter(|holding| holding.weight != 0.0).collect();
+        holdings.sort_unstable_by_key(|holding| holding.asset);
+        let level = |row: &Vec<f64>| {
+            holdings.iter().map(|holding| row[holding.asset] * holding.weight).sum::<f64>()
+        };
+        let is_sized = |&holding: &Holding| {
+            (self.range(holding).0..=self.range(holding).1).contains(&holding.weight)
+        };
+        let meets_rows = self
+            .rows
+            .iter()
+            .zip(&self.limits)
+            .all(|(row, limits)| (limits.0 - 1e-10..=limits.1 + 1e-10).contains(&level(row)));
+        (meets_rows && holdings.len() <= self.k && holdings.iter().all(is_sized)).then_some(())?;
+        let cost = self.risk(&holdings).0 + self.penalty * holdings.len() as f64;
+        Some(Basket { holdings, cost, multipliers: Vec::new() })
+    }
+
+    /// The best weights for a search's holdings. If it has been stopped, that may be the weights that they have.
+    pub fn finish(&self, holdings: &[Holding], control: &Control) -> Option<Basket> {
+        self.refit(holdings, &control.with_grace()).ok().or_else(|| self.accept(holdings)).or_else(
+            || {
+                // The springs of a search leave the first row a little short, which the holding with most room makes up.
+                let (row, mut holdings) = (self.rows.first()?, holdings.to_vec());
+                let miss = self.limits[0].0
+                    - holdings
+                        .iter()
+                        .map(|holding| row[holding.asset] * holding.weight)
+                        .sum::<f64>();
+                let room = |holding: &Holding| {
+                    (self.range(*holding).1 - holding.weight)
+                        .min(holding.weight - self.range(*holding).0)
+                };
+                let freest = holdings.iter_mut().max_by(|a, b| room(a).total_cmp(&room(b)))?;
+                freest.weight += miss / row[freest.asset];
+                self.accept(&holdings)
+            },
+        )
+    }
+
+    /// `xᵀQx/2` and `Qx`.
+    fn risk(&self, holdings: &[Holding]) -> (f64, Vec<f64>) {
+        let (mut x, mut slopes) = (vec![0.0; self.sizes.len()], vec![0.0; self.sizes.len()]);
+        holdings.iter().for_each(|holding| x[holding.asset] = holding.weight);
+        self.covariance.apply(&x, &mut slopes, &mut Vec::new());
+        (0.5 * dot(&x, &slopes).max(0.0), slopes)
+    }
+
     /// Whether the basket is optimal even with no limit on holdings and no gaps between sizes, to 1e-9 of its cost or
     /// to rounding. The proof is the bound of that convex problem's Lagrangian, linearized at the basket.
     pub fn is_proved(&self, basket: &Basket) -> bool {
-        const ROUNDING: f64 = 1e-14;
-        let (mut x, mut slopes) = (vec![0.0; self.sizes.len()], vec![0.0; self.sizes.len()]);
-        basket.holdings.iter().for_each(|holding| x[holding.asset] = holding.weight);
-        self.covariance.apply(&x, &mut slopes, &mut Vec::new());
-        let mut bound = -0.5 * dot(&x, &slopes);
+        let (risk, mut slopes) = self.risk(&basket.holdings);
+        let spread: f64 = basket
+            .holdings
+            .iter()
+            .map(|holding| holding.weight.abs() * self.covariance.variance(holding.asset).sqrt())
+            .sum();
+        let mut bound = -risk;
         for ((row, limits), &multiplier) in
             self.rows.iter().zip(&self.limits).zip(&basket.multipliers)
         {
@@ -92,7 +149,8 @@ impl HoldingProblem {
                 .fold(0.0, |least, end| (slope * end).min(least));
         }
         let fewest = usize::from(self.limits.iter().any(|limits| limits.0 > 0.0 || limits.1 < 0.0));
-        basket.cost - self.penalty * fewest as f64 - bound.max(0.0) <= 1e-9 * basket.cost + ROUNDING
+        basket.cost - self.penalty * fewest as f64 - bound.max(0.0)
+            <= 1e-9 * basket.cost + 1e-14 * spread * spread
     }
 }
 

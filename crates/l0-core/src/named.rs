@@ -1,10 +1,12 @@
 //! What every task's list of methods has: names, printing and parsing.
 
 /// Gives a method enum `ALL`, `name`, `Display` and `FromStr`.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! named_methods {
     ($type:ty { $($variant:ident => $name:literal),+ $(,)? }) => {
         impl $type {
-            /// Every method.
+            /// Every choice.
             pub const ALL: &[Self] = &[$(Self::$variant),+];
 
             /// The spelling on the command line.
@@ -22,16 +24,14 @@ macro_rules! named_methods {
         }
 
         impl std::str::FromStr for $type {
-            type Err = l0_core::Error;
+            type Err = $crate::Error;
 
-            fn from_str(name: &str) -> l0_core::Result<Self> {
+            fn from_str(name: &str) -> $crate::Result<Self> {
                 match name {
                     $($name => Ok(Self::$variant),)+
-                    _ => Err(l0_core::Error::setting("method", name, format!("one of {}", [$($name),+].join(", ")))),
+                    _ => Err($crate::Error::setting("method", name, format!("one of {}", [$($name),+].join(", ")))),
                 }
             }
         }
     };
 }
-
-pub(crate) use named_methods;

@@ -1,0 +1,159 @@
+//! `l0 lp`: read, solve, write.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::Args;
+use l0_apps::{LinearProgram, LpMethod, LpSolution, Status};
+use l0_io::{MpsFormat, NamedProgram};
+use serde::Serialize;
+
+use crate::common::{Common, one_of};
+use crate::failure::Failure;
+use crate::report::{Report, Seconds, as_map};
+use crate::session::{Goal, Session};
+use crate::{plot, text};
+
+#[derive(Args)]
+#[command(after_help = "Examples:\n  l0 lp model.mps\n  l0 lp model.mps.gz --method ipm --json")]
+pub(crate) struct Arguments {
+    /// An MPS file, plain or gzip or bzip2; - is standard input
+    file: PathBuf,
+
+    /// Maximize, whatever the file says
+    #[arg(long, help_heading = "Model")]
+    maximize: bool,
+
+    /// Override the detected format
+    #[arg(long, value_name = "NAME", help_heading = "Data")]
+    #[arg(value_parser = one_of([("mps", None), ("fixed", Some(MpsFormat::Fixed)), ("free", Some(MpsFormat::Free))]))]
+    format: Option<Option<MpsFormat>>,
+
+    /// simplex ends at a vertex, and ipm is the interior-point method
+    #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Solving")]
+    #[arg(value_parser = one_of(LpMethod::ALL.iter().map(|&method| (method.name(), method))))]
+    method: LpMethod,
+
+    /// Remove no row or column before solving
+    #[arg(long, help_heading = "Solving")]
+    no_presolve: bool,
+
+    #[command(flatten)]
+    common: Common,
+}
+
+type Named<'a> = Vec<(&'a str, f64)>;
+
+#[derive(Serialize)]
+struct Solution<'a> {
+    rows: usize,
+    columns: usize,
+    iterations: usize,
+    primal_violation: f64,
+    dual_violation: f64,
+    #[serde(serialize_with = "as_map")]
+    x: Named<'a>,
+    #[serde(serialize_with = "as_map")]
+    duals: Named<'a>,
+    #[serde(serialize_with = "as_map")]
+    reduced_costs: Named<'a>,
+    #[serde(serialize_with = "as_map", skip_serializing_if = "Vec::is_empty")]
+    certificate: Named<'a>,
+    #[serde(skip)]
+    status: Status,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
+    let (common, started) = (&arguments.common, Instant::now());
+    let session = Session::open(common, Goal::Least, &[&arguments.file])?;
+    let data = NamedProgram::read(&arguments.file, arguments.format.flatten())?;
+    let read = started.elapsed().as_secs_f64();
+
+    let (answer, solve) = session.solve(|control| {
+        let program = LinearProgram::new(&data.costs, &data.matrix, data.rows.clone())
+            .bounds(data.bounds.clone())
+            .constant(data.constant)
+            .maximize(data.maximize || arguments.maximize)
+            .method(arguments.method)
+            .presolve(!arguments.no_presolve)
+            .control(control);
+        common.max_iterations.into_iter().fold(program, LinearProgram::max_iterations).solve()
+    })?;
+    let answer = answer.map_err(|error| Failure::data(&arguments.file, error))?;
+    let report = Report {
+        command: "lp",
+        version: env!("CARGO_PKG_VERSION"),
+        method: arguments.method.name(),
+        stages: answer.stages.clone(),
+        status: answer.status,
+        objective: answer.objective,
+        bound: answer.bound,
+        gap: answer
+            .bound
+            .map(|bound| (answer.objective - bound).abs() / answer.objective.abs().max(1.0)),
+        seed: common.seed,
+        seconds: Seconds { read, solve, relaxation: None },
+        warnings: data.warnings.clone(),
+        solution: Solution::new(&data, &answer),
+    };
+    session.finish(&report, Solution::table, Solution::csv, |solution| {
+        plot::largest_bars("Solution", "value", &solution.x)
+    })
+}
+
+impl<'a> Solution<'a> {
+    fn new(data: &'a NamedProgram, answer: &LpSolution) -> Self {
+        let named = |names: &'a [String], values: &[f64]| {
+            names.iter().map(String::as_str).zip(values.iter().copied()).collect()
+        };
+        Self {
+            rows: data.row_names.len(),
+            columns: data.names.len(),
+            iterations: answer.iterations,
+            primal_violation: answer.primal_violation,
+            dual_violation: answer.dual_violation,
+            x: named(&data.names, &answer.x),
+            duals: named(&data.row_names, &answer.duals),
+            reduced_costs: named(&data.names, &answer.reduced_costs),
+            certificate: named(
+                if answer.status == Status::Infeasible { &data.row_names } else { &data.names },
+                &answer.certificate,
+            ),
+            status: answer.status,
+        }
+    }
+
+    fn table(&self) -> String {
+        let size = format!(
+            "{} rows, {} columns, {} iterations\n\n",
+            self.rows, self.columns, self.iterations
+        );
+        size + &match self.status {
+            Status::Infeasible => format!(
+                "This sum of rows cannot be met:\n\n{}",
+                text::nonzeros(["row", "multiplier"], &self.certificate)
+            ),
+            Status::Unbounded => format!(
+                "The objective improves without end in this direction:\n\n{}",
+                text::nonzeros(["variable", "rate"], &self.certificate)
+            ),
+            _ => text::nonzeros(["variable", "value"], &self.x),
+        }
+    }
+
+    fn csv(&self) -> Result<Vec<u8>, Failure> {
+        let line = |(index, &(name, value)): (usize, &(&str, f64))| {
+            let reduced_cost = self
+                .reduced_costs
+                .get(index)
+                .map_or(String::new(), |entry| format!("{:?}", entry.1));
+            vec![text::inert(name).into_owned(), format!("{value:?}"), reduced_cost]
+        };
+        text::csv(
+            [["variable", "value", "reduced_cost"].map(String::from).to_vec()]
+                .into_iter()
+                .chain(self.x.iter().enumerate().map(line)),
+        )
+    }
+}

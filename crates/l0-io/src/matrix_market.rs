@@ -1,0 +1,141 @@
+//! Matrix Market files of any shape, as coordinates or as an array.
+
+use l0_core::sprs::{CsMat, TriMat};
+
+use crate::coordinates::{entries, header, sizes};
+use crate::graph::listing::Listing;
+use crate::lines::{Lines, decode};
+use crate::words::{is_comment, real, words};
+use crate::{Error, Result};
+
+/// The most rows or columns that a header may declare beyond the entries that follow it.
+const MOST_EMPTY: usize = 10_000_000;
+
+/// What the first line says.
+pub(crate) struct Banner {
+    pub(crate) is_array: bool,
+    pub(crate) is_pattern: bool,
+    /// What an entry off the diagonal is multiplied by to give its mirror image, if it has one.
+    pub(crate) mirror: Option<f64>,
+}
+
+pub(crate) fn is_banner(line: &[u8]) -> bool {
+    words(line).next().is_some_and(|word| word.to_ascii_lowercase().ends_with(b"%matrixmarket"))
+}
+
+impl Banner {
+    pub(crate) fn read(lines: &mut Lines<'_>) -> Result<Self> {
+        let banner: Vec<String> =
+            header(lines, |_| false)?.iter().map(|word| decode(word).to_lowercase()).collect();
+        match banner.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+            [mark, "matrix", layout @ ("coordinate" | "array"), field @ ("real" | "double" | "integer" | "pattern"), symmetry @ ("general" | "symmetric" | "skew-symmetric")]
+                if is_banner(mark.as_bytes()) && (layout, field) != ("array", "pattern") =>
+            {
+                let mirror = (symmetry != "general").then_some(if symmetry == "symmetric" { 1.0 } else { -1.0 });
+                Ok(Self { is_array: layout == "array", is_pattern: field == "pattern", mirror })
+            }
+            _ => Err(lines.error(format!("{:?} is not supported; a Matrix Market file must be a real, integer or pattern matrix", banner.join(" ")))),
+        }
+    }
+}
+
+/// An entry that is listed twice is the sum of the two.
+pub(crate) fn read(lines: &mut Lines<'_>) -> Result<CsMat<f64>> {
+    let (banner, shape) = (Banner::read(lines)?, header(lines, is_comment)?);
+    let (rows, columns, listed) = match (&sizes(lines, &shape)?[..], banner.is_array) {
+        (&[rows, columns, ..], _) if banner.mirror.is_some() && rows != columns => {
+            return Err(lines.error("a symmetric matrix must be square"));
+        }
+        (&[rows, columns], true) => {
+            (rows, columns, read_array(lines, rows, columns, banner.mirror)?)
+        }
+        (&[rows, columns, declared], false) => {
+            let edges = entries(
+                lines,
+                Listing::counted(1, rows.max(columns)),
+                declared,
+                banner.is_pattern,
+                is_comment,
+            )?
+            .edges;
+            let is_mirrored_twice = |upper: &&crate::graph::listing::Edge| {
+                upper.from < upper.to && banner.mirror.is_some()
+            };
+            let error =
+                |cause: &str, line: u32| Err(Error::new(lines.name(), cause).at(line as usize));
+            if let Some(edge) =
+                edges.iter().find(|edge| edge.from as usize >= rows || edge.to as usize >= columns)
+            {
+                return error(
+                    &format!("the entry is outside the {rows} × {columns} matrix"),
+                    edge.line,
+                );
+            }
+            if let Some(edge) = edges
+                .iter()
+                .find(is_mirrored_twice)
+                .filter(|_| edges.iter().any(|edge| edge.from > edge.to))
+            {
+                return error("a symmetric matrix must list only one triangle", edge.line);
+            }
+            (
+                rows,
+                columns,
+                edges
+                    .iter()
+                    .map(|edge| (edge.from as usize, edge.to as usize, edge.weight))
+                    .collect(),
+            )
+        }
+        _ => {
+            return Err(lines.error(
+                "expected the rows, the columns and, for coordinates, the number of entries",
+            ));
+        }
+    };
+    if rows.max(columns) > listed.len() + MOST_EMPTY || rows.min(columns) == 0 {
+        return Err(Error::new(
+            lines.name(),
+            format!("declares a {rows} × {columns} matrix, but has {} entries", listed.len()),
+        ));
+    }
+    let mut matrix = TriMat::new((rows, columns));
+    for (row, column, value) in listed {
+        matrix.add_triplet(row, column, value);
+        banner
+            .mirror
+            .iter()
+            .filter(|_| row != column)
+            .for_each(|sign| matrix.add_triplet(column, row, sign * value));
+    }
+    Ok(matrix.to_csc())
+}
+
+/// Column by column, and only the lower triangle of a matrix that is mirrored.
+fn read_array(
+    lines: &mut Lines<'_>,
+    rows: usize,
+    columns: usize,
+    mirror: Option<f64>,
+) -> Result<Vec<(usize, usize, f64)>> {
+    let first_row = |column: usize| mirror.map_or(0, |sign| column + usize::from(sign < 0.0));
+    let mut places = (0..if rows == 0 { 0 } else { columns })
+        .flat_map(|column| (first_row(column)..rows).map(move |row| (row, column)));
+    let mut listed = Vec::new();
+    while let Some(line) = lines.next()? {
+        let read = words(line).filter(|_| !is_comment(line)).try_for_each(|word| {
+            let (row, column) = places
+                .next()
+                .ok_or(format!("has more entries than a {rows} × {columns} matrix"))?;
+            real(word).map(|value| listed.push((row, column, value)))
+        });
+        read.map_err(|cause| lines.error(cause))?;
+    }
+    match places.next() {
+        Some(_) => Err(Error::new(
+            lines.name(),
+            format!("ends after {} entries of a {rows} × {columns} matrix", listed.len()),
+        )),
+        None => Ok(listed),
+    }
+}

@@ -1,0 +1,76 @@
+//! Linear programs in MPS, fixed or free.
+
+mod fields;
+mod sections;
+
+use std::io::Read;
+use std::path::Path;
+
+use l0_core::Bounds;
+use l0_core::sprs::CsMat;
+
+use crate::Result;
+use crate::lines::Lines;
+use crate::source::Source;
+
+/// How the fields of an MPS line are told apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MpsFormat {
+    /// By their columns, so that names may hold blanks.
+    Fixed,
+    /// By blanks.
+    Free,
+}
+
+/// A linear program with the names that its file gives.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NamedProgram {
+    /// The constraints' coefficients.
+    pub matrix: CsMat<f64>,
+    /// The objective's.
+    pub costs: Vec<f64>,
+    /// The objective's constant.
+    pub constant: f64,
+    /// Whether the file asks to maximize.
+    pub maximize: bool,
+    /// The range of each constraint.
+    pub rows: Bounds,
+    /// The range of each variable.
+    pub bounds: Bounds,
+    /// One for each constraint.
+    pub row_names: Vec<String>,
+    /// One for each variable.
+    pub names: Vec<String>,
+    /// What the user should know about how the file was read.
+    pub warnings: Vec<String>,
+}
+
+impl NamedProgram {
+    /// Reads a file, or standard input if the path is `-`. The format is detected unless it is given.
+    pub fn read(path: impl AsRef<Path>, format: Option<MpsFormat>) -> Result<Self> {
+        Self::read_source(Source::open(path.as_ref())?, format)
+    }
+
+    /// Reads a stream, which messages call `name`.
+    pub fn read_from(name: &str, reader: impl Read, format: Option<MpsFormat>) -> Result<Self> {
+        Self::read_source(Source::new(name, reader)?, format)
+    }
+
+    fn read_source(source: Source<'_>, format: Option<MpsFormat>) -> Result<Self> {
+        let mut lines = Lines::new(source)?;
+        if let Some(format) = format {
+            return sections::read(&mut lines, format);
+        }
+        // If both readings fail, the one that got further is the file's. A fault with no line is at the end.
+        lines.rehearse(|lines| sections::read(lines, MpsFormat::Free)).or_else(|free| {
+            match free.line() {
+                Some(line) => sections::read(&mut lines, MpsFormat::Fixed).map_err(|fixed| {
+                    if fixed.line().is_none_or(|other| other > line) { fixed } else { free }
+                }),
+                None => Err(free),
+            }
+        })
+    }
+}

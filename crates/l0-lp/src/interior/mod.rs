@@ -1,0 +1,90 @@
+//! Mehrotra's predictor-corrector interior-point method, with Gondzio's further correctors.
+//!
+//! When a model has no optimum the iterates usually grow into a certificate. If they only stall, the same method solves
+//! two problems that always have an optimum: the least total miss of the rows, and the steepest direction of recession.
+
+mod newton;
+mod normal;
+mod path;
+mod standard;
+
+use l0_core::{Control, Status};
+
+use self::path::Path;
+use self::standard::Standard;
+use crate::model::{Answer, Model, recession};
+
+/// The value, slope and curvature of a convex term in one variable, given its index and its value.
+pub(crate) type Separable<'a> = &'a (dyn Fn(usize, f64) -> [f64; 3] + Sync);
+
+#[derive(Clone, Copy)]
+pub(crate) struct Interior<'a> {
+    pub(crate) separable: Option<Separable<'a>>,
+    pub(crate) max_iterations: Option<usize>,
+    pub(crate) control: &'a Control,
+}
+
+impl Interior<'_> {
+    /// The model should be scaled.
+    pub(crate) fn solve(self, model: &Model) -> Answer {
+        let first = self.attempt(model, true);
+        // Setting dense columns apart costs accuracy, so a failure with it is repeated without.
+        if first.status != Status::NumericalFailure
+            || model.rows.len() > 10_000
+            || newton::dense_columns(&Standard::new(model).matrix).is_empty()
+        {
+            return first;
+        }
+        let second = self.attempt(model, false);
+        Answer { iterations: first.iterations + second.iterations, ..second }
+    }
+
+    fn attempt(self, model: &Model, may_split: bool) -> Answer {
+        let first = Path::follow(self, model, may_split);
+        if first.status != Status::NumericalFailure {
+            return first;
+        }
+        let (linear, width) = (Self { separable: None, ..self }, model.costs.len());
+        let mut nearest = Path::follow(linear, &elastic(model), may_split);
+        nearest.x.truncate(width);
+        let iterations = first.iterations + nearest.iterations;
+        if !nearest.y.is_empty() && model.proves_infeasible(&nearest.y) {
+            return Answer { y: nearest.y, ..Answer::empty(Status::Infeasible, iterations) };
+        }
+        if nearest.x.is_empty()
+            || model.primal_violation(&nearest.x) > 1e-7
+            || self.separable.is_some()
+        {
+            return Answer::empty(
+                self.control.stopped().unwrap_or(Status::NumericalFailure),
+                iterations,
+            );
+        }
+        let bounds = model.bounds.iter().map(|&range| recession(range, 1.0)).collect();
+        let rows = model.rows.iter().map(|&range| recession(range, f64::INFINITY)).collect();
+        let steepest = Path::follow(linear, &Model { bounds, rows, ..model.clone() }, may_split);
+        let answer = |status| Answer {
+            x: nearest.x,
+            ..Answer::empty(status, iterations + steepest.iterations)
+        };
+        if !steepest.x.is_empty() && model.proves_unbounded(&steepest.x) {
+            Answer { ray: steepest.x.clone(), ..answer(Status::Unbounded) }
+        } else {
+            answer(self.control.stopped().unwrap_or(Status::NumericalFailure))
+        }
+    }
+}
+
+/// Each limit of a row may be missed, at a cost of 1, and nothing else costs. Its duals are Farkas's multipliers.
+fn elastic(model: &Model) -> Model {
+    let mut elastic = Model { costs: vec![0.0; model.costs.len()], ..model.clone() };
+    for (row, &(lower, upper)) in model.rows.iter().enumerate() {
+        for (sign, _) in [(1.0, lower), (-1.0, upper)].into_iter().filter(|side| side.1.is_finite())
+        {
+            elastic.matrix.push([(row, sign)]);
+            elastic.costs.push(1.0);
+            elastic.bounds.push((0.0, f64::INFINITY));
+        }
+    }
+    elastic
+}

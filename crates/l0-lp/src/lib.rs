@@ -1,0 +1,17 @@
+#![doc = include_str!("../README.md")]
+
+mod columns;
+mod interior;
+mod model;
+mod presolve;
+mod program;
+mod scale;
+mod simplex;
+mod solution;
+mod sparsest;
+mod warm;
+
+pub use program::{LinearProgram, LpMethod};
+pub use solution::LpSolution;
+pub use sparsest::{Merit, Reweighting, SparseSolution, Sparsest, SparsestMethod};
+pub use warm::WarmSimplex;

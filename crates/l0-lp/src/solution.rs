@@ -1,0 +1,129 @@
+//! The answer to a linear program, verified on the user's own data.
+
+use l0_core::Status;
+
+use crate::interior::Separable;
+use crate::model::{Answer, Model};
+use crate::scale::Scale;
+
+/// An answer whose violations or gap are above this is not called optimal.
+const VERIFIED: f64 = 1e-6;
+
+/// The answer to a [`LinearProgram`](crate::LinearProgram). A vector that the status does not call for is empty.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LpSolution {
+    /// How the run ended.
+    pub status: Status,
+    /// A feasible point, if one was found.
+    pub x: Vec<f64>,
+    /// The objective at `x`, or NaN if there is no point or no finite optimum.
+    pub objective: f64,
+    /// At an optimum, the objective of the duals.
+    pub bound: Option<f64>,
+    /// At an optimum, the rate at which the objective changes with each row's binding limit.
+    pub duals: Vec<f64>,
+    /// At an optimum, the objective's gradient less `Aᵀ · duals`.
+    pub reduced_costs: Vec<f64>,
+    /// If infeasible, a `y` for which `yᵀAx` is, at every `x` within the bounds, below every `yᵀr` with `r` in the rows'
+    /// ranges. If unbounded, a direction in which the objective improves and no limit is met. Its largest entry is ±1.
+    pub certificate: Vec<f64>,
+    /// The largest miss of a bound or a row, over 1 plus its largest term.
+    pub primal_violation: f64,
+    /// The largest dual or reduced cost of a sign that its limits rule out, over 1 plus its largest term.
+    pub dual_violation: f64,
+    /// The iterations, of every run that it took.
+    pub iterations: usize,
+    /// The names of what ran, in order. They are for people.
+    pub stages: Vec<&'static str>,
+}
+
+/// What turns a model's costs into the user's objective.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal<'a> {
+    /// 1 to minimize and −1 to maximize.
+    pub(crate) sense: f64,
+    pub(crate) constant: f64,
+    pub(crate) separable: Option<Separable<'a>>,
+}
+
+/// The primal violation, and with duals also theirs, their objective and the relative gap.
+fn errors(model: &Model, slopes: &[f64], x: &[f64], y: Option<&[f64]>) -> [f64; 4] {
+    let (bound, violation) = y.map_or((f64::NAN, f64::NAN), |y| model.dual_bound(slopes, y, x));
+    let (value, size) = slopes
+        .iter()
+        .zip(x)
+        .fold((0.0, 0.0), |sums, (slope, x)| (sums.0 + slope * x, sums.1 + (slope * x).abs()));
+    [
+        model.primal_violation(x),
+        violation,
+        bound,
+        (value - bound).abs() / (1.0 + value.abs() + 1e-3 * size),
+    ]
+}
+
+/// Whether the point passes, and whether the duals do too.
+fn passes([primal, dual, _, gap]: [f64; 4]) -> (bool, bool) {
+    (primal <= VERIFIED, primal <= VERIFIED && dual <= VERIFIED && gap <= VERIFIED)
+}
+
+/// In units far above 1 the last digit of an answer is above any fixed tolerance, so it is judged in balanced ones.
+fn passes_scaled(model: &Model, slopes: &[f64], x: &[f64], y: Option<&[f64]>) -> (bool, bool) {
+    let mut scaled = Model { costs: slopes.to_vec(), ..model.clone() };
+    let (x, y) = Scale::apply(&mut scaled).forward(x, y);
+    passes(errors(&scaled, &scaled.costs, &x, y.as_deref()))
+}
+
+impl LpSolution {
+    pub(crate) fn verified(model: &Model, goal: Goal<'_>, answer: Answer) -> Self {
+        let Answer { status, mut x, y, ray, iterations } = answer;
+        let mut solution = Self {
+            status,
+            x: Vec::new(),
+            objective: f64::NAN,
+            bound: None,
+            duals: Vec::new(),
+            reduced_costs: Vec::new(),
+            certificate: if status == Status::Infeasible { y.clone() } else { ray },
+            primal_violation: f64::NAN,
+            dual_violation: f64::NAN,
+            iterations,
+            stages: Vec::new(),
+        };
+        if x.is_empty() {
+            return solution;
+        }
+        let (mut slopes, mut curved) = (model.costs.clone(), 0.0);
+        for (column, value) in x.iter_mut().enumerate() {
+            *value = value.clamp(model.bounds[column].0, model.bounds[column].1) + 0.0;
+            let [term, slope, _] = goal.separable.map_or([0.0; 3], |term| term(column, *value));
+            slopes[column] += slope;
+            curved += term - slope * *value;
+        }
+        let duals = (status == Status::Optimal).then_some(&y[..]);
+        let found @ [primal, dual, bound, gap] = errors(model, &slopes, &x, duals);
+        let verdict = Some(passes(found)).filter(|&verdict| verdict == (true, duals.is_some()));
+        let (is_feasible, is_optimal) =
+            verdict.unwrap_or_else(|| passes_scaled(model, &slopes, &x, duals));
+        (solution.primal_violation, solution.dual_violation) = (primal, dual);
+        let value = l0_core::kernels::dot(&slopes, &x);
+        let in_users_terms = |value: f64| goal.sense * (value + curved) + goal.constant;
+        if is_optimal {
+            let reduced_cost = |(column, slope): (usize, &f64)| {
+                goal.sense * (slope - model.matrix.dot(column, &y)) + 0.0
+            };
+            solution.bound = Some(in_users_terms(bound.min(value)));
+            solution.reduced_costs = slopes.iter().enumerate().map(reduced_cost).collect();
+            solution.duals = y.iter().map(|dual| goal.sense * dual + 0.0).collect();
+        } else if status == Status::Optimal || (status == Status::Unbounded && !is_feasible) {
+            tracing::debug!(primal, dual, gap, "the answer fails its test");
+            solution.status = Status::NumericalFailure;
+        }
+        if is_feasible || primal <= VERIFIED {
+            solution.objective =
+                if status == Status::Unbounded { f64::NAN } else { in_users_terms(value) };
+            solution.x = x;
+        }
+        solution
+    }
+}
