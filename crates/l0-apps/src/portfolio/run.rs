@@ -30,7 +30,8 @@ impl<'a> Run<'a> {
     pub(super) fn frontier(mut self, points: usize) -> Result<Vec<Allocation>> {
         let holdings =
             |outcome: &Outcome| Some(outcome.as_ref().ok()?.basket.as_ref()?.holdings.clone());
-        let first = self.solve(self.task, self.task.required_return(), Vec::new(), points)?;
+        let first =
+            self.solve(self.task, self.task.required_return(), Vec::new(), points.min(4))?;
         let Some(safest) = holdings(&first) else {
             return Ok(vec![self.verify(first, self.task.required_return())]);
         };

@@ -54,7 +54,14 @@ impl Solver<'_> {
             }
             PortfolioMethod::Auto => {
                 stages = vec!["swap"];
-                self.all_at_once().or_else(|| problem.descend(&[], self.control))
+                if let Some(basket) = self.all_at_once() {
+                    return Ok(Answer {
+                        basket: Some(basket),
+                        status: Status::Optimal,
+                        stages: vec!["polish"],
+                    });
+                }
+                problem.descend(&[], self.control)
             }
         };
         let is_proved =
@@ -96,7 +103,7 @@ impl Solver<'_> {
         Ok(Answer { basket: best, status, stages })
     }
 
-    /// A convex problem with shorts holds nearly every asset, which one solve finds sooner than adding them in turn.
+    /// A convex problem with shorts holds nearly every asset, and one exact solve is its optimum.
     fn all_at_once(&self) -> Option<Basket> {
         let HoldingProblem { covariance, sizes, k, penalty, .. } = self.problem;
         let is_wide =

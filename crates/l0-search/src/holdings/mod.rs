@@ -78,7 +78,7 @@ impl<'a> Search<'a> {
         assets.extend((0..size).filter(|&asset| !is_listed[asset]));
         if size > first + ROOM + ROOM / 2 {
             let all = Pool::new(self.problem, assets, holdings.len());
-            let mut screen = Tabu::new(&all, holdings);
+            let mut screen = Tabu::new(&all, holdings, self.control);
             let prices = screen.entry_prices();
             work = all.work() + screen.work();
             let mut places = (first..size).collect();
@@ -104,7 +104,10 @@ impl<'a> Search<'a> {
         let mut allowance = 4.0 * self.member_work(patience);
         while self.control.stopped().is_none() {
             let (pool, work) = self.pool(&best.holdings, guests);
-            let mut tabu = Tabu::new(&pool, &best.holdings);
+            let mut tabu = Tabu::new(&pool, &best.holdings, self.control);
+            if self.control.stopped().is_some() {
+                break;
+            }
             let found = tabu.run(patience, allowance, random, self.control);
             allowance -= work + tabu.work();
             if !is_better(found.value, best.value) {

@@ -2,6 +2,7 @@
 //!
 //! With them every add, drop and swap has a price, and a move costs a pass or three over `lines × columns` numbers.
 
+use l0_core::Control;
 use l0_core::kernels::{axpy, axpy4, vectorized};
 
 use super::Holding;
@@ -27,10 +28,12 @@ pub(super) struct Tableau<'a> {
 
 impl<'a> Tableau<'a> {
     /// The best weights for these `(column, weight)` pairs, whose weights pick the ranges and guess the pinned ones.
+    /// It is of no use if `control` stops.
     pub(super) fn new(
         pool: &'a Pool<'a>,
         held: impl Iterator<Item = (usize, f64)>,
         trial: &mut Trial,
+        control: &Control,
     ) -> Self {
         let row =
             |(column, &range)| Line { column, range, input: 0.0, is_row: true, is_pinned: false };
@@ -59,6 +62,9 @@ impl<'a> Tableau<'a> {
         let variance = |line: usize| pool.diagonal[tableau.lines[line].column];
         targets.sort_by(|a, b| variance(b.0).total_cmp(&variance(a.0)));
         for (line, target) in targets {
+            if control.stopped().is_some() {
+                return tableau;
+            }
             tableau.set(line, target);
             tableau.pin_equalities(1e-4);
         }

@@ -44,13 +44,14 @@ pub(super) struct Tabu<'a> {
 
 impl<'a> Tabu<'a> {
     /// The pool begins with the assets of `holdings`.
-    pub(super) fn new(pool: &'a Pool<'a>, holdings: &[Holding]) -> Self {
+    pub(super) fn new(pool: &'a Pool<'a>, holdings: &[Holding], control: &Control) -> Self {
         let mut trial = Trial::default();
         let held = holdings
             .iter()
             .enumerate()
             .map(|(place, holding)| (pool.rows() + place, holding.weight));
-        let (tableau, zeros) = (Tableau::new(pool, held, &mut trial), vec![0.0; pool.width()]);
+        let (tableau, zeros) =
+            (Tableau::new(pool, held, &mut trial, control), vec![0.0; pool.width()]);
         let (frozen_until, spare) = (vec![0; pool.width()], Trial::default());
         Self {
             tableau,
@@ -103,7 +104,7 @@ impl<'a> Tabu<'a> {
         control: &Control,
     ) -> Position {
         let problem = self.tableau.pool.problem;
-        while self.tableau.count() > problem.k {
+        while self.tableau.count() > problem.k && control.stopped().is_none() {
             self.drop_cheapest();
         }
         let (mut best, mut idle, mut age) = (self.position(), 0, 0);
@@ -137,7 +138,8 @@ impl<'a> Tabu<'a> {
     }
 
     fn refresh(&mut self) {
-        let fresh = Tableau::new(self.tableau.pool, self.tableau.held(), &mut self.trial);
+        let fresh =
+            Tableau::new(self.tableau.pool, self.tableau.held(), &mut self.trial, &Control::new());
         self.tableau.work += std::mem::replace(&mut self.tableau, fresh).work;
     }
 
