@@ -62,6 +62,7 @@ impl Regression {
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/portfolio.md")]
+#[doc = include_str!("../../docs/trend.md")]
 #[doc = include_str!("../../docs/lp.md")]
 #[doc = include_str!("../../docs/graphs.md")]
 #[doc = include_str!("../../docs/objectives.md")]

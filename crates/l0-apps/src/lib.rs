@@ -11,6 +11,7 @@ mod portfolio;
 mod qubo;
 mod segment;
 mod starts;
+mod trend;
 
 pub use binary::{BinaryMethod, BinarySettings, Labelling};
 pub use bisect::Bisection;
@@ -30,3 +31,4 @@ pub use mrf::Mrf;
 pub use portfolio::{Allocation, Infeasibility, Market, Portfolio, PortfolioMethod, Returns};
 pub use qubo::Qubo;
 pub use segment::Segmentation;
+pub use trend::{Trend, TrendFit, TrendMethod};

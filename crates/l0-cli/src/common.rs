@@ -7,7 +7,10 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args};
 use l0_apps::Effort;
-use l0_io::Decimal;
+use l0_io::{DateOrder, Decimal};
+
+pub(crate) const DATE_ORDERS: [(&str, DateOrder); 3] =
+    [("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst), ("ymd", DateOrder::YearFirst)];
 
 #[derive(Args)]
 pub(crate) struct Common {

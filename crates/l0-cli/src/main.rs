@@ -12,6 +12,7 @@ mod segment;
 mod session;
 mod sparsest;
 mod text;
+mod trend;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -32,6 +33,8 @@ enum Command {
     Fit(fit::Arguments),
     /// Build the least risky portfolio of at most K holdings
     Portfolio(portfolio::Arguments),
+    /// Fit a series with steps, lines or parabolas and at most K knots
+    Trend(trend::Arguments),
     /// Find the solution of Ax = b with the fewest nonzeros
     Sparsest(sparsest::Arguments),
     /// Solve a linear program
@@ -57,6 +60,7 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Fit(arguments) => fit::run(&arguments),
         Command::Portfolio(arguments) => portfolio::run(&arguments),
+        Command::Trend(arguments) => trend::run(&arguments),
         Command::Sparsest(arguments) => sparsest::run(&arguments),
         Command::Lp(arguments) => lp::run(&arguments),
         Command::Bisect(arguments) => graph::bisect(&arguments),

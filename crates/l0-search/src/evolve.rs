@@ -1,4 +1,4 @@
-//! The outer loop of the searches on graphs and portfolios: a population of local optima, improved by combining them.
+//! The outer loop of the searches on graphs, portfolios and knots: a population of local optima, improved by combining them.
 //!
 //! Work comes in *levels*, each a fresh and larger population. Fast effort is level 0, normal adds level 1, and max
 //! goes on. Members are made in parallel batches of a fixed size, each from its own random stream.

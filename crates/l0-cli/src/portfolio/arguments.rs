@@ -7,7 +7,7 @@ use clap::Args;
 use l0_apps::{PortfolioMethod, Returns};
 use l0_io::{DateOrder, MarketFormat, MarketInput};
 
-use crate::common::{Common, TableStyle, non_negative, one_of};
+use crate::common::{Common, DATE_ORDERS, TableStyle, non_negative, one_of};
 
 const EXAMPLES: &str = "\
 Minimizes half the variance of a portfolio whose weights sum to 1.
@@ -102,7 +102,7 @@ pub(crate) struct Arguments {
 
     /// What comes first in a date such as 03/04/2020 [default: detected]
     #[arg(long, value_name = "ORDER", help_heading = "Data")]
-    #[arg(value_parser = one_of([("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst), ("ymd", DateOrder::YearFirst)]))]
+    #[arg(value_parser = one_of(DATE_ORDERS))]
     pub(super) dates: Option<DateOrder>,
 
     /// Override the detected format

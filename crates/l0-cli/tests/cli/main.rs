@@ -4,6 +4,7 @@ mod fit;
 mod graphs;
 mod linear;
 mod portfolio;
+mod trend;
 
 use std::path::Path;
 use std::process::Output;
@@ -39,6 +40,7 @@ fn the_manuals_commands_run() {
         "README.md",
         "docs/fit.md",
         "docs/portfolio.md",
+        "docs/trend.md",
         "docs/lp.md",
         "docs/sparsest.md",
         "docs/graphs.md",

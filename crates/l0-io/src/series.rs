@@ -1,0 +1,161 @@
+//! One column of a table, in the order of its dates.
+
+use std::io::Read;
+use std::path::Path;
+
+use crate::error::{list, quote};
+use crate::lines::Lines;
+use crate::names::find_name;
+use crate::source::Source;
+use crate::table::Dialect;
+use crate::timeline::Timeline;
+use crate::{DateOrder, Decimal, Error, Result, npy, table};
+
+/// A file format for a series.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SeriesFormat {
+    /// A table whose separator is detected.
+    Table,
+    /// A table separated by commas.
+    Csv,
+    /// A table separated by tabs.
+    Tsv,
+    /// A NumPy array.
+    Npy,
+}
+
+/// A series, oldest first.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Series {
+    /// Its column's name.
+    pub name: String,
+    /// The values.
+    pub values: Vec<f64>,
+    /// Their dates as the file spells them, or nothing.
+    pub dates: Vec<String>,
+    /// What the user should know about how the file was read.
+    pub warnings: Vec<String>,
+}
+
+/// Reads a [`Series`]. Any input may be compressed with gzip or bzip2.
+#[derive(Clone, Debug, Default)]
+pub struct SeriesReader {
+    format: Option<SeriesFormat>,
+    dialect: Dialect,
+    dates: Option<DateOrder>,
+    column: Option<String>,
+}
+
+impl SeriesReader {
+    /// Detects the format, and takes the last column of numbers.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Overrides detection.
+    #[must_use]
+    pub fn format(mut self, format: impl Into<Option<SeriesFormat>>) -> Self {
+        self.format = format.into();
+        self
+    }
+
+    /// Whether a table's first line holds names. Detected by default.
+    #[must_use]
+    pub fn header(mut self, has_header: impl Into<Option<bool>>) -> Self {
+        self.dialect.has_header = has_header.into();
+        self
+    }
+
+    /// A table's decimal mark. Detected by default.
+    #[must_use]
+    pub fn decimal(mut self, decimal: impl Into<Option<Decimal>>) -> Self {
+        self.dialect.decimal = decimal.into();
+        self
+    }
+
+    /// The order of the parts of a date. Detected by default.
+    #[must_use]
+    pub fn dates(mut self, order: impl Into<Option<DateOrder>>) -> Self {
+        self.dates = order.into();
+        self
+    }
+
+    /// The column to read.
+    #[must_use]
+    pub fn column<'a>(mut self, name: impl Into<Option<&'a str>>) -> Self {
+        self.column = name.into().map(str::to_owned);
+        self
+    }
+
+    /// Reads a file, or standard input if the path is `-`.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Series> {
+        self.read_source(Source::open(path.as_ref())?)
+    }
+
+    /// Reads a stream, which messages call `name`.
+    pub fn read_from(&self, name: &str, reader: impl Read) -> Result<Series> {
+        self.read_source(Source::new(name, reader)?)
+    }
+
+    fn read_source(&self, mut source: Source<'_>) -> Result<Series> {
+        let (file, is_npy) = (&source.name.clone(), source.peek(npy::MAGIC.len())? == npy::MAGIC);
+        let separator = [(SeriesFormat::Csv, b','), (SeriesFormat::Tsv, b'\t')]
+            .into_iter()
+            .find(|entry| Some(entry.0) == self.format);
+        let grid = if self.format.map_or(is_npy, |format| format == SeriesFormat::Npy) {
+            npy::read(source, true)?
+        } else {
+            table::read(
+                Lines::new(source)?,
+                Dialect {
+                    separator: separator.map(|entry| entry.1),
+                    keeps_row_names: true,
+                    ..self.dialect
+                },
+            )?
+        };
+        let names = || grid.columns.iter().map(|column| &column.name);
+        if grid.rows == 1 && grid.columns.len() > 2 && self.column.is_none() {
+            return Err(Error::new(file, "has one row, but a series takes a row for each point"));
+        }
+        let numeric: Vec<usize> = (0..grid.columns.len())
+            .filter(|&column| {
+                !grid.columns[column].is_ignored
+                    && 2 * grid.columns[column].texts.len() <= grid.rows
+            })
+            .collect();
+        let column = match &self.column {
+            Some(name) => find_name(names(), name).ok_or_else(|| {
+                Error::new(file, format!("has no column {}; it has {}", quote(name), list(names())))
+            })?,
+            None => *numeric.last().ok_or_else(|| Error::new(file, "has no column of numbers"))?,
+        };
+        let others: Vec<bool> = (0..grid.columns.len()).map(|other| other != column).collect();
+        let Timeline { column: dated, labels, order, mut warnings } =
+            Timeline::new(file, &grid, &others, self.dates)?;
+        let name = grid.columns[column].name.clone();
+        if let Some((row, cause)) = grid.fault(column) {
+            let when = labels.get(row).map_or_else(
+                || format!("in row {}", row + 1),
+                |date| format!("on {}", quote(date)),
+            );
+            return Err(Error::new(file, format!("column {} {when}: {cause}", quote(&name)))
+                .at(grid.lines.get(row).copied()));
+        }
+        if self.column.is_none()
+            && numeric.iter().filter(|&&other| Some(other) != dated).count() > 1
+        {
+            warnings.push(format!(
+                "the last column of numbers, {}, is the series; --column names another",
+                quote(&name)
+            ));
+        }
+        let (values, dates) = (
+            order.iter().map(|&row| grid.get(row, column)).collect(),
+            order.iter().filter_map(|&row| labels.get(row).cloned()).collect(),
+        );
+        Ok(Series { name, values, dates, warnings: [grid.warnings, warnings].concat() })
+    }
+}
