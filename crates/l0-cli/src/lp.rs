@@ -27,8 +27,8 @@ pub(crate) struct Arguments {
 
     /// Override the detected format
     #[arg(long, value_name = "NAME", help_heading = "Data")]
-    #[arg(value_parser = one_of([("mps", None), ("fixed", Some(MpsFormat::Fixed)), ("free", Some(MpsFormat::Free))]))]
-    format: Option<Option<MpsFormat>>,
+    #[arg(value_parser = one_of([("mps", Format(None)), ("fixed", Format(Some(MpsFormat::Fixed))), ("free", Format(Some(MpsFormat::Free)))]))]
+    format: Option<Format>,
 
     /// simplex ends at a vertex, and ipm is the interior-point method
     #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Solving")]
@@ -42,6 +42,10 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     common: Common,
 }
+
+/// `None` is either kind of MPS.
+#[derive(Clone, Copy)]
+struct Format(Option<MpsFormat>);
 
 type Named<'a> = Vec<(&'a str, f64)>;
 
@@ -67,7 +71,7 @@ struct Solution<'a> {
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let (common, started) = (&arguments.common, Instant::now());
     let session = Session::open(common, Goal::Least, &[&arguments.file])?;
-    let data = NamedProgram::read(&arguments.file, arguments.format.flatten())?;
+    let data = NamedProgram::read(&arguments.file, arguments.format.and_then(|format| format.0))?;
     let read = started.elapsed().as_secs_f64();
 
     let (answer, solve) = session.solve(|control| {

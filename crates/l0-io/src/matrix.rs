@@ -59,10 +59,15 @@ impl NamedMatrix {
     pub fn to_vector(&self, length: usize) -> Result<Vec<f64>> {
         let (rows, columns) = self.matrix.shape();
         if rows.min(columns) != 1 || rows.max(columns) != length {
+            let hint = if rows == length + 1 {
+                "; if its first line is a name, use --header yes"
+            } else {
+                ""
+            };
             return Err(Error::new(
                 &self.file,
                 format!(
-                    "has {rows} × {columns} numbers, but one row or column of {length} was expected"
+                    "has {rows} × {columns} numbers, but one row or column of {length} was expected{hint}"
                 ),
             ));
         }

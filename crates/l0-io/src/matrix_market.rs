@@ -20,7 +20,9 @@ pub(crate) struct Banner {
 }
 
 pub(crate) fn is_banner(line: &[u8]) -> bool {
-    words(line).next().is_some_and(|word| word.to_ascii_lowercase().ends_with(b"%matrixmarket"))
+    words(line).next().is_some_and(|word| {
+        word.starts_with(b"%") && decode(word).to_lowercase().contains("%matrixmarket")
+    })
 }
 
 impl Banner {

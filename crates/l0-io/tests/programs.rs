@@ -70,7 +70,7 @@ fn every_section_of_a_free_file() {
         );
         assert_eq!(
             (program.matrix.data(), program.warnings.len()),
-            (&[2.0, 10.0, 3.0, 4.0][..], 2)
+            (&[2.0, 10.0, 3.0, 4.0][..], 3)
         );
     }
 }

@@ -25,14 +25,17 @@ fn power(exponent: f64) -> f64 {
     2.0_f64.powi(exponent.round().clamp(-400.0, 400.0) as i32)
 }
 
-/// The factor that brings the geometric mean of the values between 1 and 2⁸. Tolerances are absolute, so values are
-/// scaled down no further than rounding asks.
+/// The factor that raises the median size to 1, or lowers the lower quartile to 2⁸.
+/// Tolerances are absolute, so values are scaled
+/// down no further than rounding asks, and huge ones, which often stand for infinity, have no say.
 fn into_band(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, count) = values
-        .filter(|value| value.is_normal())
-        .fold((0.0, 0.0_f64), |(sum, count), value| (sum + magnitude(value), count + 1.0));
-    let mean = sum / count.max(1.0);
-    power(mean.clamp(0.0, 8.0) - mean)
+    let mut sizes: Vec<f64> = values.filter(|value| value.is_normal()).map(magnitude).collect();
+    if sizes.is_empty() {
+        return 1.0;
+    }
+    let ranks = [(sizes.len() - 1) / 4, sizes.len() / 2];
+    let [low, middle] = ranks.map(|rank| *sizes.select_nth_unstable_by(rank, f64::total_cmp).1);
+    power(if low > 8.0 { 8.0 - low } else { (-middle).max(0.0) })
 }
 
 /// Curtis and Reid's scaling, by a few alternating passes, and then the largest entry of each column goes to about 1.

@@ -72,7 +72,10 @@ impl<'a> AlpaStarts<'a> {
         if let Some(count) = self.max_iterations {
             alpa = alpa.max_iterations(count);
         }
-        let solution = if self.is_seed { alpa.perturbations(0) } else { alpa }.solve()?;
+        // On large markets perturbations would cost minutes.
+        let is_large = problem.covariance.size() * problem.covariance.depth() > 200_000;
+        let solution =
+            if self.is_seed || is_large { alpa.perturbations(0) } else { alpa }.solve()?;
         let holdings = solution
             .support
             .iter()

@@ -51,3 +51,17 @@ fn the_sparsest_solution_has_exact_zeros() {
             && String::from_utf8_lossy(&short.stderr).contains("one row or column of 12")
     );
 }
+
+#[test]
+fn the_format_can_be_named_and_pulps_sense_is_read() {
+    for format in ["mps", "free"] {
+        assert_eq!(
+            solve(
+                &format!("lp - --format {format}"),
+                &PROGRAM.replace("OBJSENSE MAX", "*SENSE:Maximize")
+            )["objective"],
+            11.0
+        );
+    }
+    assert_eq!(run("lp - --format fixed", PROGRAM).status.code(), Some(2));
+}

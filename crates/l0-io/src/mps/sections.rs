@@ -91,6 +91,12 @@ pub(super) fn read(lines: &mut Lines<'_>, format: MpsFormat) -> Result<NamedProg
 
 impl Reader {
     fn line(&mut self, line: &[u8], format: MpsFormat) -> Parsed {
+        // PuLP gives the sense in this comment alone.
+        if self.section == Section::Name
+            && line.trim_ascii().eq_ignore_ascii_case(b"*SENSE:Maximize")
+        {
+            self.maximize = true;
+        }
         let Some(first) = words(line).next().filter(|_| !line.starts_with(b"*")) else {
             return Ok(());
         };
@@ -236,7 +242,8 @@ impl Reader {
         }
         let (set, pairs) = fields.split_at(fields.len() % 2);
         for pair in pairs.chunks(2) {
-            let (row, value) = (self.row_names.find(pair[0], "row")?, limit(pair[1])?);
+            let row = self.row_names.find(pair[0], "row")?;
+            let value = if Some(row) == self.objective { finite(pair[1]) } else { limit(pair[1]) }?;
             if self.is_first_set(set.first().copied().unwrap_or_default()) {
                 let slot = if self.section == Section::Right {
                     &mut self.rows[row].right
@@ -302,6 +309,11 @@ impl Reader {
         if let Some(name) = self.objective_name.filter(|_| objective.is_none()) {
             return Err(format!("OBJNAME names {}, which is no row of kind N", shown(&name)));
         }
+        let spare = rows.iter().filter(|row| row.kind == b'N').count().saturating_sub(1);
+        warnings.extend(
+            (spare > 0)
+                .then(|| format!("rows of kind N beside the objective are dropped: {spare}")),
+        );
         let names = self.names.listed;
         if names.is_empty() {
             return Err("has no variables".to_owned());

@@ -232,8 +232,15 @@ fn is_unlike_rows(fields: &Fields, rows: &[Record]) -> bool {
     let is_above_names = fields.get(0).is_empty()
         && rows.len() + 1 == fields.len()
         && rows.iter().zip(fields.iter().skip(1)).all(|(row, name)| row.fields.get(0) == name);
+    // And it numbers columns that have no names.
+    let has_fractions =
+        |row: &Record| row.fields.iter().any(|cell| cell.contains(&b'.') && is_number(cell));
+    let is_numbered = fields.len() > 3
+        && counts_from_zero(fields.iter())
+        && rows.first().is_some_and(has_fractions);
     is_quoted
         || is_indexed
+        || is_numbered
         || is_above_names
         || is_above_dates
         || !fields.iter().any(is_number) && fields.iter().any(is_text)
@@ -312,7 +319,7 @@ fn number_columns(
     if may_warn && width > 2 && rows.first().is_some_and(|row| counts_from_zero(row.fields.iter()))
     {
         warnings
-            .push("the first line counts 0, 1, 2, … like a header, but is read as data".to_owned());
+            .push("the first line counts 0, 1, 2, … like a header, but is read as data; --header yes says otherwise".to_owned());
     }
     (1..=width - usize::from(has_trailing_separator))
         .map(|number| Column::named(number.to_string()))

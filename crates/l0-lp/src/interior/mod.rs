@@ -12,7 +12,9 @@ use l0_core::{Control, Status};
 
 use self::path::Path;
 use self::standard::Standard;
-use crate::model::{Answer, Model, recession};
+use crate::model::{Answer, Model, Range, recession};
+
+const FAR: f64 = 1e6;
 
 /// The value, slope and curvature of a convex term in one variable, given its index and its value.
 pub(crate) type Separable<'a> = &'a (dyn Fn(usize, f64) -> [f64; 3] + Sync);
@@ -28,9 +30,39 @@ impl Interior<'_> {
     /// The model should be scaled.
     pub(crate) fn solve(self, model: &Model) -> Answer {
         let first = self.attempt(model, true);
-        // Setting dense columns apart costs accuracy, so a failure with it is repeated without.
-        if first.status != Status::NumericalFailure
-            || model.rows.len() > 10_000
+        if first.status != Status::NumericalFailure {
+            return first;
+        }
+        // Limits far beyond the others spoil the path, and an optimum seldom meets them.
+        let near = |ranges: &[Range]| {
+            ranges
+                .iter()
+                .map(|&(lower, upper)| {
+                    if upper - lower > FAR {
+                        (
+                            if lower < -FAR { f64::NEG_INFINITY } else { lower },
+                            if upper > FAR { f64::INFINITY } else { upper },
+                        )
+                    } else {
+                        (lower, upper)
+                    }
+                })
+                .collect()
+        };
+        let relaxed =
+            Model { bounds: near(&model.bounds), rows: near(&model.rows), ..model.clone() };
+        if (relaxed.bounds != model.bounds || relaxed.rows != model.rows)
+            && self.separable.is_none()
+        {
+            let second = self.attempt(&relaxed, true);
+            if second.status == Status::Infeasible
+                || (second.status == Status::Optimal && model.primal_violation(&second.x) <= 1e-8)
+            {
+                return Answer { iterations: first.iterations + second.iterations, ..second };
+            }
+        }
+        // Setting dense columns apart costs accuracy.
+        if model.rows.len() > 10_000
             || newton::dense_columns(&Standard::new(model).matrix).is_empty()
         {
             return first;
@@ -41,7 +73,11 @@ impl Interior<'_> {
 
     fn attempt(self, model: &Model, may_split: bool) -> Answer {
         let first = Path::follow(self, model, may_split);
-        if first.status != Status::NumericalFailure {
+        // A miss of the rows that is small but would not go away may be real.
+        let is_doubtful = first.status == Status::Optimal
+            && self.separable.is_none()
+            && model.primal_violation(&first.x) > 1e-9;
+        if first.status != Status::NumericalFailure && !is_doubtful {
             return first;
         }
         let (linear, width) = (Self { separable: None, ..self }, model.costs.len());
@@ -50,6 +86,9 @@ impl Interior<'_> {
         let iterations = first.iterations + nearest.iterations;
         if !nearest.y.is_empty() && model.proves_infeasible(&nearest.y) {
             return Answer { y: nearest.y, ..Answer::empty(Status::Infeasible, iterations) };
+        }
+        if is_doubtful {
+            return Answer { iterations, ..first };
         }
         if nearest.x.is_empty()
             || model.primal_violation(&nearest.x) > 1e-7

@@ -225,7 +225,7 @@ impl<'a> Path<'a> {
         let dual = relative(
             &self.dual_misses,
             &form.costs,
-            1.0 + if self.settings.separable.is_some() { 1.0 } else { 1e-3 } * slope_size
+            1.0 + if self.settings.separable.is_some() { 1.0 } else { 1e-6 } * slope_size
                 + 1e-6 * norms::max(y),
         );
         let drift = dot(&self.row_misses, y).abs() + dot(&self.dual_misses, x).abs();
@@ -291,7 +291,7 @@ impl<'a> Path<'a> {
             ((f64::INFINITY, self.damping), (0.1 * self.damping).max(LEAST_DAMPING));
         for _ in 0..4 {
             let lengths = self.newton.factor(damping).then(|| self.solve())?;
-            if self.inaccuracy <= enough {
+            if self.inaccuracy <= enough || self.settings.control.stopped().is_some() {
                 self.damping = damping;
                 return Some(lengths);
             }

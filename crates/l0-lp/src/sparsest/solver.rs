@@ -161,7 +161,9 @@ impl Solver<'_> {
             return best;
         }
         self.units.fill(1.0);
+        let is_nrw_cheap = system.model.rows.len().pow(2) * system.model.costs.len() <= 20_000_000;
         if best.count >= self.simplex.basic_columns()
+            && is_nrw_cheap
             && task.effort != Effort::Fast
             && task.method != SparsestMethod::Nrw
         {
