@@ -8,6 +8,9 @@ use l0_search::{KnotSearch, best_steps};
 
 use crate::starts::best_of_starts;
 
+/// For each degree, the factor that measured best over several stretches of a stock index.
+const FIRST_PENALTY: [f64; 3] = [0.25, 4.0, 1.0];
+
 /// How to choose the knots. Every method ends with the exact fit for them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -228,6 +231,7 @@ impl<'a> Trend<'a> {
                 } else {
                     MpecMethod::Epm
                 })
+                .first_penalty(FIRST_PENALTY[self.degree])
                 .polish(false)
                 .control(control.clone());
         mpec = first.as_deref().into_iter().fold(mpec, SparseMpec::start);

@@ -42,6 +42,7 @@ pub struct SparseMpec<'a> {
     method: MpecMethod,
     max_iterations: usize,
     polish: bool,
+    first_penalty: f64,
     control: Control,
 }
 
@@ -86,6 +87,7 @@ impl<'a> SparseMpec<'a> {
             method,
             max_iterations: 1000,
             polish: true,
+            first_penalty: 1.0,
             control,
         }
     }
@@ -132,6 +134,14 @@ impl<'a> SparseMpec<'a> {
         self
     }
 
+    /// Multiplies the first penalty, which by default leaves somewhat more than `k` nonzeros. A smaller one starts from a
+    /// denser point, and takes longer.
+    #[must_use]
+    pub fn first_penalty(mut self, factor: f64) -> Self {
+        self.first_penalty = factor;
+        self
+    }
+
     /// With `false`, the last iterate is only made feasible, for a caller with a better way to solve on a support.
     #[must_use]
     pub fn polish(mut self, polish: bool) -> Self {
@@ -161,7 +171,7 @@ impl<'a> SparseMpec<'a> {
 
         let (mut status, mut iterations) = (Status::Converged, 0);
         if 0 < k && k < operator.rows() {
-            let units = Units::measure(&mut step, k)?;
+            let units = Units::measure(&mut step, k, self.first_penalty)?;
             let mut support_step: Box<dyn SupportStep> = match self.method {
                 MpecMethod::Epm => Box::new(epm::Epm::new(k, &guess)),
                 MpecMethod::Adm => Box::new(adm::Adm::new(k, &guess)),
@@ -191,6 +201,13 @@ impl<'a> SparseMpec<'a> {
                 check::size(name, length, vector.len())?;
                 check::finite(name, vector)?;
             }
+        }
+        if !(1e-9..=1e9).contains(&self.first_penalty) {
+            return Err(Error::setting(
+                "first_penalty",
+                self.first_penalty,
+                "between 1e-9 and 1e9",
+            ));
         }
         self.k.ok_or_else(|| Error::setting("k", "missing", "set with `at_most`"))
     }

@@ -23,7 +23,7 @@ pub(super) struct Units {
 
 impl Units {
     /// Leaves `step` at the solution of the first x-step, or near it.
-    pub(super) fn measure(step: &mut XStep<'_>, k: usize) -> Result<Self> {
+    pub(super) fn measure(step: &mut XStep<'_>, k: usize, factor: f64) -> Result<Self> {
         let guess = step.guess_weight();
         let mut weight = guess;
         let is_dense = solve_l1(step, weight)?.is_some_and(|count| count > k);
@@ -43,7 +43,7 @@ impl Units {
             }
         }
         // The largest trial weight with more than k nonzeros, and one stride more.
-        weight /= if is_dense { STRIDE * STRIDE } else { STRIDE };
+        weight *= factor / if is_dense { STRIDE * STRIDE } else { STRIDE };
 
         solve_l1(step, weight)?;
         let or_one = |unit: f64| if unit.is_normal() { unit } else { 1.0 };
