@@ -3,6 +3,7 @@
 mod binary;
 mod bisect;
 mod communities;
+mod denoise;
 mod densest;
 mod fit;
 mod maxcut;
@@ -16,6 +17,7 @@ mod trend;
 pub use binary::{BinaryMethod, BinarySettings, Labelling};
 pub use bisect::Bisection;
 pub use communities::Communities;
+pub use denoise::{Denoise, DenoiseMethod, Restoration};
 pub use densest::DensestSubgraph;
 pub use fit::{BestSubset, Fit, FitMethod, FitWarning};
 pub use l0_convex::Loss;

@@ -1,6 +1,7 @@
 //! The `l0` command: arguments, progress, tables, JSON and plots. It holds no numerics.
 
 mod common;
+mod denoise;
 mod failure;
 mod fit;
 mod graph;
@@ -52,6 +53,8 @@ enum Command {
     Mrf(graph::arguments::Mrf),
     /// Minimize x'Qx over x in {0,1}
     Qubo(graph::arguments::Qubo),
+    /// Remove impulse noise from an image
+    Denoise(denoise::Arguments),
     /// Cut an object out of a photo, from scribbles
     Segment(segment::Arguments),
 }
@@ -69,6 +72,7 @@ fn main() -> ExitCode {
         Command::Communities(arguments) => graph::communities(&arguments),
         Command::Mrf(arguments) => graph::mrf(&arguments),
         Command::Qubo(arguments) => graph::qubo(&arguments),
+        Command::Denoise(arguments) => denoise::run(&arguments),
         Command::Segment(arguments) => segment::run(&arguments),
     };
     outcome.unwrap_or_else(|failure| {

@@ -125,7 +125,8 @@ fn find_marks(
     let distance = |a: &[u8], b: &[u8]| {
         a.iter().zip(b).take(3).map(|(&a, &b)| (i32::from(a) - i32::from(b)).pow(2)).sum::<i32>()
     };
-    let pairs = || scribbles.pixels().iter().zip(photo.pixels());
+    let (marks, originals) = (scribbles.pixels(), photo.pixels());
+    let pairs = || marks.iter().zip(&originals);
     // On a copy of the photo, what was not painted is no mark, whatever its colour.
     let is_unpainted =
         |(scribble, original): (&[u8; 4], &[u8; 4])| distance(scribble, original) <= 300;

@@ -85,8 +85,10 @@ pub(crate) fn read_counted(lines: &mut Lines<'_>) -> Result<Listing> {
 pub(crate) fn read_matrix_market(lines: &mut Lines<'_>) -> Result<(Listing, bool)> {
     let Banner { is_array, is_pattern, mirror } = Banner::read(lines)?;
     if is_array || mirror == Some(-1.0) {
-        return Err(lines
-            .error("is not supported here; it must be a coordinate matrix, general or symmetric"));
+        return Err(lines.error(format!(
+            "{} matrix is not supported here; it must be a coordinate matrix, general or symmetric",
+            if is_array { "an array" } else { "a skew-symmetric" }
+        )));
     }
     let is_symmetric = mirror.is_some();
     let shape = header(lines, is_comment)?;

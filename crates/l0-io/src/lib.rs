@@ -3,6 +3,7 @@
 mod coordinates;
 mod dataset;
 mod date;
+mod encoder;
 mod error;
 mod graph;
 mod grid;
@@ -25,13 +26,14 @@ mod words;
 
 pub use dataset::{Classes, Dataset, DatasetFormat, DatasetReader};
 pub use date::DateOrder;
+pub use encoder::PictureEncoder;
 pub use error::{Error, Remedy, Result};
 pub use graph::{GraphFormat, GraphReader, NamedGraph};
 pub use market::{LinearConstraint, MarketData, MarketFormat, MarketInput, MarketReader};
 pub use matrix::{MatrixFormat, MatrixReader, NamedMatrix};
 pub use mps::{MpsFormat, NamedProgram};
 pub use output::OutputFile;
-pub use picture::{Picture, PictureEncoder};
+pub use picture::Picture;
 pub use qubo::{NamedQubo, QuboFormat};
 pub use series::{Series, SeriesFormat, SeriesReader};
 pub use table::Decimal;

@@ -3,21 +3,25 @@
 use std::io::{Cursor, Read};
 use std::path::Path;
 
-use image::{DynamicImage, GrayImage, ImageDecoder, ImageFormat, ImageReader};
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 use tiff::ColorType;
 use tiff::decoder::DecodingResult;
 
+use crate::Result;
 use crate::source::Source;
-use crate::{Error, Result};
 
 const MOST_PIXELS: u64 = 1 << 26;
 const MOST_BYTES: usize = 1 << 30;
 
-/// An image in 8-bit colour with transparency, the way up that its file says.
+/// An image, the way up that its file says.
 #[derive(Clone, Debug)]
 pub struct Picture {
     width: usize,
-    pixels: Vec<[u8; 4]>,
+    channels: usize,
+    white: u16,
+    samples: Vec<u16>,
+    /// For each pixel, or empty.
+    pub(crate) opacity: Vec<u16>,
 }
 
 impl Picture {
@@ -33,12 +37,49 @@ impl Picture {
 
     /// The width and the height.
     pub fn size(&self) -> (usize, usize) {
-        (self.width, self.pixels.len() / self.width.max(1))
+        (self.width, self.samples.len() / (self.width * self.channels).max(1))
     }
 
-    /// Red, green, blue and opacity, row by row.
-    pub fn pixels(&self) -> &[[u8; 4]] {
-        &self.pixels
+    /// 1 for grey and 3 for colour.
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    /// The highest level: 255 or 65,535.
+    pub fn white(&self) -> u16 {
+        self.white
+    }
+
+    /// The channels of each pixel, row by row, without opacity.
+    pub fn samples(&self) -> &[u16] {
+        &self.samples
+    }
+
+    /// Red, green, blue and opacity in 8 bits, row by row.
+    pub fn pixels(&self) -> Vec<[u8; 4]> {
+        let pixel = |(index, own): (usize, &[u16])| {
+            let levels = [
+                own[0],
+                own[1 % own.len()],
+                own[own.len() - 1],
+                self.opacity.get(index).copied().unwrap_or(self.white),
+            ];
+            levels.map(|level| (if self.white > 255 { level >> 8 } else { level }) as u8)
+        };
+        self.samples.chunks(self.channels).enumerate().map(pixel).collect()
+    }
+
+    /// `all` has `depth` levels for each pixel. If that is even, the last is opacity.
+    fn from_levels(width: usize, depth: usize, white: u16, all: &[u16]) -> Self {
+        let channels = if depth > 2 { 3 } else { 1 };
+        let samples = all.chunks(depth).flat_map(|pixel| &pixel[..channels]).copied().collect();
+        Self {
+            width,
+            channels,
+            white,
+            samples,
+            opacity: all.chunks(depth).flat_map(|pixel| &pixel[channels..]).copied().collect(),
+        }
     }
 
     fn read_source(mut source: Source<'_>) -> Result<Self> {
@@ -75,40 +116,39 @@ impl Picture {
         let orientation = decoder.orientation().map_err(damaged)?;
         let mut image = DynamicImage::from_decoder(decoder).map_err(damaged)?;
         image.apply_orientation(orientation);
-        Ok(Self {
-            width: image.width() as usize,
-            pixels: image.into_rgba8().as_chunks().0.to_vec(),
-        })
+        let (width, depth) = (image.width() as usize, usize::from(image.color().channel_count()));
+        let all = match (usize::from(image.color().bytes_per_pixel()) / depth, depth) {
+            (1, _) => return Ok(Self::from_levels(width, depth, 255, &widened(image.as_bytes()))),
+            (_, 1) => image.into_luma16().into_raw(),
+            (_, 2) => image.into_luma_alpha16().into_raw(),
+            (_, 3) => image.into_rgb16().into_raw(),
+            _ => image.into_rgba16().into_raw(),
+        };
+        Ok(Self::from_levels(width, depth, u16::MAX, &all))
     }
+}
+
+fn widened(levels: &[u8]) -> Vec<u16> {
+    levels.iter().map(|&level| level.into()).collect()
 }
 
 /// A TIFF of grey levels and one more channel, which the `image` crate does not read. The decoder limits its size.
 fn grey_with_alpha(bytes: &[u8]) -> Option<Picture> {
     let mut decoder = tiff::decoder::Decoder::new(Cursor::new(bytes)).ok()?;
     let (width, height) = decoder.dimensions().ok()?;
-    let pixels: Vec<[u8; 4]> = match decoder.colortype().ok()? {
-        ColorType::Multiband { bit_depth: 8 | 16, num_samples: 2 } | ColorType::GrayA(8 | 16) => {
-            match decoder.read_image().ok()? {
-                DecodingResult::U8(samples) => samples
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .map(|&[grey, alpha]| [grey, grey, grey, alpha])
-                    .collect(),
-                DecodingResult::U16(samples) => samples
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .map(|&[grey, alpha]| [grey, grey, grey, alpha].map(|level| (level >> 8) as u8))
-                    .collect(),
-                _ => return None,
-            }
-        }
+    matches!(
+        decoder.colortype().ok()?,
+        ColorType::Multiband { bit_depth: 8 | 16, num_samples: 2 } | ColorType::GrayA(8 | 16)
+    )
+    .then_some(())?;
+    let (all, white) = match decoder.read_image().ok()? {
+        DecodingResult::U8(all) => (widened(&all), 255),
+        DecodingResult::U16(all) => (all, u16::MAX),
         _ => return None,
     };
     let count = u64::from(width) * u64::from(height);
-    (pixels.len() as u64 == count && count <= MOST_PIXELS)
-        .then_some(Picture { width: width as usize, pixels })
+    (all.len() as u64 == 2 * count && count <= MOST_PIXELS)
+        .then(|| Picture::from_levels(width as usize, 2, white, &all))
 }
 
 /// Some published TIFF files give their alpha channel a kind that does not exist. This calls it plain alpha.
@@ -131,33 +171,4 @@ fn mend_extra_samples(bytes: &mut [u8]) -> Option<()> {
         bytes[entry + 8..entry + 10].copy_from_slice(&if is_little { [2, 0] } else { [0, 2] });
     }
     Some(())
-}
-
-/// The lossless format that an image's file name asks for.
-#[derive(Clone, Debug)]
-pub struct PictureEncoder {
-    name: String,
-    format: ImageFormat,
-}
-
-impl PictureEncoder {
-    /// Fails unless the name ends in `.png`, `.tif` or `.tiff`.
-    pub fn for_path(path: &Path) -> Result<Self> {
-        let name = path.display().to_string();
-        match ImageFormat::from_path(path) {
-            Ok(format @ (ImageFormat::Png | ImageFormat::Tiff)) => Ok(Self { name, format }),
-            _ => Err(Error::new(&name, "must end in .png or .tif, which keep every pixel exact")),
-        }
-    }
-
-    /// The file's bytes for grey levels in rows of `width`.
-    pub fn encode_grey(&self, width: usize, levels: Vec<u8>) -> Result<Vec<u8>> {
-        let image = GrayImage::from_raw(width as u32, (levels.len() / width.max(1)) as u32, levels)
-            .unwrap_or_default();
-        let mut bytes = Cursor::new(Vec::new());
-        image
-            .write_to(&mut bytes, self.format)
-            .map_err(|error| Error::new(&self.name, format!("cannot be encoded: {error}")))?;
-        Ok(bytes.into_inner())
-    }
 }

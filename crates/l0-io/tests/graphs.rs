@@ -221,3 +221,23 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn depth_and_opacity_survive_writing() {
+    let levels = vec![1000_u16, 65_535, 40_001, 7];
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    let source = image::ImageBuffer::<image::LumaA<u16>, _>::from_raw(2, 1, levels).unwrap();
+    source.write_to(&mut bytes, image::ImageFormat::Png).unwrap();
+    let picture = Picture::read_from("a.png", &bytes.get_ref()[..]).unwrap();
+    assert_eq!((picture.white(), picture.samples()), (65_535, &[1000, 40_001][..]));
+    for (name, samples) in
+        [("b.png", &[3, 60_001][..]), ("b.tif", &[3, 3, 3, 60_001, 60_001, 60_001])]
+    {
+        let written = PictureEncoder::for_path(name.as_ref())
+            .unwrap()
+            .encode_like(&picture, &[3, 60_001])
+            .unwrap();
+        let again = Picture::read_from(name, &written[..]).unwrap();
+        assert_eq!((again.samples(), again.pixels()[1][3]), (samples, 0));
+    }
+}

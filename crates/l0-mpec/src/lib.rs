@@ -4,7 +4,7 @@ mod binary;
 mod sparse;
 
 pub use binary::{BinaryMpec, BinarySolution, Domain};
-pub use sparse::{SparseMpec, SparseSolution};
+pub use sparse::{SparseMpec, SparseSolution, alternate_sparse};
 
 /// Which of the two MPEC algorithms to run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

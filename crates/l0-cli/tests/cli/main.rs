@@ -1,5 +1,6 @@
 //! The command, as a script sees it.
 
+mod denoise;
 mod fit;
 mod graphs;
 mod linear;
@@ -41,6 +42,7 @@ fn the_manuals_commands_run() {
         "docs/fit.md",
         "docs/portfolio.md",
         "docs/trend.md",
+        "docs/denoise.md",
         "docs/lp.md",
         "docs/sparsest.md",
         "docs/graphs.md",

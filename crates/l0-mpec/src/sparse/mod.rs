@@ -172,12 +172,30 @@ impl<'a> SparseMpec<'a> {
         let (mut status, mut iterations) = (Status::Converged, 0);
         if 0 < k && k < operator.rows() {
             let units = Units::measure(&mut step, k, self.first_penalty)?;
-            let mut support_step: Box<dyn SupportStep> = match self.method {
-                MpecMethod::Epm => Box::new(epm::Epm::new(k, &guess)),
-                MpecMethod::Adm => Box::new(adm::Adm::new(k, &guess)),
-            };
-            (status, iterations) =
-                alternate(&mut step, &mut *support_step, units, self.max_iterations)?;
+            let mut image: Vec<f64> = step.image.clone();
+            let (mut penalty, mut failure) = (step.penalty.clone(), None);
+            (status, iterations) = alternate(
+                self.method,
+                k,
+                &guess,
+                &mut penalty,
+                &mut image,
+                self.max_iterations,
+                |penalty, image| {
+                    step.penalty.terms.clone_from(&penalty.terms);
+                    units.convert(&mut step.penalty);
+                    let ending = step.solve_loosely(units.pull()).unwrap_or_else(|error| {
+                        failure = Some(error);
+                        Some(Status::NumericalFailure)
+                    });
+                    image
+                        .iter_mut()
+                        .zip(&step.image)
+                        .for_each(|(scaled, value)| *scaled = value / units.image);
+                    ending
+                },
+            );
+            failure.map_or(Ok(()), Err)?;
         }
         tracing::debug!(method = ?self.method, iterations, %status, "sparse MPEC ended");
         // With no choice to make, the convex solve is the whole method.
@@ -213,32 +231,65 @@ impl<'a> SparseMpec<'a> {
     }
 }
 
-/// Steps S.1 to S.4 of Algorithms 1 and 2.
-fn alternate(
-    step: &mut XStep<'_>,
-    support_step: &mut dyn SupportStep,
-    units: Units,
+/// The sparse methods around an x-step of the caller's own, for a problem whose structure makes that much quicker.
+///
+/// `x_step` gets `[weight, tilt, curvature]` for each entry `z` of `Ax − b`. It should add
+/// `weight · |z| − tilt · z + curvature · z²/2` to its objective, roughly minimize that, and write `Ax − b` into its second
+/// argument, which is `image`. It returns a status to end the run. The paper's constants suit entries of size about 1
+/// and a first weight of 0.01, and the caller fixes the support at the end.
+pub fn alternate_sparse(
+    method: MpecMethod,
+    k: usize,
+    image: &mut [f64],
     max_iterations: usize,
-) -> Result<(Status, usize)> {
+    mut x_step: impl FnMut(&mut dyn Iterator<Item = [f64; 3]>, &mut [f64]) -> Option<Status>,
+) -> Status {
+    let mut penalty =
+        TiltedL1 { terms: vec![Default::default(); image.len()], bounds: Default::default() };
+    let step = |penalty: &TiltedL1, image: &mut [f64]| {
+        x_step(
+            &mut penalty.terms.iter().map(|term| [term.weight, term.tilt, term.curvature]),
+            image,
+        )
+    };
+    if k == 0 {
+        Status::Converged
+    } else {
+        alternate(method, k, &vec![0.0; image.len()], &mut penalty, image, max_iterations, step).0
+    }
+}
+
+/// Steps S.1 to S.4 of Algorithms 1 and 2, in [`Units`].
+fn alternate(
+    method: MpecMethod,
+    k: usize,
+    guess: &[f64],
+    penalty: &mut TiltedL1,
+    image: &mut [f64],
+    max_iterations: usize,
+    mut x_step: impl FnMut(&TiltedL1, &mut [f64]) -> Option<Status>,
+) -> (Status, usize) {
     const RESIDUAL_TOLERANCE: f64 = 1e-6;
     const MOVE_TOLERANCE: f64 = 1e-3;
-    let (mut image, mut previous) = (step.image.clone(), step.image.clone());
+    let mut support_step: Box<dyn SupportStep> = match method {
+        MpecMethod::Epm => Box::new(epm::Epm::new(k, guess)),
+        MpecMethod::Adm => Box::new(adm::Adm::new(k, guess)),
+    };
+    let mut previous = image.to_vec();
     for iteration in 1..=max_iterations {
-        support_step.write_penalty(&mut step.penalty);
-        units.convert(&mut step.penalty);
-        if let Some(status) = step.solve_loosely(units.pull())? {
-            return Ok((status, iteration));
+        support_step.write_penalty(penalty);
+        if let Some(status) = x_step(penalty, image) {
+            return (status, iteration);
         }
-        image.iter_mut().zip(&step.image).for_each(|(scaled, value)| *scaled = value / units.image);
-        let residual = support_step.update(&image);
-        let is_settled = norms::distance(&image, &previous) <= MOVE_TOLERANCE * norms::l2(&image);
-        if is_settled && residual <= RESIDUAL_TOLERANCE * norms::l1(&image) {
-            return Ok((Status::Converged, iteration));
+        let residual = support_step.update(image);
+        let is_settled = norms::distance(image, &previous) <= MOVE_TOLERANCE * norms::l2(image);
+        if is_settled && residual <= RESIDUAL_TOLERANCE * norms::l1(image) {
+            return (Status::Converged, iteration);
         }
-        previous.copy_from_slice(&image);
+        previous.copy_from_slice(image);
         if iteration % PERIOD == 0 {
             support_step.double_penalty();
         }
     }
-    Ok((Status::IterationLimit, max_iterations))
+    (Status::IterationLimit, max_iterations)
 }

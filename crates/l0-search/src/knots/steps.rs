@@ -80,6 +80,13 @@ fn offer(pieces: &[Piece], lowest: f64, index: u32, price: f64, next: &mut Vec<P
         };
     let mut low = lowest;
     for piece in pieces {
+        // Most pieces keep all their levels, which takes no root to see.
+        let farthest = (piece.mean - low).max(piece.high - piece.mean);
+        if farthest * farthest * f64::from(index - piece.start) <= price - piece.cost {
+            next.push(*piece);
+            low = piece.high;
+            continue;
+        }
         // NaN if the piece is nowhere as cheap.
         let reach = ((price - piece.cost) / f64::from(index - piece.start)).sqrt();
         let (from, to) = (piece.mean - reach, piece.mean + reach);

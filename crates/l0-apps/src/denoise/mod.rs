@@ -1,0 +1,238 @@
+//! Removing impulse noise from an image, one channel at a time.
+
+mod frame;
+mod mpec;
+mod noise;
+mod restore;
+mod variation;
+
+use l0_core::{Control, Effort, Error, Result, Status, check, named_methods};
+use l0_mpec::MpecMethod;
+use rayon::prelude::*;
+
+use self::variation::Variation;
+
+/// How to remove the noise.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DenoiseMethod {
+    /// Whatever gives the best picture: ℓ1-TV, and then each pixel weighed as texture or noise.
+    #[default]
+    Auto,
+    /// The least total variation with the noise's share of pixels changed, by Yuan and Ghanem's exact penalty method.
+    MpecEpm,
+    /// The same by their alternating direction method.
+    MpecAdm,
+}
+
+named_methods!(DenoiseMethod { Auto => "auto", MpecEpm => "mpec-epm", MpecAdm => "mpec-adm" });
+
+/// Restores an image in which some samples were replaced by random values, or by black and white.
+///
+/// Channels run on the current `rayon` thread pool. The answer does not depend on its size.
+#[derive(Clone, Debug)]
+pub struct Denoise<'a> {
+    width: usize,
+    samples: &'a [u16],
+    white: u16,
+    channels: usize,
+    noise: Option<f64>,
+    isotropic: bool,
+    method: DenoiseMethod,
+    max_iterations: usize,
+    effort: Effort,
+    control: Control,
+}
+
+/// The answer of [`Denoise`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Restoration {
+    /// In the order of the input.
+    pub samples: Vec<u16>,
+    /// The share of samples that are noise, as given or estimated.
+    pub noise: f64,
+    /// The samples that differ from the input.
+    pub changed: usize,
+    /// The total variation, with white as 1.
+    pub objective: f64,
+    /// How the run ended.
+    pub status: Status,
+    /// The names of what ran, in order. They are for people, and change as `Auto` improves.
+    pub stages: Vec<&'static str>,
+}
+
+impl<'a> Denoise<'a> {
+    /// A grey image in rows of `width`, with levels from 0 to `white`.
+    pub fn new(width: usize, samples: &'a [u16], white: u16) -> Self {
+        Self {
+            width,
+            samples,
+            white,
+            channels: 1,
+            noise: None,
+            isotropic: true,
+            method: DenoiseMethod::default(),
+            max_iterations: 200,
+            effort: Effort::default(),
+            control: Control::default(),
+        }
+    }
+
+    /// The samples of each pixel, which follow each other. The default is 1.
+    #[must_use]
+    pub fn channels(mut self, channels: usize) -> Self {
+        self.channels = channels;
+        self
+    }
+
+    /// The share of samples that are noise. By default it is estimated.
+    #[must_use]
+    pub fn noise(mut self, share: f64) -> Self {
+        self.noise = Some(share);
+        self
+    }
+
+    /// With `false`, the total variation sums the sizes of the two differences at a pixel, and not their Euclidean norm.
+    #[must_use]
+    pub fn isotropic(mut self, isotropic: bool) -> Self {
+        self.isotropic = isotropic;
+        self
+    }
+
+    /// The default is [`DenoiseMethod::Auto`].
+    #[must_use]
+    pub fn method(mut self, method: DenoiseMethod) -> Self {
+        self.method = method;
+        self
+    }
+
+    /// The most iterations of a paper's method. The default is 200.
+    #[must_use]
+    pub fn max_iterations(mut self, count: usize) -> Self {
+        self.max_iterations = count;
+        self
+    }
+
+    /// [`Effort::Fast`] gives `Auto` fewer rounds. [`Effort::Max`] is the same as normal.
+    #[must_use]
+    pub fn effort(mut self, effort: Effort) -> Self {
+        self.effort = effort;
+        self
+    }
+
+    /// The time limit and cancel flag.
+    #[must_use]
+    pub fn control(mut self, control: Control) -> Self {
+        self.control = control;
+        self
+    }
+
+    /// Restores the image.
+    pub fn solve(&self) -> Result<Restoration> {
+        self.check()?;
+        let (control, white) = (self.control.start(), f32::from(self.white));
+        let restore = |channel: usize| {
+            let y: Vec<f32> = self.samples[channel..]
+                .iter()
+                .step_by(self.channels)
+                .map(|&level| f32::from(level) / white)
+                .collect();
+            let (x, noise, status) = self.restore(&y, &control);
+            let levels: Vec<f64> =
+                x.iter().map(|level| f64::from((level.clamp(0.0, 1.0) * white).round())).collect();
+            (
+                variation::total(self.width, &levels, self.isotropic) / f64::from(white),
+                levels,
+                noise,
+                status,
+            )
+        };
+        let channels: Vec<_> = (0..self.channels).into_par_iter().map(restore).collect();
+        let samples: Vec<u16> = (0..self.samples.len())
+            .map(|index| channels[index % self.channels].1[index / self.channels] as u16)
+            .collect();
+        let unfinished =
+            channels.iter().map(|channel| channel.3).find(|&status| status != Status::Converged);
+        Ok(Restoration {
+            noise: self.noise.unwrap_or_else(|| {
+                channels.iter().map(|channel| channel.2).sum::<f64>() / self.channels as f64
+            }),
+            changed: samples.iter().zip(self.samples).filter(|(new, old)| new != old).count(),
+            objective: channels.iter().map(|channel| channel.0).sum(),
+            status: control.stopped().or(unfinished).unwrap_or(Status::Converged),
+            stages: if self.method == DenoiseMethod::Auto {
+                vec!["l1-tv", "outlier weights"]
+            } else {
+                vec![self.method.name(), "polish"]
+            },
+            samples,
+        })
+    }
+
+    /// One channel, its noise and its status.
+    fn restore(&self, y: &[f32], control: &Control) -> (Vec<f32>, f64, Status) {
+        if self.noise == Some(0.0) {
+            return (y.to_vec(), 0.0, Status::Converged);
+        }
+        let (given, is_fast) = (self.noise.map(|share| share as f32), self.effort == Effort::Fast);
+        let weighed = || {
+            restore::restore(
+                self.width,
+                y,
+                f32::from(self.white).recip(),
+                noise::rough(self.width, y, given, control),
+                given,
+                is_fast,
+                control,
+            )
+        };
+        let method = match self.method {
+            DenoiseMethod::MpecEpm => MpecMethod::Epm,
+            DenoiseMethod::MpecAdm => MpecMethod::Adm,
+            DenoiseMethod::Auto => {
+                let (x, noise) = weighed();
+                return (x, f64::from(noise.total()), Status::Converged);
+            }
+        };
+        let share = self.noise.unwrap_or_else(|| f64::from(weighed().1.total()));
+        let (variation, k) =
+            (Variation::new(self.width, y, self.isotropic), (share * y.len() as f64) as usize);
+        let (x, status) = mpec::solve(variation, y, k, method, self.max_iterations, control);
+        (x, share, status)
+    }
+
+    fn check(&self) -> Result<()> {
+        check::not_empty("the image", self.samples.len().min(self.width).min(self.channels))?;
+        let row = self.width.saturating_mul(self.channels);
+        check::size("the image", self.samples.len().next_multiple_of(row), self.samples.len())?;
+        if self.white == 0 || self.samples.iter().any(|&level| level > self.white) {
+            return Err(Error::setting(
+                "white",
+                self.white,
+                "above 0, and no less than any sample",
+            ));
+        }
+        self.noise
+            .filter(|share| !(0.0..1.0).contains(share))
+            .map_or(Ok(()), |share| Err(Error::setting("noise", share, "at least 0 and below 1")))
+    }
+}
+
+impl Restoration {
+    /// Against the clean image: the share of samples within 20/255 of the range, and the signal-to-noise ratios in
+    /// decibels of absolute and of squared errors.
+    pub fn snr(&self, clean: &[u16], white: u16) -> Result<[f64; 3]> {
+        check::size("the clean image", self.samples.len(), clean.len())?;
+        let mean = clean.iter().map(|&level| f64::from(level)).sum::<f64>() / clean.len() as f64;
+        let misses =
+            || clean.iter().zip(&self.samples).map(|(clean, own)| f64::from(clean.abs_diff(*own)));
+        let ratio = |power: i32| {
+            let signal: f64 =
+                clean.iter().map(|&level| (f64::from(level) - mean).abs().powi(power)).sum();
+            10.0 * (signal / misses().map(|miss| miss.powi(power)).sum::<f64>()).log10()
+        };
+        let near = misses().filter(|miss| miss * 255.0 <= 20.0 * f64::from(white)).count();
+        Ok([near as f64 / clean.len() as f64, ratio(1), ratio(2)])
+    }
+}

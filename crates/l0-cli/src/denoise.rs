@@ -1,0 +1,159 @@
+//! `l0 denoise`: a noisy image in, a restored one out.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::Args;
+use l0_apps::{Denoise, DenoiseMethod};
+use l0_io::{Picture, PictureEncoder};
+use serde::Serialize;
+
+use crate::common::{Common, one_of};
+use crate::failure::Failure;
+use crate::plot;
+use crate::report::{Report, Seconds};
+use crate::session::{Goal, Session};
+
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  l0 denoise noisy.png --output clean.png\n  l0 denoise noisy.tif --output out.tif --method mpec-epm --noise 0.3 --reference clean.tif"
+)]
+#[command(mut_arg("output", |output| output.required(true).value_name("OUT").help("Write the restored image, as PNG or TIFF")))]
+pub(crate) struct Arguments {
+    /// A PNG, JPEG or TIFF image, grey or colour, of 8 or 16 bits
+    image: PathBuf,
+
+    /// The share of pixels that are noise [default: estimated]
+    #[arg(long, value_name = "FRACTION", value_parser = fraction, allow_negative_numbers = true, help_heading = "Model")]
+    noise: Option<f64>,
+
+    /// Sum the two differences at a pixel in the total variation, in place of their norm
+    #[arg(long, help_heading = "Model")]
+    anisotropic: bool,
+
+    /// The clean image, to measure the result against
+    #[arg(long, value_name = "CLEAN", help_heading = "Output")]
+    reference: Option<PathBuf>,
+
+    /// auto gives the best picture; the others solve the paper's model
+    #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Solving")]
+    #[arg(value_parser = one_of(DenoiseMethod::ALL.iter().map(|&method| (method.name(), method))))]
+    method: DenoiseMethod,
+
+    #[command(flatten)]
+    common: Common,
+}
+
+fn fraction(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|share| (0.0..1.0).contains(share))
+        .ok_or("expected a share from 0 to below 1, such as 0.3")
+}
+
+#[derive(Serialize)]
+struct Solution {
+    width: usize,
+    height: usize,
+    channels: usize,
+    noise: f64,
+    changed: usize,
+    #[serde(flatten)]
+    quality: Option<Quality>,
+}
+
+#[derive(Serialize)]
+struct Quality {
+    snr0: f64,
+    snr1: f64,
+    snr2: f64,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
+    let (common, started) = (&arguments.common, Instant::now());
+    let encoder = PictureEncoder::for_path(&common.output.clone().unwrap_or_default())?;
+    let inputs: Vec<&Path> =
+        [arguments.image.as_path()].into_iter().chain(arguments.reference.as_deref()).collect();
+    let session = Session::open(common, Goal::Least, &inputs)?;
+    let picture = Picture::read(&arguments.image)?;
+    let clean = arguments.reference.as_ref().map(|path| reference(path, &picture)).transpose()?;
+    let ((width, height), read) = (picture.size(), started.elapsed().as_secs_f64());
+
+    let (answer, solve) = session.solve(|control| {
+        let task = Denoise::new(width, picture.samples(), picture.white())
+            .channels(picture.channels())
+            .isotropic(!arguments.anisotropic)
+            .method(arguments.method)
+            .effort(common.effort)
+            .control(control);
+        let task = arguments.noise.into_iter().fold(task, Denoise::noise);
+        common.max_iterations.into_iter().fold(task, Denoise::max_iterations).solve()
+    })?;
+    let answer = answer.map_err(|error| Failure::data(&arguments.image, error))?;
+    let quality = clean
+        .and_then(|clean| answer.snr(&clean, picture.white()).ok())
+        .map(|[snr0, snr1, snr2]| Quality { snr0, snr1, snr2 });
+    let report = Report {
+        command: "denoise",
+        version: env!("CARGO_PKG_VERSION"),
+        method: arguments.method.name(),
+        stages: answer.stages.clone(),
+        status: answer.status,
+        objective: answer.objective,
+        bound: None,
+        gap: None,
+        seed: common.seed,
+        seconds: Seconds { read, solve, relaxation: None },
+        warnings: Vec::new(),
+        solution: Solution {
+            width,
+            height,
+            channels: picture.channels(),
+            noise: answer.noise,
+            changed: answer.changed,
+            quality,
+        },
+    };
+    let counts = [
+        ("kept", (answer.samples.len() - answer.changed) as f64),
+        ("changed", answer.changed as f64),
+    ];
+    session.finish(
+        &report,
+        Solution::table,
+        |_| Ok(encoder.encode_like(&picture, &answer.samples)?),
+        |_| plot::bars("Samples", "count", &counts),
+    )
+}
+
+/// The clean image's samples, in the noisy one's levels.
+fn reference(path: &Path, noisy: &Picture) -> Result<Vec<u16>, Failure> {
+    let clean = Picture::read(path)?;
+    let shape = |picture: &Picture| {
+        format!("{} × {} × {}", picture.size().0, picture.size().1, picture.channels())
+    };
+    if shape(&clean) != shape(noisy) {
+        return Err(Failure::data(
+            path,
+            format!("has {} samples, but the noisy image has {}", shape(&clean), shape(noisy)),
+        ));
+    }
+    let factor = f64::from(noisy.white()) / f64::from(clean.white());
+    Ok(clean.samples().iter().map(|&level| (f64::from(level) * factor).round() as u16).collect())
+}
+
+impl Solution {
+    fn table(&self) -> String {
+        let quality = self.quality.as_ref().map_or(String::new(), |snr| {
+            format!("SNR0 {:.3}, SNR1 {:.2} dB, SNR2 {:.2} dB\n", snr.snr0, snr.snr1, snr.snr2)
+        });
+        format!(
+            "{} × {} pixels, {:.1}% noise, {} samples changed\n{quality}",
+            self.width,
+            self.height,
+            100.0 * self.noise,
+            self.changed
+        )
+    }
+}
