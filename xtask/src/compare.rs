@@ -2,7 +2,7 @@
 
 use crate::{Result, python, shell};
 
-const SCRIPTS: [&str; 6] = ["fit", "graphs", "portfolio", "lp", "trend", "denoise"];
+const SCRIPTS: [&str; 7] = ["fit", "validation", "graphs", "portfolio", "lp", "trend", "denoise"];
 /// The sections of the script `graphs`, which may be named as if they were scripts.
 const GRAPH_TASKS: [&str; 8] =
     ["maxcut", "qubo", "bisect", "communities", "densest", "mrf", "segment", "scale"];

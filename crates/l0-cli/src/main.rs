@@ -8,6 +8,7 @@ mod graph;
 mod lp;
 mod plot;
 mod portfolio;
+mod predict;
 mod report;
 mod segment;
 mod session;
@@ -32,6 +33,8 @@ struct Arguments {
 enum Command {
     /// Fit a linear or logistic model with at most K features
     Fit(fit::Arguments),
+    /// Apply a model that fit saved
+    Predict(predict::Arguments),
     /// Build the least risky portfolio of at most K holdings
     Portfolio(portfolio::Arguments),
     /// Fit a series with steps, lines or parabolas and at most K knots
@@ -62,6 +65,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Fit(arguments) => fit::run(&arguments),
+        Command::Predict(arguments) => predict::run(&arguments),
         Command::Portfolio(arguments) => portfolio::run(&arguments),
         Command::Trend(arguments) => trend::run(&arguments),
         Command::Sparsest(arguments) => sparsest::run(&arguments),

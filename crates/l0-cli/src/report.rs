@@ -104,9 +104,7 @@ impl<T: Serialize> Report<T> {
             serde_json::to_string_pretty(self)
                 .map_err(|error| Failure::Output(error.to_string()))?
         } else {
-            for warning in &self.warnings {
-                let _ = writeln!(std::io::stderr(), "warning: {}", printable(warning));
-            }
+            warn(&self.warnings);
             let objective = if self.has_solution() {
                 format!("objective {}", number(self.objective))
             } else {
@@ -120,13 +118,7 @@ impl<T: Serialize> Report<T> {
                 self.seconds.solve
             )
         };
-        let mut stdout = std::io::stdout().lock();
-        match writeln!(stdout, "{text}").and_then(|()| stdout.flush()) {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-                Err(Failure::Output(error.to_string()))
-            }
-            _ => Ok(()),
-        }
+        write_out(&text)
     }
 
     pub(crate) fn exit_code(&self, was_interrupted: bool) -> ExitCode {
@@ -139,5 +131,22 @@ impl<T: Serialize> Report<T> {
             _ if !self.has_solution() => ExitCode::FAILURE,
             _ => ExitCode::SUCCESS,
         }
+    }
+}
+
+pub(crate) fn warn(warnings: &[String]) {
+    for warning in warnings {
+        let _ = writeln!(std::io::stderr(), "warning: {}", printable(warning));
+    }
+}
+
+/// A reader that has gone away is no failure.
+pub(crate) fn write_out(text: &str) -> Result<(), Failure> {
+    let mut stdout = std::io::stdout().lock();
+    match writeln!(stdout, "{text}").and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::Output(error.to_string()))
+        }
+        _ => Ok(()),
     }
 }

@@ -135,6 +135,12 @@ impl Control {
         Self { callback, ..self.clone() }
     }
 
+    /// For solvers: a copy for a side problem, whose objectives are not the user's.
+    #[must_use]
+    pub fn silent(&self) -> Self {
+        Self { callback: None, ..self.clone() }
+    }
+
     /// For solvers: why the run must stop now, if it must. Once `Some`, always `Some`.
     pub fn stopped(&self) -> Option<Status> {
         if self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {

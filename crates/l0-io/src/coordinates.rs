@@ -83,11 +83,10 @@ pub(crate) fn read_counted(lines: &mut Lines<'_>) -> Result<Listing> {
 
 /// The entries, and whether each off the diagonal also stands for its mirror image.
 pub(crate) fn read_matrix_market(lines: &mut Lines<'_>) -> Result<(Listing, bool)> {
-    let Banner { is_array, is_pattern, mirror } = Banner::read(lines)?;
+    let Banner { text, is_array, is_pattern, mirror } = Banner::read(lines)?;
     if is_array || mirror == Some(-1.0) {
         return Err(lines.error(format!(
-            "{} matrix is not supported here; it must be a coordinate matrix, general or symmetric",
-            if is_array { "an array" } else { "a skew-symmetric" }
+            "{text:?} is not supported here; it must be a coordinate matrix, general or symmetric"
         )));
     }
     let is_symmetric = mirror.is_some();

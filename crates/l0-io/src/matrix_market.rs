@@ -13,6 +13,7 @@ const MOST_EMPTY: usize = 10_000_000;
 
 /// What the first line says.
 pub(crate) struct Banner {
+    pub(crate) text: String,
     pub(crate) is_array: bool,
     pub(crate) is_pattern: bool,
     /// What an entry off the diagonal is multiplied by to give its mirror image, if it has one.
@@ -34,7 +35,7 @@ impl Banner {
                 if is_banner(mark.as_bytes()) && (layout, field) != ("array", "pattern") =>
             {
                 let mirror = (symmetry != "general").then_some(if symmetry == "symmetric" { 1.0 } else { -1.0 });
-                Ok(Self { is_array: layout == "array", is_pattern: field == "pattern", mirror })
+                Ok(Self { text: banner.join(" "), is_array: layout == "array", is_pattern: field == "pattern", mirror })
             }
             _ => Err(lines.error(format!("{:?} is not supported; a Matrix Market file must be a real, integer or pattern matrix", banner.join(" ")))),
         }

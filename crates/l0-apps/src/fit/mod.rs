@@ -3,11 +3,13 @@
 mod method;
 mod result;
 mod scale;
+mod select;
 mod solver;
 mod verify;
 
 pub use method::FitMethod;
 pub use result::{Fit, FitWarning};
+pub use select::{Criterion, Selection};
 
 use std::ops::RangeInclusive;
 

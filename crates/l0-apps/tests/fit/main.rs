@@ -5,6 +5,7 @@ mod hard_inputs;
 mod invariance;
 mod limits;
 mod oracle;
+mod selection;
 
 use l0_apps::faer::Mat;
 use l0_apps::sprs::{CsMat, TriMat};

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use l0_apps::{FitMethod, Loss};
+use l0_apps::{Criterion, FitMethod, Loss};
 use l0_io::DatasetFormat;
 
 use crate::common::{Common, TableStyle, non_negative, one_of};
@@ -14,13 +14,17 @@ Minimizes  sum of loss(x·β + b, y)  +  ridge/2 · ‖β‖²  with at most K n
 Examples:
   l0 fit data.csv -k 5 --target price
   l0 fit data.csv -k 1..20 --plot path.svg
+  l0 fit data.csv -k 1..20 --cv 5 --model model.json
   l0 fit train.svm.bz2 -k 10 --loss logistic --json
   l0 fit data.npy -k 25 --lower 0 --effort max --time-limit 5";
 
 pub(super) const LOSSES: [(&str, Loss); 2] =
     [("squared", Loss::Squared), ("logistic", Loss::Logistic)];
 
-const FORMATS: [(&str, DatasetFormat); 5] = [
+pub(super) const CRITERIA: [(&str, Criterion); 3] =
+    [("aic", Criterion::Aic), ("bic", Criterion::Bic), ("ebic", Criterion::Ebic)];
+
+pub(crate) const FORMATS: [(&str, DatasetFormat); 5] = [
     ("table", DatasetFormat::Table),
     ("csv", DatasetFormat::Csv),
     ("tsv", DatasetFormat::Tsv),
@@ -61,6 +65,22 @@ pub(crate) struct Arguments {
     /// The greatest value of any coefficient, at least 0
     #[arg(long, value_name = "U", value_parser = upper, allow_hyphen_values = true, help_heading = "Model")]
     pub(super) upper: Option<f64>,
+
+    /// Choose k by cross-validation, and the ridge too unless it is given
+    #[arg(long, value_name = "FOLDS", help_heading = "Choosing k")]
+    pub(super) cv: Option<usize>,
+
+    /// Choose the smallest k within one standard error of the best
+    #[arg(long, requires = "cv", help_heading = "Choosing k")]
+    pub(super) one_se: bool,
+
+    /// Choose k by an information criterion
+    #[arg(long, value_name = "NAME", conflicts_with = "cv", value_parser = one_of(CRITERIA), help_heading = "Choosing k")]
+    pub(super) criterion: Option<Criterion>,
+
+    /// Save the model, for l0 predict
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub(super) model: Option<PathBuf>,
 
     /// The column to predict [default: the last]
     #[arg(long, value_name = "NAME", help_heading = "Data")]

@@ -3,13 +3,15 @@
 mod arguments;
 mod solution;
 
-pub(crate) use arguments::Arguments;
+pub(crate) use arguments::{Arguments, FORMATS};
 
 use std::process::ExitCode;
 use std::time::Instant;
 
-use l0_apps::{BestSubset, Bounds, Control, Error, Fit, FitWarning, Loss, Status};
-use l0_io::{Dataset, DatasetReader};
+use l0_apps::{
+    BestSubset, Bounds, Control, Criterion, Error, Fit, FitWarning, Loss, Selection, Status,
+};
+use l0_io::{Dataset, DatasetReader, OutputFile, SavedModel};
 
 use self::solution::Solution;
 use crate::failure::Failure;
@@ -26,6 +28,15 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     }
     let session = Session::open(common, Goal::Least, &[&arguments.data])?;
 
+    let taken: Vec<_> = [&arguments.data]
+        .into_iter()
+        .chain(&common.output)
+        .chain(&common.plot)
+        .map(|path| path.as_path())
+        .collect();
+    let model_file =
+        arguments.model.as_deref().map(|path| OutputFile::new(path, &taken)).transpose()?;
+
     let started = Instant::now();
     let data = read(arguments)?;
     let classes =
@@ -34,8 +45,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let read = started.elapsed().as_secs_f64();
 
     let (fits, solve) = session.solve(|control| solve(arguments, &data, y, control))?;
-    let fits = fits.map_err(|error| Failure::data(&arguments.data, describe(error, &data)))?;
-    let Some(chosen) = fits.last() else { unreachable!("a path has at least one fit") };
+    let (fits, selection) =
+        fits.map_err(|error| Failure::data(&arguments.data, describe(error, &data)))?;
+    let chosen = &fits[selection.as_ref().map_or(fits.len() - 1, |selection| selection.chosen)];
 
     let report = Report {
         command: "fit",
@@ -60,9 +72,19 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
             classes.as_ref().map(|classes| &classes.positive[..]),
             &fits,
             chosen,
+            selection.as_ref(),
         ),
     };
-    session.finish(&report, Solution::table, Solution::csv, Solution::svg)
+    let saved = model_file.filter(|_| chosen.objective().is_finite()).map(|file| {
+        file.write(
+            SavedModel::new(&data, classes.as_ref(), chosen.intercept(), chosen.nonzeros())
+                .to_json()
+                .as_bytes(),
+        )
+    });
+    let code = session.finish(&report, Solution::table, Solution::csv, Solution::svg);
+    saved.transpose()?;
+    code
 }
 
 fn read(arguments: &Arguments) -> l0_io::Result<Dataset> {
@@ -81,7 +103,7 @@ fn solve(
     data: &Dataset,
     y: &[f64],
     control: Control,
-) -> l0_apps::Result<Vec<Fit>> {
+) -> l0_apps::Result<(Vec<Fit>, Option<Selection>)> {
     let bounds = Bounds::new(
         arguments.lower.unwrap_or(f64::NEG_INFINITY),
         arguments.upper.unwrap_or(f64::INFINITY),
@@ -102,7 +124,14 @@ fn solve(
     if let Some(count) = arguments.common.max_iterations {
         task = task.max_iterations(count);
     }
-    task.path(arguments.k.first..=arguments.k.last)
+    let (ks, rule) = (
+        arguments.k.first..=arguments.k.last,
+        if arguments.one_se { Criterion::OneStandardError } else { Criterion::CrossValidation },
+    );
+    let Some(criterion) = arguments.cv.map(rule).or(arguments.criterion) else {
+        return Ok((task.path(ks)?, None));
+    };
+    task.select(ks, criterion).map(|selection| (selection.path.clone(), Some(selection)))
 }
 
 /// The library's message, with names and rows from 1 in place of its indices.

@@ -1,11 +1,11 @@
 //! A fit or a path with its names, as JSON, a table, CSV and a picture.
 
-use l0_apps::{Fit, Status};
+use l0_apps::{Fit, Selection, Status};
 use l0_io::Dataset;
 use serde::Serialize;
 
 use super::Arguments;
-use super::arguments::LOSSES;
+use super::arguments::{CRITERIA, LOSSES};
 use crate::failure::Failure;
 use crate::report::{as_map, status_name};
 use crate::{plot, text};
@@ -20,6 +20,10 @@ pub(super) struct Solution<'a> {
     positive: Option<&'a str>,
     rows: usize,
     features: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    criterion: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tuned_ridge: Option<f64>,
     #[serde(flatten)]
     chosen: Model<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -41,6 +45,10 @@ struct Step<'a> {
     objective: f64,
     #[serde(serialize_with = "status_name")]
     status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    score: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    standard_error: Option<f64>,
 }
 
 impl<'a> Model<'a> {
@@ -74,8 +82,11 @@ impl<'a> Solution<'a> {
         positive: Option<&'a str>,
         fits: &[Fit],
         chosen: &Fit,
+        selection: Option<&Selection>,
     ) -> Self {
-        let step = |fit: &Fit| Step {
+        let step = |(index, fit): (usize, &Fit)| Step {
+            score: selection.map(|selection| selection.scores[index]),
+            standard_error: selection.and_then(|selection| selection.errors.get(index).copied()),
             model: Model::new(fit, data.names()),
             objective: fit.objective(),
             status: fit.status(),
@@ -87,7 +98,13 @@ impl<'a> Solution<'a> {
             rows: data.rows(),
             features: data.names().len(),
             chosen: Model::new(chosen, data.names()),
-            path: arguments.k.is_path.then(|| fits.iter().map(step).collect()),
+            criterion: arguments.cv.map(|_| "cv").or(CRITERIA
+                .iter()
+                .find(|entry| Some(entry.1) == arguments.criterion)
+                .map(|entry| entry.0)),
+            tuned_ridge: selection.and_then(|selection| selection.tuned_ridge),
+            path: (arguments.k.is_path || selection.is_some())
+                .then(|| fits.iter().enumerate().map(step).collect()),
         }
     }
 
@@ -103,8 +120,9 @@ impl<'a> Solution<'a> {
             self.features, self.rows, self.loss
         );
         if let Some(path) = &self.path {
-            let mut rows = vec![["k", "objective", "change"].map(String::from)];
-            for (index, Step { model, objective, .. }) in path.iter().enumerate() {
+            let mut rows =
+                vec![["k", self.criterion.unwrap_or("objective"), "change"].map(String::from)];
+            for (index, Step { model, objective, score, .. }) in path.iter().enumerate() {
                 let before = index.checked_sub(1).map(|index| &path[index].model);
                 let changes = [
                     model.beyond(before, "+"),
@@ -112,11 +130,17 @@ impl<'a> Solution<'a> {
                 ];
                 rows.push([
                     model.k.to_string(),
-                    text::number(*objective),
+                    text::number(score.unwrap_or(*objective)),
                     changes.concat().join(" "),
                 ]);
             }
             out += &(text::table(&rows, [true, true, false]) + "\n");
+        }
+        if self.criterion.is_some() {
+            let ridge = self.tuned_ridge.map_or(String::new(), |ridge| {
+                format!(", with --standardize --ridge {}", text::number(ridge))
+            });
+            out += &format!("chosen: k = {}{ridge}\n\n", self.chosen.k);
         }
         let mut rows = vec![["feature", "coefficient"].map(String::from)];
         rows.extend(
@@ -143,11 +167,18 @@ impl<'a> Solution<'a> {
     pub(super) fn svg(&self) -> Result<String, Failure> {
         match &self.path {
             Some(path) => {
-                let points: Vec<_> =
-                    path.iter().map(|step| (step.model.k, step.objective)).collect();
+                let points: Vec<_> = path
+                    .iter()
+                    .map(|step| (step.model.k, step.score.unwrap_or(step.objective)))
+                    .collect();
                 plot::curve(
                     &format!("Best subsets for {}", self.subject()),
-                    ["most features, k", "objective"],
+                    [
+                        "most features, k",
+                        self.criterion.map_or("objective", |name| {
+                            if name == "cv" { "held-out loss" } else { name }
+                        }),
+                    ],
                     &points,
                 )
             }

@@ -5,6 +5,7 @@ mod fit;
 mod graphs;
 mod linear;
 mod portfolio;
+mod predict;
 mod trend;
 
 use std::path::Path;

@@ -50,6 +50,27 @@ impl Matrix<'_> {
         }
     }
 
+    /// A copy of the listed rows, which must rise.
+    pub fn select_rows(&self, rows: &[usize]) -> Matrix<'static> {
+        match self.view() {
+            View::Dense(matrix) => {
+                Mat::from_fn(rows.len(), matrix.ncols(), |row, column| matrix[(rows[row], column)])
+                    .into()
+            }
+            View::Sparse(matrix) => {
+                let (mut places, mut columns) =
+                    (vec![None; matrix.rows()], sparse::Builder::new(rows.len()));
+                rows.iter().enumerate().for_each(|(place, &row)| places[row] = Some(place));
+                for column in matrix.outer_iterator() {
+                    columns.push(
+                        column.iter().filter_map(|(row, &value)| Some((places[row]?, value))),
+                    );
+                }
+                columns.finish().into()
+            }
+        }
+    }
+
     /// The number of entries held in memory.
     pub fn stored_entries(&self) -> usize {
         match self.view() {

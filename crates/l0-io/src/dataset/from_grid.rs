@@ -25,6 +25,7 @@ pub(super) fn convert(file: &str, grid: Grid, settings: &DatasetReader) -> Resul
         is_used: grid.columns.iter().map(|column| !column.is_ignored).collect(),
         grid,
         rows: Vec::new(),
+        categories: Vec::new(),
     };
     for name in &settings.dropped {
         let column = table.find(name)?;
@@ -37,11 +38,11 @@ pub(super) fn convert(file: &str, grid: Grid, settings: &DatasetReader) -> Resul
     let values = table.rows.iter().map(|&row| table.grid.get(row, target)).collect();
     let name = table.grid.columns[target].name.clone();
     let (features, names) = table.choose_features(target)?;
-    let Conversion { mut grid, rows, .. } = table;
+    let Conversion { mut grid, rows, categories, .. } = table;
     let mut warnings = std::mem::take(&mut grid.warnings);
     warnings.extend(dropped_rows_warning(grid.rows - rows.len()));
     let target = Target { file: file.to_owned(), name, values, levels };
-    Ok(Dataset { features: gather(grid, &rows, &features), names, target, warnings })
+    Ok(Dataset { features: gather(grid, &rows, &features), names, categories, target, warnings })
 }
 
 struct Conversion<'a> {
@@ -50,6 +51,7 @@ struct Conversion<'a> {
     is_used: Vec<bool>,
     /// The rows that are kept, in order.
     rows: Vec<usize>,
+    categories: Vec<(String, Vec<String>)>,
 }
 
 impl Conversion<'_> {
@@ -189,6 +191,7 @@ impl Conversion<'_> {
                 features.push(Feature { column, level: Some(position as f64) });
                 names.push(format!("{name}={level}"));
             }
+            self.categories.push((name, levels));
         }
         let mut seen = HashSet::new();
         if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {

@@ -2,6 +2,7 @@
 
 mod from_grid;
 mod reader;
+mod scores;
 mod target;
 
 pub use reader::{DatasetFormat, DatasetReader};
@@ -19,6 +20,8 @@ use crate::Result;
 pub struct Dataset {
     features: Features,
     names: Vec<String>,
+    /// Each text column, with its levels.
+    pub(crate) categories: Vec<(String, Vec<String>)>,
     target: Target,
     warnings: Vec<String>,
 }

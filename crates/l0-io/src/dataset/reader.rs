@@ -3,12 +3,13 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::{Dataset, Features, Target, dropped_rows_warning, from_grid};
+use super::{Dataset, Features, Target, dropped_rows_warning, from_grid, scores};
 use crate::error::quote;
+use crate::grid::Grid;
 use crate::lines::Lines;
 use crate::source::Source;
 use crate::table::Dialect;
-use crate::{Decimal, Error, Remedy, Result, libsvm, npy, table};
+use crate::{Decimal, Error, Remedy, Result, SavedModel, libsvm, npy, table};
 
 /// A file format for datasets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +25,11 @@ pub enum DatasetFormat {
     Libsvm,
     /// A two-dimensional NumPy array.
     Npy,
+}
+
+enum Opened<'a> {
+    Grid(Grid),
+    Libsvm(Lines<'a>),
 }
 
 /// Reads a [`Dataset`]. Any input may be compressed with gzip or bzip2.
@@ -94,26 +100,51 @@ impl DatasetReader {
         self.read_source(Source::new(name, reader)?)
     }
 
-    fn read_source(&self, mut source: Source<'_>) -> Result<Dataset> {
-        let file = source.name.clone();
+    /// The model's score `x·β + b` for each row of a file, and warnings about how it was read. The file needs only the
+    /// columns that the model uses, in any order.
+    pub fn scores(
+        &self,
+        path: impl AsRef<Path>,
+        model: &SavedModel,
+    ) -> Result<(Vec<f64>, Vec<String>)> {
+        let source = Source::open(path.as_ref())?;
+        let file = &source.name.clone();
+        match self.open(source)? {
+            Opened::Grid(grid) => Ok((scores::of_grid(file, &grid, model)?, grid.warnings)),
+            Opened::Libsvm(lines) => {
+                let examples =
+                    libsvm::read(lines, |_| false, false).map_err(Error::without_remedy)?;
+                Ok((scores::of_examples(file, &examples, model)?, Vec::new()))
+            }
+        }
+    }
+
+    fn read_source(&self, source: Source<'_>) -> Result<Dataset> {
+        let file = &source.name.clone();
+        match self.open(source)? {
+            Opened::Grid(grid) => from_grid::convert(file, grid, self),
+            Opened::Libsvm(lines) => self.read_libsvm(file, lines),
+        }
+    }
+
+    fn open<'a>(&self, mut source: Source<'a>) -> Result<Opened<'a>> {
         let is_npy = source.peek(npy::MAGIC.len())? == npy::MAGIC;
         if self.format.map_or(is_npy, |format| format == DatasetFormat::Npy) {
-            return from_grid::convert(&file, npy::read(source, false)?, self);
+            return npy::read(source, false).map(Opened::Grid);
         }
         let mut lines = Lines::new(source)?;
-
         let separator = match self.format {
             None if libsvm::is_libsvm(&lines.sample()?)
                 || lines.has_extension(&[".svm", ".libsvm"]) =>
             {
-                return self.read_libsvm(&file, lines);
+                return Ok(Opened::Libsvm(lines));
             }
-            Some(DatasetFormat::Libsvm) => return self.read_libsvm(&file, lines),
+            Some(DatasetFormat::Libsvm) => return Ok(Opened::Libsvm(lines)),
             Some(DatasetFormat::Csv) => Some(b','),
             Some(DatasetFormat::Tsv) => Some(b'\t'),
             _ => None,
         };
-        from_grid::convert(&file, table::read(lines, Dialect { separator, ..self.dialect })?, self)
+        table::read(lines, Dialect { separator, ..self.dialect }).map(Opened::Grid)
     }
 
     fn read_libsvm(&self, file: &str, lines: Lines<'_>) -> Result<Dataset> {
@@ -160,6 +191,7 @@ impl DatasetReader {
         Ok(Dataset {
             features,
             names,
+            categories: Vec::new(),
             target,
             warnings: dropped_rows_warning(dropped_rows).into_iter().collect(),
         })

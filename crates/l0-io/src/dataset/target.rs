@@ -22,6 +22,8 @@ pub struct Classes {
     pub signs: Vec<f64>,
     /// The positive class's label.
     pub positive: String,
+    /// The other label, or `not` and the positive one if there are several.
+    pub negative: String,
 }
 
 impl Target {
@@ -74,7 +76,12 @@ impl Target {
             .iter()
             .map(|&value| if value == distinct[chosen] { 1.0 } else { -1.0 })
             .collect();
-        Ok(Classes { signs, positive: labels[chosen].clone() })
+        let negative = if labels.len() == 2 {
+            labels[1 - chosen].clone()
+        } else {
+            format!("not {}", labels[chosen])
+        };
+        Ok(Classes { signs, positive: labels[chosen].clone(), negative })
     }
 
     fn error(&self, cause: String) -> Error {

@@ -1,0 +1,123 @@
+//! `l0 predict`: a saved model applied to a file.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use l0_io::{DatasetFormat, DatasetReader, OutputFile, SavedModel};
+use serde_json::{Value, json};
+
+use crate::common::{TableStyle, one_of};
+use crate::failure::Failure;
+use crate::fit::FORMATS;
+use crate::{report, text};
+
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  l0 fit train.csv -k 1..20 --cv 5 --model model.json\n  l0 predict model.json test.csv --output predictions.csv"
+)]
+pub(crate) struct Arguments {
+    /// A file that `l0 fit --model` wrote
+    model: PathBuf,
+
+    /// A table, LIBSVM file or .npy array with the model's columns, in any order; - is standard input
+    data: PathBuf,
+
+    /// Override the detected format
+    #[arg(long, value_name = "NAME", value_parser = one_of(FORMATS), help_heading = "Data")]
+    format: Option<DatasetFormat>,
+
+    #[command(flatten)]
+    style: TableStyle,
+
+    /// Print one JSON object in place of the table
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+
+    /// Write the predictions as CSV
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+
+    /// Print no table
+    #[arg(short, long, help_heading = "Output")]
+    quiet: bool,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
+    let output = arguments
+        .output
+        .as_deref()
+        .map(|path| OutputFile::new(path, &[&arguments.model, &arguments.data]))
+        .transpose()?;
+    let model = SavedModel::read(&arguments.model)?;
+    let reader = DatasetReader::new()
+        .format(arguments.format)
+        .header(arguments.style.header)
+        .decimal(arguments.style.decimal);
+    let (scores, warnings) = reader.scores(&arguments.data, &model)?;
+    let probability = |score: &f64| (1.0 + (-score).exp()).recip();
+    let class =
+        |score: f64| model.classes().map(|classes| classes[usize::from(score > 0.0)].as_str());
+
+    let printed = if arguments.json {
+        // Labels that were numbers in the data are numbers again.
+        let number = |label: &str| serde_json::from_str::<serde_json::Number>(label).ok();
+        let are_numbers = model
+            .classes()
+            .is_some_and(|classes| classes.iter().all(|label| number(label).is_some()));
+        let prediction = |&score: &f64| {
+            class(score).map_or(json!(score), |label| {
+                number(label).filter(|_| are_numbers).map_or(json!(label), Value::Number)
+            })
+        };
+        let mut result = json!({"command": "predict", "version": env!("CARGO_PKG_VERSION"), "warnings": warnings, "target": model.target(), "rows": scores.len()});
+        result["predictions"] = scores.iter().map(prediction).collect();
+        if let Some([_, positive]) = model.classes() {
+            (result["positive"], result["probabilities"]) =
+                (json!(positive), scores.iter().map(probability).collect());
+        }
+        report::write_out(&format!("{result:#}"))
+    } else {
+        report::warn(&warnings);
+        let title = model
+            .classes()
+            .map_or(String::new(), |classes| format!("probability of {}", classes[1]));
+        let line = |(row, score): (usize, &f64)| {
+            let [first, second] = class(*score)
+                .map_or([text::number(*score), String::new()], |label| {
+                    [label.to_owned(), text::number(probability(score))]
+                });
+            [(row + 1).to_string(), first, second]
+        };
+        let rows: Vec<_> = [["row".to_owned(), model.target().to_owned(), title]]
+            .into_iter()
+            .chain(scores.iter().enumerate().map(line))
+            .collect();
+        if arguments.quiet {
+            Ok(())
+        } else {
+            report::write_out(text::table(&rows, [true; 3]).trim_end())
+        }
+    };
+    if let Some(file) = output {
+        // A label such as -1 is a number to a spreadsheet, not a formula.
+        let cell = |label: &str| {
+            if label.parse::<f64>().is_ok() {
+                label.to_owned()
+            } else {
+                text::inert(label).into_owned()
+            }
+        };
+        let line = |score: &f64| {
+            class(*score).map_or(vec![format!("{score:?}")], |label| {
+                vec![cell(label), format!("{:?}", probability(score))]
+            })
+        };
+        let header = ["prediction", "probability"][..1 + usize::from(model.classes().is_some())]
+            .iter()
+            .map(|&title| title.to_owned())
+            .collect();
+        file.write(&text::csv([header].into_iter().chain(scores.iter().map(line)))?)?;
+    }
+    printed.map(|()| ExitCode::SUCCESS)
+}
