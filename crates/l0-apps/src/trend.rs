@@ -144,8 +144,16 @@ impl<'a> Trend<'a> {
         for _ in 0..=self.degree {
             differences = differences.windows(2).map(|pair| pair[1] - pair[0]).collect();
         }
-        let bends: Vec<usize> =
-            (1..=differences.len()).filter(|knot| differences[knot - 1] != 0.0).collect();
+        // Decimals on a straight line differ in their last digits.
+        let rounding = |index: usize| {
+            (self.degree * self.degree) as f64
+                * 4.0
+                * f64::EPSILON
+                * norms::max(&self.y[index..=index + self.degree + 1])
+        };
+        let bends: Vec<usize> = (1..=differences.len())
+            .filter(|knot| differences[knot - 1].abs() > rounding(knot - 1))
+            .collect();
         if bends.len() <= k {
             return Ok(exact(bends));
         }
@@ -161,13 +169,12 @@ impl<'a> Trend<'a> {
         let shape = KnotSearch::new(&rest, self.degree).fit(&knots);
         let fitted: Vec<f64> =
             shape.iter().zip(base).map(|(shape, base)| level + (base + unit * shape)).collect();
-        let is_exact = norms::distance(&shape, &rest) <= 1e-12 * norms::l2(&rest);
         let objective = 0.5 * norms::distance(&fitted, self.y).powi(2);
         Ok(TrendFit {
             fitted,
             knots,
             objective,
-            status: if is_exact || k == 0 { Status::Optimal } else { status },
+            status: if k == 0 { Status::Optimal } else { status },
             stages,
         })
     }

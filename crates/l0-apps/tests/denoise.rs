@@ -107,3 +107,19 @@ fn tiny_images_limits_and_bad_input() {
         .all(|task| task.solve().is_err())
     );
 }
+
+#[test]
+fn black_and_white_in_the_picture_are_not_noise() {
+    let strokes: Vec<u16> = (0..WIDTH * 64)
+        .map(|index| if index % 8 == 0 || index / WIDTH % 16 < 3 { 0 } else { 255 })
+        .collect();
+    assert_eq!(Denoise::new(WIDTH, &strokes, 255).solve().unwrap().changed, 0);
+    let burnt: Vec<u16> = drawing(1, 255).iter().map(|&level| (2 * level).min(255)).collect();
+    let restored = Denoise::new(WIDTH, &spoiled(&burnt, 255, 0.3, true), 255).solve().unwrap();
+    assert!(
+        (restored.noise - 0.3).abs() < 0.05 && restored.snr(&burnt, 255).unwrap()[2] > 18.0,
+        "{} {:?}",
+        restored.noise,
+        restored.snr(&burnt, 255)
+    );
+}

@@ -116,6 +116,8 @@ fn awkward_series_are_fitted_exactly() {
         .map(|(level, noise)| level + noise)
         .collect();
     assert_eq!(checked(&noisy, 3, 0, Trend::new(&noisy)).knots, [10, 20, 30]);
+    let line: Vec<f64> = (0..50).map(|point| f64::from(point) / 10.0).collect();
+    assert!(checked(&line, 40, 1, Trend::new(&line)).knots.is_empty());
     let corner: Vec<f64> = (0..500).map(|point| 0.1 * f64::from(point - 123).abs()).collect();
     let fit = checked(&corner, 5, 1, Trend::new(&corner));
     assert_eq!((fit.knots, fit.status), (vec![123], Status::Optimal));

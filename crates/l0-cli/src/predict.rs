@@ -55,6 +55,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         .header(arguments.style.header)
         .decimal(arguments.style.decimal);
     let (scores, warnings) = reader.scores(&arguments.data, &model)?;
+    if let Some(row) = scores.iter().position(|score| !score.is_finite()) {
+        return Err(Failure::data(
+            &arguments.data,
+            format!("row {}: the prediction overflows", row + 1),
+        ));
+    }
     let probability = |score: &f64| (1.0 + (-score).exp()).recip();
     let class =
         |score: f64| model.classes().map(|classes| classes[usize::from(score > 0.0)].as_str());

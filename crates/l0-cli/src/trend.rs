@@ -157,7 +157,7 @@ impl Solution<'_> {
         let more =
             if self.knots.len() >= MOST { "and more pieces; --json gives all\n" } else { "" };
         let title = format!(
-            "{}: {} points, {} knots, degree {}",
+            "{0}: {1} points, degree {3}, knots: {2}",
             text::printable(self.column),
             self.fitted.len(),
             self.knots.len(),

@@ -55,6 +55,14 @@ impl Grid {
         self.values[self.index(row, column)]
     }
 
+    /// Whether the columns have only their numbers for names.
+    pub(crate) fn is_unnamed(&self) -> bool {
+        self.columns
+            .iter()
+            .zip(1..)
+            .all(|(column, number): (_, usize)| column.name == number.to_string())
+    }
+
     /// A column's cells as text. One that is missing is empty.
     pub(crate) fn labels(&self, column: usize) -> Vec<String> {
         let mut texts = vec![""; self.columns[column].levels.len()];

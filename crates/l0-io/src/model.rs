@@ -25,6 +25,9 @@ pub struct SavedModel {
     /// The negative and the positive class.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     classes: Option<[String; 2]>,
+    /// The columns of the training file, with the target, if they had no names.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) unnamed_columns: Option<usize>,
     pub(crate) intercept: f64,
     pub(crate) terms: Vec<Term>,
     /// Every level that each text column of the terms had in training.
@@ -68,6 +71,7 @@ impl SavedModel {
             loss: if classes.is_some() { "logistic" } else { "squared" }.to_owned(),
             target: data.target_name().to_owned(),
             classes: classes.map(|classes| [classes.negative.clone(), classes.positive.clone()]),
+            unnamed_columns: data.unnamed_columns,
             intercept,
             terms,
             levels,

@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
+use crate::date::is_date_name;
 use crate::error::{list, quote};
 use crate::lines::Lines;
 use crate::names::find_name;
@@ -130,7 +131,11 @@ impl SeriesReader {
             Some(name) => find_name(names(), name).ok_or_else(|| {
                 Error::new(file, format!("has no column {}; it has {}", quote(name), list(names())))
             })?,
-            None => *numeric.last().ok_or_else(|| Error::new(file, "has no column of numbers"))?,
+            None => *numeric
+                .iter()
+                .rfind(|&&column| !is_date_name(&grid.columns[column].name))
+                .or(numeric.last())
+                .ok_or_else(|| Error::new(file, "has no column of numbers"))?,
         };
         let others: Vec<bool> = (0..grid.columns.len()).map(|other| other != column).collect();
         let Timeline { column: dated, labels, order, mut warnings } =
@@ -145,11 +150,24 @@ impl SeriesReader {
                 .at(grid.lines.get(row).copied()));
         }
         if self.column.is_none()
-            && numeric.iter().filter(|&&other| Some(other) != dated).count() > 1
+            && (numeric.iter().filter(|&&other| Some(other) != dated).count() > 1
+                || (column + 1..grid.columns.len())
+                    .any(|later| !is_date_name(&grid.columns[later].name)))
         {
             warnings.push(format!(
                 "the last column of numbers, {}, is the series; --column names another",
                 quote(&name)
+            ));
+        }
+        if let Some(pair) = grid
+            .lines
+            .windows(2)
+            .find(|pair| pair[1] > pair[0] + 1)
+            .filter(|_| grid.columns.len() == 1)
+        {
+            warnings.push(format!(
+                "line {} has no value and is skipped, so the later points move up",
+                pair[0] + 1
             ));
         }
         let (values, dates) = (

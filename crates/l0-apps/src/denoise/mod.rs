@@ -4,6 +4,7 @@ mod frame;
 mod mpec;
 mod noise;
 mod restore;
+mod saturation;
 mod variation;
 
 use l0_core::{Control, Effort, Error, Result, Status, check, named_methods};
@@ -176,7 +177,7 @@ impl<'a> Denoise<'a> {
             return (y.to_vec(), 0.0, Status::Converged);
         }
         let (given, is_fast) = (self.noise.map(|share| share as f32), self.effort == Effort::Fast);
-        let weighed = || {
+        let weighed = |control: &Control| {
             restore::restore(
                 self.width,
                 y,
@@ -191,11 +192,11 @@ impl<'a> Denoise<'a> {
             DenoiseMethod::MpecEpm => MpecMethod::Epm,
             DenoiseMethod::MpecAdm => MpecMethod::Adm,
             DenoiseMethod::Auto => {
-                let (x, noise) = weighed();
+                let (x, noise) = weighed(control);
                 return (x, f64::from(noise.total()), Status::Converged);
             }
         };
-        let share = self.noise.unwrap_or_else(|| f64::from(weighed().1.total()));
+        let share = self.noise.unwrap_or_else(|| f64::from(weighed(&control.share(3)).1.total()));
         let (variation, k) =
             (Variation::new(self.width, y, self.isotropic), (share * y.len() as f64) as usize);
         let (x, status) = mpec::solve(variation, y, k, method, self.max_iterations, control);

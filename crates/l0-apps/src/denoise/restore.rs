@@ -9,6 +9,7 @@ use l0_core::kernels::vectorized;
 
 use super::frame::Frame;
 use super::noise::{FAR, Noise, is_extreme};
+use super::saturation::Saturation;
 
 // These were chosen by the mean SNR on parts of five standard images, at 10% to 70% noise.
 /// The weight, negated, of the second neighbours along a line.
@@ -32,6 +33,8 @@ struct Restorer {
     /// The probability that each pixel is not noise.
     trust: Vec<f32>,
     prediction: Vec<f32>,
+    /// See [`Saturation::weigh`].
+    odds: Vec<f32>,
     /// One level, as a share of the range.
     quantum: f32,
     scratch: [Vec<f32>; 4],
@@ -50,9 +53,11 @@ pub(super) fn restore(
     let frame = Frame::new(width, y.len() / width);
     let (y, x) = (frame.pad(y), frame.pad(&start));
     let trust = y.iter().zip(&x).map(|(y, x)| (1.0 + ((y - x) / FAR).powi(4)).recip()).collect();
+    let saturation = Saturation::new(&frame, &y);
     let mut restorer = Restorer {
         frame,
         prediction: x.clone(),
+        odds: vec![0.0; x.len()],
         scratch: std::array::from_fn(|_| x.clone()),
         y,
         x,
@@ -62,6 +67,8 @@ pub(super) fn restore(
     // Trust spreads a pixel or so each round, and has further to go in heavy noise.
     let rounds = (14.0 + 80.0 * noise.total().powi(2)) as usize / if is_fast { 3 } else { 1 };
     for _ in (0..rounds).take_while(|_| control.stopped().is_none()) {
+        noise = saturation.plausible(noise);
+        saturation.weigh(noise, &restorer.y, &mut restorer.odds);
         vectorized(
             #[inline(always)]
             || {
@@ -71,10 +78,11 @@ pub(super) fn restore(
         );
         noise = restorer.doubted().with_total(given);
     }
-    (
-        restorer.frame.rows().flat_map(|start| &restorer.x[start..][..width]).copied().collect(),
-        noise,
-    )
+    // A pixel that is very likely clean keeps its exact level.
+    let level = |place: usize| {
+        if restorer.trust[place] > 0.95 { restorer.y[place] } else { restorer.x[place] }
+    };
+    (restorer.frame.rows().flat_map(|start| start..start + width).map(level).collect(), noise)
 }
 
 impl Restorer {
@@ -122,9 +130,11 @@ impl Restorer {
         frame.blur(misses, scratch);
         frame.blur(counts, scratch);
         let (first, length) = frame.body();
-        let [y, prediction, misses, counts] =
-            [&self.y, &self.prediction, &*misses, &*counts].map(|plane| &plane[first..][..length]);
+        let [y, prediction, misses, counts, odds] =
+            [&self.y, &self.prediction, &*misses, &*counts, &self.odds]
+                .map(|plane| &plane[first..][..length]);
         let (x, trust) = (&mut self.x[first..][..length], &mut self.trust[first..][..length]);
+        let levels = self.quantum.recip();
         let (clean, spike) = (1.0 - noise.total(), 0.5 * noise.extreme / self.quantum);
         for index in 0..length {
             let scale = NARROWING * (misses[index] + PRIOR.0) / (counts[index] + PRIOR.1);
@@ -132,6 +142,9 @@ impl Restorer {
             let density = clean * 0.5
                 / scale
                 / (1.0 + (y[index] - prediction[index]).abs() / (7.0 * scale)).powi(8);
+            let density = density
+                + odds[index] * levels
+                    / (1.0 + (y[index] - prediction[index]).abs() / 0.15).powi(4);
             trust[index] = density
                 / (density + noise.random + if is_extreme(y[index]) { spike } else { 0.0 } + 1e-20);
             x[index] += STEP

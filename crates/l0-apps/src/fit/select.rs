@@ -62,13 +62,12 @@ impl BestSubset<'_> {
                 .iter()
                 .map(|fit| self.information(fit, criterion))
                 .collect::<Result<Vec<f64>>>()?;
-            return Ok(Selection {
-                chosen: least(&scores),
-                path,
-                scores,
-                errors: Vec::new(),
-                tuned_ridge: None,
-            });
+            // With more columns than rows, a search can drive the deviance down faster than any of the penalties rises.
+            let (rows, columns) = (self.y.len() as f64, self.x.columns() as f64);
+            let is_sound =
+                |fit: &&Fit| columns < rows || fit.support.len() as f64 <= rows / columns.ln();
+            let chosen = least(&scores[..path.iter().take_while(is_sound).count().max(1)]);
+            return Ok(Selection { chosen, path, scores, errors: Vec::new(), tuned_ridge: None });
         };
         // The first fit checks the data, so that an error names a row of the whole and not of a fold.
         let control = self.control.start_with(self.effort);
@@ -193,7 +192,7 @@ impl BestSubset<'_> {
         let (rows, size) = (self.y.len() as f64, fit.support.len());
         let total = self.deviance(&fit.scores(&self.x)?, 0..self.y.len());
         // An error at the level of rounding is no better for being smaller still.
-        let floor = (1e-26 * l0_core::kernels::dot(self.y, self.y)).max(f64::MIN_POSITIVE);
+        let floor = (1e-30 * l0_core::kernels::dot(self.y, self.y)).max(f64::MIN_POSITIVE);
         let deviance = if self.loss == Loss::Squared {
             rows * (total.max(floor) / rows).ln()
         } else {

@@ -49,6 +49,23 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         fits.map_err(|error| Failure::data(&arguments.data, describe(error, &data)))?;
     let chosen = &fits[selection.as_ref().map_or(fits.len() - 1, |selection| selection.chosen)];
 
+    let mut warnings = warnings(&data, &fits);
+    if arguments.cv.is_some()
+        && matches!(chosen.status(), Status::TimeLimit | Status::Interrupted)
+        && common.effort != l0_apps::Effort::Max
+    {
+        warnings.push(
+            "the run was stopped, so some folds may be unfinished and the choice of k poor"
+                .to_owned(),
+        );
+    } else if selection.is_some()
+        && fits.len() > 1
+        && chosen.k() == arguments.k.last
+        && chosen.k() < data.names().len()
+    {
+        warnings
+            .push("the largest k of the range was chosen; a wider range may do better".to_owned());
+    }
     let report = Report {
         command: "fit",
         version: env!("CARGO_PKG_VERSION"),
@@ -65,7 +82,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         gap: chosen.gap(),
         seed: common.seed,
         seconds: Seconds { read, solve, relaxation: None },
-        warnings: warnings(&data, &fits),
+        warnings,
         solution: Solution::new(
             arguments,
             &data,

@@ -26,9 +26,11 @@ fn a_saved_model_predicts_its_fit_in_any_column_order() {
             "g,x\nb,10\nc,-1\n",
             [31.0, -1.0],
         ),
+        ("3,5,1\n5,1,2\n7,2,3\n1,9,0\n", "4,10\n8,-1\n", [21.0, -1.0]),
         ("3 1:1 4:7\n5 1:2 9:1\n7 1:3\n1 4:2\n", "0 1:10 3:1\n0 2:5\n", [21.0, 1.0]),
     ] {
-        solve(&format!("fit - -k 1..3 --criterion bic --model {model}"), train);
+        let target = if train.starts_with("3,") { " --target 1" } else { "" };
+        solve(&format!("fit - -k 1..3 --criterion bic --model {model}{target}"), train);
         let result = solve(&format!("predict {model} -"), test);
         assert!(
             (0..2)

@@ -20,6 +20,7 @@ struct Feature {
 }
 
 pub(super) fn convert(file: &str, grid: Grid, settings: &DatasetReader) -> Result<Dataset> {
+    let unnamed_columns = grid.is_unnamed().then_some(grid.columns.len());
     let mut table = Conversion {
         file,
         is_used: grid.columns.iter().map(|column| !column.is_ignored).collect(),
@@ -42,7 +43,14 @@ pub(super) fn convert(file: &str, grid: Grid, settings: &DatasetReader) -> Resul
     let mut warnings = std::mem::take(&mut grid.warnings);
     warnings.extend(dropped_rows_warning(grid.rows - rows.len()));
     let target = Target { file: file.to_owned(), name, values, levels };
-    Ok(Dataset { features: gather(grid, &rows, &features), names, categories, target, warnings })
+    Ok(Dataset {
+        features: gather(grid, &rows, &features),
+        names,
+        categories,
+        unnamed_columns,
+        target,
+        warnings,
+    })
 }
 
 struct Conversion<'a> {

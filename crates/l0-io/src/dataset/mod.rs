@@ -22,6 +22,8 @@ pub struct Dataset {
     names: Vec<String>,
     /// Each text column, with its levels.
     pub(crate) categories: Vec<(String, Vec<String>)>,
+    /// The file's columns, if they have no names.
+    pub(crate) unnamed_columns: Option<usize>,
     target: Target,
     warnings: Vec<String>,
 }

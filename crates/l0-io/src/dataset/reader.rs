@@ -192,6 +192,7 @@ impl DatasetReader {
             features,
             names,
             categories: Vec::new(),
+            unnamed_columns: None,
             target,
             warnings: dropped_rows_warning(dropped_rows).into_iter().collect(),
         })

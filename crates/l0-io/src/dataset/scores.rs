@@ -9,7 +9,29 @@ use crate::{Error, Result, SavedModel};
 pub(super) fn of_grid(file: &str, grid: &Grid, model: &SavedModel) -> Result<Vec<f64>> {
     let (names, mut scores) =
         (|| grid.columns.iter().map(|column| &column.name), vec![model.intercept; grid.rows]);
+    // Unnamed columns are known by their places, which shift if the target is left out.
+    let absent_target = match (
+        model.unnamed_columns.filter(|_| grid.is_unnamed()),
+        grid.columns.len(),
+    ) {
+        (Some(trained), found) if found + 1 == trained => model.target().parse::<usize>().ok(),
+        (Some(trained), found) if found != trained => {
+            return Err(Error::new(
+                file,
+                format!(
+                    "has {found} unnamed columns, but the model was trained on {trained}, with the target"
+                ),
+            ));
+        }
+        _ => None,
+    };
     for term in &model.terms {
+        let shifted = term
+            .column
+            .parse::<usize>()
+            .ok()
+            .filter(|&number| absent_target.is_some_and(|target| number > target));
+        let name = shifted.map_or(term.column.clone(), |number| (number - 1).to_string());
         let absent = || {
             Error::new(
                 file,
@@ -20,7 +42,7 @@ pub(super) fn of_grid(file: &str, grid: &Grid, model: &SavedModel) -> Result<Vec
                 ),
             )
         };
-        let column = find_name(names(), &term.column)
+        let column = find_name(names(), &name)
             .filter(|&column| !grid.columns[column].is_ignored)
             .ok_or_else(absent)?;
         let error = |row: usize, cause: String| {

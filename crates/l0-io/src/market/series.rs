@@ -18,9 +18,7 @@ pub(super) fn convert(
 ) -> Result<MarketData> {
     let mut names: Vec<String> = grid.columns.iter().map(|column| column.name.clone()).collect();
     // Unnamed assets count from 1, also after a column of dates.
-    if grid.columns[0].texts.len() == grid.rows
-        && names.iter().zip(1..).all(|(name, number): (_, usize)| *name == number.to_string())
-    {
+    if grid.columns[0].texts.len() == grid.rows && grid.is_unnamed() {
         names.rotate_right(1);
         names[0] = "date".to_owned();
     }
