@@ -11,7 +11,7 @@ from PIL import Image
 
 from harness import Bench, duration, heading, main, row
 
-Array = NDArray[np.float32]
+Array = NDArray[np.floating[Any]]
 
 LEVELS = [0.1, 0.3, 0.5, 0.7]
 WEIGHTS = [0.6, 0.8, 1.0, 1.2, 1.4, 1.6, 1.8, 2.0, 2.2]
@@ -115,7 +115,7 @@ def model(bench: Bench) -> None:
             theirs = min(variation(thresholded(y, l1_tv(y, weight), k)) for weight in WEIGHTS[::2])
             for method in ["mpec-epm", "mpec-adm"]:
                 x, result = denoise(bench, y, "--method", method, "--noise", level)
-                is_met &= np.count_nonzero(x != y) <= k and variation(x) < theirs
+                is_met &= int(np.count_nonzero(x != y)) <= k and variation(x) < theirs
                 cells += [f"{variation(x) / theirs:.3f}", f"{snr(x, clean):.1f}", duration(result["seconds"]["solve"])]
             row(f"{name}, {level}", *cells, bench.verdict(is_met))
 
