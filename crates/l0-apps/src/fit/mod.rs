@@ -1,6 +1,7 @@
 //! Best-subset fitting: check, scale, search, polish, verify.
 
 mod method;
+mod penalized;
 mod result;
 mod scale;
 mod select;

@@ -81,3 +81,22 @@ fn a_rare_class_is_in_every_training_set() {
             && select(9, 41).is_err()
     );
 }
+
+#[test]
+fn a_penalty_gives_the_best_size_of_the_whole_path() {
+    let (x, y) = data(60, 24, 0.6);
+    let task = BestSubset::new(&x, &y);
+    let path = task.path(0..=24).unwrap();
+    for penalty in [1e-3, 0.2, 2.0, 1e3] {
+        let best = path
+            .iter()
+            .map(|fit| fit.objective() + penalty * fit.support().len() as f64)
+            .fold(f64::INFINITY, f64::min);
+        assert!(
+            (task.solve_penalized(penalty).unwrap().objective() / best - 1.0).abs() < 1e-9,
+            "{penalty}"
+        );
+    }
+    assert_eq!(task.clone().at_most(2).solve_penalized(1e-3).unwrap().support().len(), 2);
+    assert!(task.solve_penalized(-1.0).is_err());
+}

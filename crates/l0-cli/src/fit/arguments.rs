@@ -40,7 +40,13 @@ pub(crate) struct Arguments {
 
     /// The most features to use, or a range such as 1..20 for a path
     #[arg(short, value_name = "K", value_parser = sizes, allow_negative_numbers = true)]
-    pub(super) k: Sizes,
+    #[arg(required_unless_present = "penalty")]
+    pub(super) k: Option<Sizes>,
+
+    /// Add this to the objective for each feature, in place of -k
+    #[arg(long, value_name = "λ", value_parser = non_negative, allow_hyphen_values = true, help_heading = "Model")]
+    #[arg(conflicts_with_all = ["k", "cv", "criterion"])]
+    pub(super) penalty: Option<f64>,
 
     /// squared is half the squared residual
     #[arg(long, default_value = "squared", value_parser = one_of(LOSSES), help_heading = "Model")]

@@ -60,7 +60,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         );
     } else if selection.is_some()
         && fits.len() > 1
-        && chosen.k() == arguments.k.last
+        && arguments.k.is_some_and(|k| k.last == chosen.k())
         && chosen.k() < data.names().len()
     {
         warnings
@@ -141,8 +141,11 @@ fn solve(
     if let Some(count) = arguments.common.max_iterations {
         task = task.max_iterations(count);
     }
+    let Some(k) = arguments.k else {
+        return Ok((vec![task.solve_penalized(arguments.penalty.unwrap_or_default())?], None));
+    };
     let (ks, rule) = (
-        arguments.k.first..=arguments.k.last,
+        k.first..=k.last,
         if arguments.one_se { Criterion::OneStandardError } else { Criterion::CrossValidation },
     );
     let Some(criterion) = arguments.cv.map(rule).or(arguments.criterion) else {

@@ -103,7 +103,7 @@ impl<'a> Solution<'a> {
                 .find(|entry| Some(entry.1) == arguments.criterion)
                 .map(|entry| entry.0)),
             tuned_ridge: selection.and_then(|selection| selection.tuned_ridge),
-            path: (arguments.k.is_path || selection.is_some())
+            path: (arguments.k.is_some_and(|k| k.is_path) || selection.is_some())
                 .then(|| fits.iter().enumerate().map(step).collect()),
         }
     }
