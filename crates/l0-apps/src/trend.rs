@@ -260,13 +260,13 @@ impl<'a> Trend<'a> {
         check::each("y", self.y, "finite, and at most 1e100 in size", |value| {
             value.abs() <= 1e100
         })?;
-        match () {
-            () if self.degree > 2 => Err(Error::setting("degree", self.degree, "0, 1 or 2")),
-            () if self.starts == 0 => Err(Error::setting("starts", 0, "at least 1")),
-            () if self.y.len() >= u32::MAX as usize => {
-                Err(Error::setting("the length of y", self.y.len(), "below 2³²"))
-            }
-            () => self.k.ok_or_else(|| Error::setting("k", "missing", "set with `at_most`")),
+        if self.degree > 2 {
+            return Err(Error::setting("degree", self.degree, "0, 1 or 2"));
         }
+        check::at_least_one("starts", self.starts)?;
+        if self.y.len() >= u32::MAX as usize {
+            return Err(Error::setting("the length of y", self.y.len(), "below 2³²"));
+        }
+        self.k.ok_or_else(|| Error::setting("k", "missing", "set with `at_most`"))
     }
 }

@@ -38,3 +38,8 @@ pub fn non_negative(name: &'static str, value: f64) -> Result<()> {
         Err(Error::setting(name, value, "finite and at least 0"))
     }
 }
+
+/// Fails if a setting that counts something is zero.
+pub fn at_least_one(name: &'static str, count: usize) -> Result<()> {
+    if count > 0 { Ok(()) } else { Err(Error::setting(name, 0, "at least 1")) }
+}

@@ -4,9 +4,9 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::date::is_date_name;
-use crate::error::{list, quote};
+use crate::error::quote;
 use crate::lines::Lines;
-use crate::names::find_name;
+use crate::names::find_column;
 use crate::source::Source;
 use crate::table::Dialect;
 use crate::timeline::Timeline;
@@ -128,9 +128,7 @@ impl SeriesReader {
             })
             .collect();
         let column = match &self.column {
-            Some(name) => find_name(names(), name).ok_or_else(|| {
-                Error::new(file, format!("has no column {}; it has {}", quote(name), list(names())))
-            })?,
+            Some(name) => find_column(file, names(), name)?,
             None => *numeric
                 .iter()
                 .rfind(|&&column| !is_date_name(&grid.columns[column].name))

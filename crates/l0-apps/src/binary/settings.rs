@@ -1,6 +1,6 @@
 //! The settings of every task on a graph.
 
-use l0_core::{Control, Effort, Error, Result};
+use l0_core::{Control, Effort, Result, check};
 use l0_mpec::MpecMethod;
 
 use l0_core::named_methods;
@@ -116,9 +116,7 @@ impl BinarySettings {
 
     /// Checks the settings, and starts the clock.
     pub(crate) fn start(&self) -> Result<Control> {
-        if self.starts == 0 {
-            return Err(Error::setting("starts", 0, "at least 1"));
-        }
+        check::at_least_one("starts", self.starts)?;
         Ok(self.control.start_with(self.effort))
     }
 

@@ -182,9 +182,7 @@ impl<'a> BestSubset<'a> {
         })?;
         check::non_negative("ridge", self.ridge_or_default())?;
         self.bounds.check_holds_zero(columns)?;
-        if self.starts == 0 {
-            return Err(Error::setting("starts", 0, "at least 1"));
-        }
+        check::at_least_one("starts", self.starts)?;
         if ks.is_empty() {
             return Err(Error::setting(
                 "k",

@@ -31,7 +31,8 @@ pub(super) fn is_proved(problem: &HoldingProblem, control: &Control) -> bool {
     let mut bounds: Bounds = problem.sizes.iter().map(hull).collect();
     let misses = |x: &[f64]| -> Vec<f64> {
         let miss = |(row, &(low, high)): (&Vec<f64>, &(f64, f64))| {
-            dot(row, x) - dot(row, x).clamp(low, high)
+            let level = dot(row, x);
+            level - level.clamp(low, high)
         };
         problem.rows.iter().zip(&problem.limits).map(miss).collect()
     };

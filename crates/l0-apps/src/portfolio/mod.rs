@@ -254,9 +254,7 @@ impl<'a> Portfolio<'a> {
                 ));
             }
         }
-        if self.starts == 0 {
-            return Err(Error::setting("starts", 0, "at least 1"));
-        }
+        check::at_least_one("starts", self.starts)?;
         if let Some(benchmark) =
             self.benchmark.filter(|&benchmark| benchmark >= assets || assets == 1)
         {

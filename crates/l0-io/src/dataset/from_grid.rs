@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::{Dataset, DatasetReader, Features, Target, dropped_rows_warning};
-use crate::error::{list, quote};
+use crate::error::quote;
 use crate::grid::Grid;
-use crate::names::find_name;
+use crate::names::find_column;
 use crate::table::resembles_number;
 use crate::{Error, Remedy, Result};
 
@@ -64,14 +64,7 @@ struct Conversion<'a> {
 
 impl Conversion<'_> {
     fn find(&self, name: &str) -> Result<usize> {
-        let names = self.grid.columns.iter().map(|column| &column.name);
-        let absent = || {
-            Error::new(
-                self.file,
-                format!("has no column {}; it has {}", quote(name), list(names.clone())),
-            )
-        };
-        find_name(names.clone(), name).ok_or_else(absent)
+        find_column(self.file, self.grid.columns.iter().map(|column| &column.name), name)
     }
 
     fn error_at(&self, row: usize, column: usize, cause: &str) -> Error {

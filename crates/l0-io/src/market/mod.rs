@@ -12,9 +12,8 @@ use std::path::Path;
 
 use l0_core::faer::Mat;
 
-use crate::error::{list, quote};
 use crate::lines::Lines;
-use crate::names::find_name;
+use crate::names::find_column;
 use crate::source::Source;
 use crate::table::Dialect;
 use crate::{DateOrder, Decimal, Error, Result, npy, table};
@@ -197,14 +196,7 @@ impl MarketReader {
 
     /// Which of the columns are not dropped, and which is the benchmark.
     fn roles(&self, file: &str, names: &[String]) -> Result<(Vec<bool>, Option<usize>)> {
-        let find = |name: &String| {
-            find_name(names.iter(), name).ok_or_else(|| {
-                Error::new(
-                    file,
-                    format!("has no column {}; it has {}", quote(name), list(names.iter())),
-                )
-            })
-        };
+        let find = |name: &String| find_column(file, names.iter(), name);
         let mut is_used = vec![true; names.len()];
         for name in &self.dropped {
             is_used[find(name)?] = false;

@@ -187,9 +187,7 @@ impl<'a> Sparsest<'a> {
         if let Some(offset) = self.offset.filter(|offset| !(offset.is_normal() && *offset > 0.0)) {
             return Err(Error::setting("offset", offset, "finite and above 0"));
         }
-        if self.starts == 0 {
-            return Err(Error::setting("starts", 0, "at least 1"));
-        }
+        check::at_least_one("starts", self.starts)?;
         Ok(solver::solve(self, &Columns::from_matrix("A", &self.matrix)?, &control))
     }
 }

@@ -202,9 +202,7 @@ impl<'a> Alpa<'a> {
         let settings = &self.settings;
         check::not_empty("x", self.dimension)?;
         check::non_negative("penalty", settings.penalty)?;
-        if settings.starts == 0 {
-            return Err(Error::setting("starts", 0, "at least 1"));
-        }
+        check::at_least_one("starts", settings.starts)?;
         if let Some(bound) = settings.lipschitz.filter(|value| !(value.is_normal() && *value > 0.0))
         {
             return Err(Error::setting("lipschitz", bound, "finite and above 0"));
