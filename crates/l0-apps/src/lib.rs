@@ -19,8 +19,8 @@ pub use bisect::Bisection;
 pub use communities::Communities;
 pub use denoise::{Denoise, DenoiseMethod, Restoration};
 pub use densest::DensestSubgraph;
-pub use fit::{BestSubset, Criterion, Fit, FitMethod, FitWarning, Selection};
-pub use l0_convex::Loss;
+pub use fit::{BestSubset, Criterion, Fit, FitMethod, FitWarning, Loss, Selection};
+
 pub use l0_core::{
     Bounds, Control, Effort, Error, Graph, Matrix, Merge, Progress, Result, Status, faer, sprs,
 };

@@ -61,7 +61,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
             format!("row {}: the prediction overflows", row + 1),
         ));
     }
-    let probability = |score: &f64| (1.0 + (-score).exp()).recip();
+    let is_logistic = model.loss() == "logistic";
+    let [one, many] =
+        if is_logistic { ["probability", "probabilities"] } else { ["score", "scores"] };
+    let confidence =
+        |&score: &f64| if is_logistic { (1.0 + (-score).exp()).recip() } else { score };
     let class =
         |score: f64| model.classes().map(|classes| classes[usize::from(score > 0.0)].as_str());
 
@@ -79,19 +83,18 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         let mut result = json!({"command": "predict", "version": env!("CARGO_PKG_VERSION"), "warnings": warnings, "target": model.target(), "rows": scores.len()});
         result["predictions"] = scores.iter().map(prediction).collect();
         if let Some([_, positive]) = model.classes() {
-            (result["positive"], result["probabilities"]) =
-                (json!(positive), scores.iter().map(probability).collect());
+            (result["positive"], result[many]) =
+                (json!(positive), scores.iter().map(confidence).collect());
         }
         report::write_out(&format!("{result:#}"))
     } else {
         report::warn(&warnings);
-        let title = model
-            .classes()
-            .map_or(String::new(), |classes| format!("probability of {}", classes[1]));
+        let title =
+            model.classes().map_or(String::new(), |classes| format!("{one} of {}", classes[1]));
         let line = |(row, score): (usize, &f64)| {
             let [first, second] = class(*score)
                 .map_or([text::number(*score), String::new()], |label| {
-                    [label.to_owned(), text::number(probability(score))]
+                    [label.to_owned(), text::number(confidence(score))]
                 });
             [(row + 1).to_string(), first, second]
         };
@@ -116,10 +119,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         };
         let line = |score: &f64| {
             class(*score).map_or(vec![format!("{score:?}")], |label| {
-                vec![cell(label), format!("{:?}", probability(score))]
+                vec![cell(label), format!("{:?}", confidence(score))]
             })
         };
-        let header = ["prediction", "probability"][..1 + usize::from(model.classes().is_some())]
+        let header = ["prediction", one][..1 + usize::from(model.classes().is_some())]
             .iter()
             .map(|&title| title.to_owned())
             .collect();

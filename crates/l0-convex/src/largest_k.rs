@@ -13,7 +13,7 @@
 //!   With ρ = L each step cuts the error to a third.
 
 use l0_core::prox::LargestKPenalty;
-use l0_core::{Bounds, Control, Prox, Result, Smooth, Status, check, norms};
+use l0_core::{Bounds, Control, Error, Prox, Result, Smooth, Status, check, norms};
 
 use crate::{Outcome, estimate_lipschitz};
 
@@ -34,6 +34,7 @@ pub enum LargestKMethod {
 #[derive(Clone, Debug)]
 pub struct LargestK {
     k: usize,
+    kept: Vec<usize>,
     bounds: Bounds,
     method: LargestKMethod,
     lipschitz: Option<f64>,
@@ -48,6 +49,7 @@ impl LargestK {
     pub fn new(k: usize) -> Self {
         Self {
             k,
+            kept: Vec::new(),
             bounds: Bounds::default(),
             method: LargestKMethod::default(),
             lipschitz: None,
@@ -59,6 +61,13 @@ impl LargestK {
     #[must_use]
     pub fn bounds(mut self, bounds: Bounds) -> Self {
         self.bounds = bounds;
+        self
+    }
+
+    /// Entries that are always among the `k` that may be nonzero.
+    #[must_use]
+    pub fn keep(mut self, kept: &[usize]) -> Self {
+        self.kept = kept.to_vec();
         self
     }
 
@@ -95,13 +104,21 @@ impl LargestK {
         check::size("x", f.dimension().unwrap_or(x.len()), x.len())?;
         check::non_negative("lipschitz", self.lipschitz.unwrap_or(0.0))?;
         self.bounds.check_holds_zero(x.len())?;
+        check::indices("keep", &self.kept, x.len())?;
+        if self.kept.len() > self.k {
+            return Err(Error::setting(
+                "k",
+                self.k,
+                format!("at least the {} that are kept", self.kept.len()),
+            ));
+        }
         let control = control.start();
         self.bounds.clone().apply(x, 1.0);
         let known = self.lipschitz.filter(|&given| given > 0.0);
         let mut run = Run {
             lipschitz: 1.01 * known.unwrap_or_else(|| estimate_lipschitz(f, x, &control)),
             f,
-            penalty: LargestKPenalty::new(self.k, self.bounds.clone()),
+            penalty: LargestKPenalty::new(self.k, self.bounds.clone()).keep(&self.kept),
             point: x.to_vec(),
             other: x.to_vec(),
             dual: vec![0.0; x.len()],

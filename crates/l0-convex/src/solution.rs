@@ -58,6 +58,20 @@ impl SupportFit {
         x
     }
 
+    /// The same point with `members` first in its support, at zero if they were not in it.
+    #[must_use]
+    pub fn led_by(self, members: &[usize]) -> Self {
+        if self.support.starts_with(members) {
+            return self;
+        }
+        let lead = |&member: &usize| {
+            self.entries().find(|entry| entry.0 == member).unwrap_or((member, 0.0))
+        };
+        let others = self.entries().filter(|entry| !members.contains(&entry.0));
+        let (support, coefficients) = members.iter().map(lead).chain(others).unzip();
+        Self { support, coefficients, ..self }
+    }
+
     pub(crate) fn without_zeros(self) -> Self {
         let (support, coefficients) = self.entries().filter(|entry| entry.1 != 0.0).unzip();
         Self { support, coefficients, ..self }

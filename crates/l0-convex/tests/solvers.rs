@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use l0_convex::{
-    Admm, Cholesky, Fista, LargestK, LargestKMethod, LinearModel, Loss, Objective, SupportFit,
+    Admm, Cholesky, Fista, LargestK, LargestKMethod, LinearModel, Objective, SmoothLoss, SupportFit,
 };
 use l0_core::design::Design;
 use l0_core::faer::Mat;
@@ -114,16 +114,16 @@ fn refits_meet_the_optimality_conditions() {
         if seed % 4 == 0 {
             (0..rows).for_each(|row| a[(row, 0)] = a[(row, columns - 1)]);
         }
-        let loss = [Loss::Squared, Loss::Logistic][seed as usize % 2];
+        let loss = [SmoothLoss::Squared, SmoothLoss::Logistic][seed as usize % 2];
         let mut y: Vec<f64> = b
             .iter()
-            .map(|value| if loss == Loss::Squared { *value } else { value.signum() })
+            .map(|value| if loss == SmoothLoss::Squared { *value } else { value.signum() })
             .collect();
         (y[0], y[1]) = (1.0, -1.0);
         let bounds = [Bounds::default(), Bounds::new(0.0, f64::INFINITY), Bounds::new(-0.3, 0.6)]
             [seed as usize % 3]
             .clone();
-        let ridges = vec![if loss == Loss::Squared { 0.0 } else { 1e-3 }; columns];
+        let ridges = vec![if loss == SmoothLoss::Squared { 0.0 } else { 1e-3 }; columns];
         let design = Design::new(Matrix::from(&a), true, f64::recip).unwrap();
         let model =
             LinearModel::new(design, loss, y, ridges, bounds.clone()).unwrap().with_intercept();

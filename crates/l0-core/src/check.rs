@@ -43,3 +43,15 @@ pub fn non_negative(name: &'static str, value: f64) -> Result<()> {
 pub fn at_least_one(name: &'static str, count: usize) -> Result<()> {
     if count > 0 { Ok(()) } else { Err(Error::setting(name, 0, "at least 1")) }
 }
+
+/// Fails at the first index that is not below `count`.
+pub fn indices(name: &'static str, indices: &[usize], count: usize) -> Result<()> {
+    let stray = indices.iter().find(|&&index| index >= count);
+    stray.map_or(Ok(()), |index| {
+        Err(Error::setting(
+            name,
+            format!("given the index {index}"),
+            format!("given indices below {count}"),
+        ))
+    })
+}

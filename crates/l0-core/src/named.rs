@@ -4,7 +4,7 @@
 #[doc(hidden)]
 #[macro_export]
 macro_rules! named_methods {
-    ($type:ty { $($variant:ident => $name:literal),+ $(,)? }) => {
+    ($setting:literal, $type:ty { $($variant:ident => $name:literal),+ $(,)? }) => {
         impl $type {
             /// Every choice.
             pub const ALL: &[Self] = &[$(Self::$variant),+];
@@ -29,9 +29,10 @@ macro_rules! named_methods {
             fn from_str(name: &str) -> $crate::Result<Self> {
                 match name {
                     $($name => Ok(Self::$variant),)+
-                    _ => Err($crate::Error::setting("method", name, format!("one of {}", [$($name),+].join(", ")))),
+                    _ => Err($crate::Error::setting($setting, name, format!("one of {}", [$($name),+].join(", ")))),
                 }
             }
         }
     };
+    ($type:ty { $($list:tt)+ }) => { $crate::named_methods!("method", $type { $($list)+ }); };
 }

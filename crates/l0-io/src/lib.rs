@@ -19,6 +19,7 @@ mod npy;
 mod output;
 mod picture;
 mod qubo;
+mod records;
 mod series;
 mod source;
 mod table;

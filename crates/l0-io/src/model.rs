@@ -44,9 +44,11 @@ pub(crate) struct Term {
 }
 
 impl SavedModel {
-    /// From the `(feature, coefficient)` pairs of a fit to `data`. With `classes` it is logistic.
+    /// From the `(feature, coefficient)` pairs of a fit to `data`. `loss` is `squared` or `dantzig`, or with
+    /// `classes` it is `logistic` or `hinge`.
     pub fn new(
         data: &Dataset,
+        loss: &str,
         classes: Option<&Classes>,
         intercept: f64,
         nonzeros: impl IntoIterator<Item = (usize, f64)>,
@@ -68,7 +70,7 @@ impl SavedModel {
         Self {
             format: FORMAT.to_owned(),
             version: VERSION,
-            loss: if classes.is_some() { "logistic" } else { "squared" }.to_owned(),
+            loss: loss.to_owned(),
             target: data.target_name().to_owned(),
             classes: classes.map(|classes| [classes.negative.clone(), classes.positive.clone()]),
             unnamed_columns: data.unnamed_columns,
@@ -81,6 +83,11 @@ impl SavedModel {
     /// The name of what it predicts.
     pub fn target(&self) -> &str {
         &self.target
+    }
+
+    /// The name of the loss that it was fitted under. Only a `logistic` model's scores are log-odds.
+    pub fn loss(&self) -> &str {
+        &self.loss
     }
 
     /// The labels of a score below zero and of one above, if it is a classifier.
@@ -122,7 +129,7 @@ impl SavedModel {
         let model: Self = serde_json::from_slice(&bytes).map_err(damaged)?;
         if !matches!(
             (model.loss.as_str(), &model.classes),
-            ("squared", None) | ("logistic", Some(_))
+            ("squared" | "dantzig", None) | ("logistic" | "hinge", Some(_))
         ) {
             return Err(source.error(format!(
                 "has the loss {}, which is not known or does not go with its classes",

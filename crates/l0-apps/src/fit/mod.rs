@@ -1,6 +1,9 @@
 //! Best-subset fitting: check, scale, search, polish, verify.
 
+mod check;
+mod loss;
 mod method;
+mod named;
 mod penalized;
 mod result;
 mod scale;
@@ -8,29 +11,31 @@ mod select;
 mod solver;
 mod verify;
 
+pub use loss::Loss;
 pub use method::FitMethod;
 pub use result::{Fit, FitWarning};
 pub use select::{Criterion, Selection};
 
+use std::collections::HashSet;
 use std::ops::RangeInclusive;
 
-use l0_convex::Loss;
-use l0_core::{Bounds, Control, Effort, Error, LinearOperator, Matrix, Result, check};
+use l0_core::{Bounds, Control, Effort, Error, Matrix, Result};
 use l0_search::SwapSearch;
 
 use self::scale::Scaled;
 use self::solver::Solver;
 
-const LONGEST_PATH: usize = 10_000;
-
-/// Minimizes `Σ loss(xᵢ·β + b, yᵢ) + ridge/2 · ‖β‖²` with at most `k` nonzeros in `β`. The intercept `b` is free.
+/// Minimizes `Σ wᵢ loss(xᵢ·β + b, yᵢ) + ridge/2 · ‖β‖²` with at most `k` nonzeros in `β`. The intercept `b` is free.
 ///
 /// Work runs on the current `rayon` thread pool. The answer does not depend on its size.
 #[derive(Clone, Debug)]
 pub struct BestSubset<'a> {
     x: Matrix<'a>,
     y: &'a [f64],
+    weights: Option<&'a [f64]>,
     k: Option<usize>,
+    kept: Vec<usize>,
+    groups: &'a [usize],
     loss: Loss,
     ridge: Option<f64>,
     standardize: bool,
@@ -50,7 +55,10 @@ impl<'a> BestSubset<'a> {
         Self {
             x: x.into(),
             y,
+            weights: None,
             k: None,
+            kept: Vec::new(),
+            groups: &[],
             loss: Loss::default(),
             ridge: None,
             standardize: false,
@@ -72,14 +80,37 @@ impl<'a> BestSubset<'a> {
         self
     }
 
-    /// The default is squared loss. Under logistic loss `y` holds any two values, and the larger is the positive class.
+    /// Columns that are always chosen, and count towards k. One may still get the coefficient 0, as at a bound.
+    #[must_use]
+    pub fn keep(mut self, columns: impl IntoIterator<Item = usize>) -> Self {
+        self.kept = columns.into_iter().collect();
+        self.kept.sort_unstable();
+        self.kept.dedup();
+        self
+    }
+
+    /// A label for each column. Columns with the same label are chosen together, and k counts such groups.
+    #[must_use]
+    pub fn groups(mut self, labels: &'a [usize]) -> Self {
+        self.groups = labels;
+        self
+    }
+
+    /// A weight for each row, at least 0. A row of weight 2 counts as that row twice.
+    #[must_use]
+    pub fn weights(mut self, weights: &'a [f64]) -> Self {
+        self.weights = Some(weights);
+        self
+    }
+
+    /// The default is squared loss. Under one that [classifies](Loss::classifies), `y` holds any two values, and the larger is the positive class.
     #[must_use]
     pub fn loss(mut self, loss: Loss) -> Self {
         self.loss = loss;
         self
     }
 
-    /// The default is 0 under squared loss and 0.01 under logistic loss.
+    /// The default is 0.01 under logistic and hinge loss, and else 0.
     #[must_use]
     pub fn ridge(mut self, ridge: f64) -> Self {
         self.ridge = Some(ridge);
@@ -87,7 +118,7 @@ impl<'a> BestSubset<'a> {
     }
 
     /// With `true`, the ridge applies to each coefficient times its column's standard deviation (about zero if there
-    /// is no intercept, and dividing by the number of rows). Coefficients and bounds stay in the data's units.
+    /// is no intercept, and dividing by the total weight). Coefficients and bounds stay in the data's units.
     #[must_use]
     pub fn standardize(mut self, standardize: bool) -> Self {
         self.standardize = standardize;
@@ -158,56 +189,41 @@ impl<'a> BestSubset<'a> {
     }
 
     /// One fit for each `k`, each started from its neighbours. The objective never rises along the path, and the time
-    /// limit covers all of it.
+    /// limit covers all of it. A range that starts below the number of kept columns starts there instead.
     pub fn path(&self, ks: RangeInclusive<usize>) -> Result<Vec<Fit>> {
         let control = self.control.start_with(self.effort);
         let ks = self.check(ks)?;
         let scaled = Scaled::new(self)?;
-        let control = control.scaled(scaled.objective_unit, 0.0);
-        let answers = Solver::new(self, &scaled.model).path(&ks, &control)?;
+        let (kinked, control) =
+            (scaled.kinked(self.loss), control.scaled(scaled.objective_unit, 0.0));
+        let search = SwapSearch::new(&scaled.model)
+            .kinked(kinked.as_ref())
+            .structure(self.groups, &self.kept);
+        let answers = Solver::new(self, &scaled.model, kinked.as_ref(), &search, &control)
+            .path(&ks, &control)?;
         Ok(verify::verify(self, &scaled, answers))
     }
 
     fn ridge_or_default(&self) -> f64 {
-        self.ridge.unwrap_or(if self.loss == Loss::Squared { 0.0 } else { 0.01 })
+        self.ridge.unwrap_or(if self.loss.classifies() { 0.01 } else { 0.0 })
     }
 
-    /// Checks all but the entries of `x`, which scaling reads anyway. Returns the sizes to solve for.
-    fn check(&self, ks: RangeInclusive<usize>) -> Result<Vec<usize>> {
-        let (rows, columns) = (self.x.rows(), self.x.columns());
-        check::not_empty("x", rows.min(columns))?;
-        check::size("y", rows, self.y.len())?;
-        check::each("y", self.y, "finite, and at most 1e140 in size", |value| {
-            value.abs() <= 1e140
-        })?;
-        check::non_negative("ridge", self.ridge_or_default())?;
-        self.bounds.check_holds_zero(columns)?;
-        check::at_least_one("starts", self.starts)?;
-        if ks.is_empty() {
-            return Err(Error::setting(
-                "k",
-                format!("{}..{}", ks.start(), ks.end()),
-                "a rising range",
-            ));
-        }
-        let (first, last) = ks.into_inner();
-        let is_rank_limited = self.ridge_or_default() == 0.0 && self.bounds.is_unbounded();
-        if last.min(columns).min(if is_rank_limited { rows } else { usize::MAX })
-            > SwapSearch::LARGEST_SUPPORT
-        {
-            return Err(Error::setting(
-                "k",
-                last,
-                format!("at most {}", SwapSearch::LARGEST_SUPPORT),
-            ));
-        }
-        if last - first >= LONGEST_PATH {
-            return Err(Error::setting(
-                "k",
-                format!("{first}..{last}"),
-                format!("a range of at most {LONGEST_PATH} values"),
-            ));
-        }
-        Ok((first..=last).collect())
+    fn weight(&self, row: usize) -> f64 {
+        self.weights.map_or(1.0, |weights| weights[row])
+    }
+
+    fn total_weight(&self) -> f64 {
+        self.weights.map_or(self.y.len() as f64, |weights| weights.iter().sum())
+    }
+
+    /// What these columns and the kept ones count against k.
+    fn size(&self, columns: impl IntoIterator<Item = usize>) -> usize {
+        let group = |column: usize| self.groups.get(column).copied().unwrap_or(column);
+        columns
+            .into_iter()
+            .chain(self.kept.iter().copied())
+            .map(group)
+            .collect::<HashSet<_>>()
+            .len()
     }
 }

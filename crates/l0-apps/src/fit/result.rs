@@ -87,7 +87,8 @@ impl Fit {
         &self.warnings
     }
 
-    /// `x·β + b` for each row of `x`: the prediction under squared loss, and the log-odds under logistic loss.
+    /// `x·β + b` for each row of `x`: the prediction, or for two classes a score that is above 0 for the positive one.
+    /// Under logistic loss it is the log-odds.
     pub fn scores<'a>(&self, x: impl Into<Matrix<'a>>) -> Result<Vec<f64>> {
         let x = x.into();
         check::size("a row of x", self.features, x.columns())?;

@@ -2,21 +2,21 @@
 
 use std::ops::RangeInclusive;
 
-use l0_convex::Loss;
 use l0_core::{Control, Effort, Error, LinearOperator, Result, Status};
 use rayon::prelude::*;
 
-use super::{BestSubset, Fit};
+use super::scale::signed_labels;
+use super::{BestSubset, Fit, Loss};
 
 /// The ridges to try, for each row and on standardized coefficients.
 const SQUARED_RIDGES: [f64; 6] = [0.0, 0.01, 0.04, 0.15, 0.5, 1.5];
-const LOGISTIC_RIDGES: [f64; 5] = [1e-4, 1e-3, 6e-3, 0.03, 0.15];
+const CLASS_RIDGES: [f64; 5] = [1e-4, 1e-3, 6e-3, 0.03, 0.15];
 
 /// How to choose from a path. The least score wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Criterion {
-    /// The mean squared error or logistic loss on held-out rows, over this many folds.
+    /// The mean squared error, logistic loss or hinge loss on held-out rows, over this many folds.
     CrossValidation(usize),
     /// The same, but the smallest k within one standard error of the least score is chosen.
     OneStandardError(usize),
@@ -63,7 +63,7 @@ impl BestSubset<'_> {
                 .map(|fit| self.information(fit, criterion))
                 .collect::<Result<Vec<f64>>>()?;
             // With more columns than rows, a search can drive the deviance down faster than any of the penalties rises.
-            let (rows, columns) = (self.y.len() as f64, self.x.columns() as f64);
+            let (rows, columns) = (self.total_weight(), self.x.columns() as f64);
             let is_sound =
                 |fit: &&Fit| columns < rows || fit.support.len() as f64 <= rows / columns.ln();
             let chosen = least(&scores[..path.iter().take_while(is_sound).count().max(1)]);
@@ -72,10 +72,14 @@ impl BestSubset<'_> {
         // The first fit checks the data, so that an error names a row of the whole and not of a fold.
         let control = self.control.start_with(self.effort);
         self.check(ks.clone())?;
-        self.clone().control(control.silent()).effort(Effort::Fast).path(0..=0)?;
-        let (rows, assignment) = (self.y.len() as f64, self.assign(folds, &control)?);
-        let grid: &[f64] =
-            if self.loss == Loss::Squared { &SQUARED_RIDGES } else { &LOGISTIC_RIDGES };
+        self.clone().control(control.silent()).effort(Effort::Fast).path(0..=self.size([]))?;
+        let (rows, assignment) = (self.total_weight(), self.assign(folds, &control)?);
+        let grid: &[f64] = match self.loss {
+            Loss::Squared => &SQUARED_RIDGES,
+            // This loss is not a square, so no ridge has the same meaning for all data.
+            Loss::Dantzig => &[0.0],
+            _ => &CLASS_RIDGES,
+        };
         let shares = self.ridge.map_or(grid.to_vec(), |ridge| vec![ridge / rows]);
         let trials = control.share(2).silent();
         let losses = (0..folds)
@@ -115,17 +119,14 @@ impl BestSubset<'_> {
 
     /// Each row's fold. Rows are dealt in turn, shuffled, and one class after the other.
     fn assign(&self, folds: usize, control: &Control) -> Result<Vec<usize>> {
-        let rows = self.y.len();
+        let counted: Vec<usize> = (0..self.y.len()).filter(|&row| self.weight(row) > 0.0).collect();
+        let (rows, mut random) = (counted.len(), control.random(u64::MAX));
         if !(2..=rows).contains(&folds) {
             return Err(Error::setting("folds", folds, format!("from 2 to the {rows} rows")));
         }
-        let (is_first, mut random) = (
-            |row: usize| self.loss != Loss::Squared && self.y[row] == self.y[0],
-            control.random(u64::MAX),
-        );
-        if self.loss != Loss::Squared
-            && !(2..=rows.saturating_sub(2))
-                .contains(&(0..rows).filter(|&row| is_first(row)).count())
+        let is_first = |row: usize| self.loss.classifies() && self.y[row] == self.y[0];
+        if self.loss.classifies()
+            && !(2..=rows - 2).contains(&counted.iter().filter(|&&row| is_first(row)).count())
         {
             return Err(Error::setting(
                 "the smaller class",
@@ -133,9 +134,10 @@ impl BestSubset<'_> {
                 "two or more, so that every fold trains on both",
             ));
         }
-        let mut order: Vec<_> = (0..rows).map(|row| (is_first(row), random.seed(), row)).collect();
+        let mut order: Vec<_> =
+            counted.into_iter().map(|row| (is_first(row), random.seed(), row)).collect();
         order.sort_unstable();
-        let mut assignment = vec![0; rows];
+        let mut assignment = vec![0; self.y.len()];
         order.iter().enumerate().for_each(|(place, entry)| assignment[entry.2] = place % folds);
         Ok(assignment)
     }
@@ -153,11 +155,14 @@ impl BestSubset<'_> {
             (0..self.y.len()).partition(|&row| assignment[row] == fold);
         let (x, y) =
             (self.x.select_rows(&train), train.iter().map(|&row| self.y[row]).collect::<Vec<_>>());
-        let test_x = self.x.select_rows(&test);
+        let weights: Vec<f64> = train.iter().map(|&row| self.weight(row)).collect();
+        let (test_x, test_weight) =
+            (self.x.select_rows(&test), test.iter().map(|&row| self.weight(row)).sum::<f64>());
         let standardize = self.standardize || self.ridge.is_none();
         let task = BestSubset {
             x: (&x).into(),
             y: &y,
+            weights: self.weights.map(|_| &weights[..]),
             standardize,
             effort: Effort::Fast,
             control: control.clone(),
@@ -165,42 +170,42 @@ impl BestSubset<'_> {
         };
         let mut losses = Vec::new();
         for share in shares {
-            for fit in task.clone().ridge(share * train.len() as f64).path(ks.clone())? {
+            for fit in task.clone().ridge(share * task.total_weight()).path(ks.clone())? {
                 losses.push(
-                    self.deviance(&fit.scores(&test_x)?, test.iter().copied()) / test.len() as f64,
+                    self.deviance(&fit.scores(&test_x)?, test.iter().copied())? / test_weight,
                 );
             }
         }
         Ok(losses)
     }
 
-    /// The sum of squared errors or of logistic losses, for the scores of these rows.
-    fn deviance(&self, scores: &[f64], rows: impl Iterator<Item = usize>) -> f64 {
-        let positive = self.y.iter().copied().fold(f64::MIN, f64::max);
-        let loss = |(score, row): (&f64, usize)| {
-            let margin = if self.y[row] == positive { *score } else { -score };
-            if self.loss == Loss::Squared {
-                (score - self.y[row]).powi(2)
-            } else {
-                (-margin).max(0.0) + (-margin.abs()).exp().ln_1p()
-            }
-        };
-        scores.iter().zip(rows).map(loss).sum()
+    /// The weighted sum of the errors of the scores of these rows.
+    fn deviance(&self, scores: &[f64], rows: impl Iterator<Item = usize>) -> Result<f64> {
+        let labels = self.loss.classifies().then(|| signed_labels(self.y)).transpose()?;
+        let targets = labels.as_deref().unwrap_or(self.y);
+        Ok(scores
+            .iter()
+            .zip(rows)
+            .map(|(&score, row)| self.weight(row) * self.loss.error(score, targets[row]))
+            .sum())
     }
 
     fn information(&self, fit: &Fit, criterion: Criterion) -> Result<f64> {
-        let (rows, size) = (self.y.len() as f64, fit.support.len());
-        let total = self.deviance(&fit.scores(&self.x)?, 0..self.y.len());
+        let (rows, size) = (self.total_weight(), fit.support.len());
+        let total = self.deviance(&fit.scores(&self.x)?, 0..self.y.len())?;
         // An error at the level of rounding is no better for being smaller still.
-        let floor = (1e-30 * l0_core::kernels::dot(self.y, self.y)).max(f64::MIN_POSITIVE);
-        let deviance = if self.loss == Loss::Squared {
-            rows * (total.max(floor) / rows).ln()
-        } else {
+        let squares: f64 = self.y.iter().enumerate().map(|(row, y)| self.weight(row) * y * y).sum();
+        let floor = (1e-30 * squares).max(f64::MIN_POSITIVE);
+        let deviance = if self.loss.classifies() {
             2.0 * total
+        } else {
+            rows * (total.max(floor) / rows).ln()
         };
-        let subsets: f64 = (0..size)
-            .map(|index| ((self.x.columns() - index) as f64 / (index + 1) as f64).ln())
-            .sum();
+        let kept = self.size([]);
+        let (choices, chosen) =
+            (self.size(0..self.x.columns()) - kept, self.size(fit.support.iter().copied()) - kept);
+        let subsets: f64 =
+            (0..chosen).map(|index| ((choices - index) as f64 / (index + 1) as f64).ln()).sum();
         Ok(deviance
             + match criterion {
                 Criterion::Aic => 2.0 * size as f64,

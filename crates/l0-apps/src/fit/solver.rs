@@ -1,8 +1,7 @@
 //! Running the chosen method on the scaled model, for one k or a path of them.
 
-use l0_convex::{LargestK, LargestKMethod, LinearModel, Objective, SupportFit, estimate_lipschitz};
+use l0_convex::{KinkedModel, LinearModel, SupportFit, estimate_lipschitz};
 use l0_core::{Control, Effort, Result, Status};
-use l0_mpec::{MpecMethod, SparseMpec};
 use l0_search::SwapSearch;
 
 use super::verify::NO_LOSS;
@@ -18,23 +17,26 @@ pub(super) struct Answer {
 }
 
 pub(super) struct Solver<'a> {
-    task: &'a BestSubset<'a>,
-    model: &'a LinearModel<'a>,
-    search: SwapSearch<'a>,
-    empty: SupportFit,
+    pub(super) task: &'a BestSubset<'a>,
+    pub(super) model: &'a LinearModel<'a>,
+    pub(super) kinked: Option<&'a KinkedModel<'a>>,
+    pub(super) search: &'a SwapSearch<'a>,
+    /// The fit on the kept columns alone.
+    pub(super) empty: SupportFit,
     /// For the gradient methods, shared by every start and every k.
-    lipschitz: f64,
+    pub(super) lipschitz: f64,
 }
 
 impl<'a> Solver<'a> {
-    pub(super) fn new(task: &'a BestSubset<'a>, model: &'a LinearModel<'a>) -> Self {
-        Self {
-            task,
-            model,
-            search: SwapSearch::new(model),
-            empty: model.empty_fit(),
-            lipschitz: 0.0,
-        }
+    pub(super) fn new(
+        task: &'a BestSubset<'a>,
+        model: &'a LinearModel<'a>,
+        kinked: Option<&'a KinkedModel<'a>>,
+        search: &'a SwapSearch<'a>,
+        control: &Control,
+    ) -> Self {
+        let empty = search.refit(SupportFit::default(), &control.with_grace());
+        Self { task, model, kinked, search, empty, lipschitz: 0.0 }
     }
 
     pub(super) fn path(mut self, ks: &[usize], control: &Control) -> Result<Vec<Answer>> {
@@ -85,9 +87,11 @@ impl<'a> Solver<'a> {
                 .rev()
                 .for_each(|index| self.offer_neighbour(&mut answers, index, index + 1, control));
         }
+        let is_plain =
+            searches && self.kinked.is_none() && task.groups.is_empty() && task.kept.is_empty();
         for answer in answers
             .iter_mut()
-            .filter(|answer| searches && answer.fit.value > NO_LOSS && control.stopped().is_none())
+            .filter(|answer| is_plain && answer.fit.value > NO_LOSS && control.stopped().is_none())
         {
             if let Some(fit) = self.model.extend_by_orthogonalizing(&answer.fit, answer.k, control)
             {
@@ -140,104 +144,15 @@ impl<'a> Solver<'a> {
         is_endless: bool,
         control: &Control,
     ) -> Result<Answer> {
-        let is_convex = k == 0 || k >= self.model.design().columns();
+        let is_convex = k == self.task.size([]) || k >= self.search.choices();
         let wanted = if is_endless && !is_convex { usize::MAX } else { self.task.starts };
         let run = |start| self.run_start(k, start, previous, control);
         let best = best_of_starts(wanted, NO_LOSS, control, run, |answer| answer.fit.value)?;
 
         Ok(Answer { status: control.stopped().unwrap_or(best.status), ..best })
     }
-
-    fn run_start(
-        &self,
-        k: usize,
-        start: usize,
-        previous: &SupportFit,
-        control: &Control,
-    ) -> Result<Answer> {
-        let (model, columns) = (self.model, self.model.design().columns());
-        let mut random = control.random(start as u64);
-        let mut x = previous.to_dense(columns);
-        if start > 0 {
-            // The paper draws from N(0, I) under bounds of 1. With no bound, the scaled problem's own unit stands in.
-            let unit = (2.0 * self.empty.value).sqrt();
-            for (column, value) in x.iter_mut().enumerate() {
-                let (lower, upper) = model.bounds().get(column);
-                *value = unit.min(upper.max(-lower)) * random.normal();
-            }
-        }
-        let gradient_method = |method, x: &mut [f64]| {
-            let solver = LargestK::new(k)
-                .method(method)
-                .bounds(model.bounds().clone())
-                .lipschitz(self.lipschitz);
-            let solver = match self.task.max_iterations {
-                Some(count) => solver.max_iterations(count),
-                None => solver,
-            };
-            solver.minimize(&mut model.smooth(), x, control).map(|outcome| outcome.status)
-        };
-        let mpec = |method, x: &mut Vec<f64>| {
-            let objective =
-                Objective::new(columns).smooth(model.smooth()).bounds(model.bounds().clone());
-            let solver = SparseMpec::new(objective)
-                .at_most(k)
-                .method(method)
-                .start(x)
-                .control(control.clone());
-            let solver = match self.task.max_iterations {
-                Some(count) => solver.max_iterations(count),
-                None => solver,
-            };
-            let solution = solver.polish(false).solve()?;
-            *x = solution.x;
-            Ok(solution.status)
-        };
-        let status = match self.task.method {
-            FitMethod::ProxPgm => gradient_method(LargestKMethod::ProxPgm, &mut x)?,
-            FitMethod::ProxAdmm => gradient_method(LargestKMethod::ProxAdmm, &mut x)?,
-            FitMethod::Iht => gradient_method(LargestKMethod::Iht, &mut x)?,
-            FitMethod::MpecEpm => mpec(MpecMethod::Epm, &mut x)?,
-            FitMethod::MpecAdm => mpec(MpecMethod::Adm, &mut x)?,
-            FitMethod::Swap | FitMethod::Auto => {
-                let from = if start == 0 {
-                    previous.clone()
-                } else {
-                    self.search.random_start(k, &mut random, control)
-                };
-                return Ok(ended(k, self.search.descend(from, k, control), control));
-            }
-        };
-        Ok(Answer { k, fit: self.polish(&x, control), status })
-    }
-
-    /// The exact fit on the support of `x`.
-    fn polish(&self, x: &[f64], control: &Control) -> SupportFit {
-        let factors = self.model.design().factors();
-        let entries = || {
-            x.iter()
-                .copied()
-                .enumerate()
-                .filter(|&(column, value)| value != 0.0 && factors[column] != 0.0)
-        };
-        let refit = |scale: f64| {
-            let start = SupportFit::start(
-                entries().map(|(column, value)| (column, scale * value)),
-                self.empty.intercept,
-            );
-            self.model.refit(start, f64::INFINITY, &control.with_grace())
-        };
-        let mut fit = refit(1.0);
-        if !fit.exact && control.stopped().is_none() {
-            // From zero, a column that depends on the others stays out in place of sharing a coefficient with them.
-            fit = Some(refit(0.0))
-                .filter(|fresh| fresh.value <= fit.value * (1.0 + 1e-9) + 1e-26)
-                .unwrap_or(fit);
-        }
-        if fit.value <= self.empty.value { fit } else { self.empty.clone() }
-    }
 }
 
-fn ended(k: usize, fit: SupportFit, control: &Control) -> Answer {
+pub(super) fn ended(k: usize, fit: SupportFit, control: &Control) -> Answer {
     Answer { k, fit, status: control.stopped().unwrap_or(Status::Converged) }
 }

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use l0_convex::{LinearModel, SupportFit};
-use l0_core::kernels::{self, dot};
-use l0_core::{Effort, Status};
+use l0_convex::SupportFit;
+use l0_core::{Effort, LinearOperator, Status, kernels};
 
 use super::scale::Scaled;
 use super::solver::Answer;
-use super::{BestSubset, Fit, FitMethod, FitWarning};
+use super::{BestSubset, Fit, FitMethod, FitWarning, Loss};
 
 /// A scaled squared loss below this is zero to rounding: the residual is under 1e-13 of the target.
 pub(super) const NO_LOSS: f64 = 1e-26;
@@ -30,12 +29,16 @@ pub(super) fn verify(task: &BestSubset<'_>, scaled: &Scaled<'_>, answers: Vec<An
             None => unscale(task, scaled, answer),
         };
         // The proof is about the scaled fit, so it holds only if nothing was lost on the way back.
-        let is_faithful = fit.support.len() == answer.fit.support.len()
-            && fit.objective <= (answer.fit.value * (1.0 + 1e-9) + 1e-18) * scaled.objective_unit
+        let is_faithful = fit.support.len()
+            == answer.fit.coefficients.iter().filter(|&&value| value != 0.0).count()
+            && fit.objective
+                <= (answer.fit.value * (1.0 + 1e-9)
+                    + if task.loss.is_smooth() { 1e-18 } else { 1e-12 })
+                    * scaled.objective_unit
             && fit.support.iter().all(|&column| {
                 (scaled.model.design().centres()[column] * factors[column]).abs() < 1e9
             });
-        if is_faithful && is_proved(&scaled.model, answer, factors.len() - constant.len()) {
+        if is_faithful && is_proved(task, answer, factors.len() - constant.len()) {
             fit.status = Status::Optimal;
         }
         fit.warnings
@@ -72,13 +75,13 @@ fn unscale(task: &BestSubset<'_>, scaled: &Scaled<'_>, answer: &Answer) -> Fit {
         features: design.columns(),
         support,
         values,
-        intercept: scaled.target_centre + answer.fit.intercept - shift,
+        intercept: scaled.target_centre + answer.fit.intercept * scaled.target_unit - shift,
         objective: f64::NAN,
         status: answer.status,
         stages: stages(task),
         warnings: Vec::new(),
     };
-    fit.objective = loss(task, scaled, &fit) + ridge_cost(task, scaled, &fit);
+    fit.objective = loss(task, scaled, &fit) + scaled.ridge_cost(task, fit.nonzeros());
     if !fit.objective.is_finite() {
         fit.status = Status::NumericalFailure;
     }
@@ -95,11 +98,29 @@ fn loss(task: &BestSubset<'_>, scaled: &Scaled<'_>, fit: &Fit) -> f64 {
     let shifts = fit.nonzeros().map(|(column, value)| (design.centres()[column], value));
     let constant = exact_dot(shifts.chain([(fit.intercept, 1.0), (scaled.target_centre, -1.0)]));
     scores.iter_mut().for_each(|score| *score += constant);
+    let weighted = |values: &[f64]| {
+        values.iter().enumerate().map(|(row, value)| task.weight(row) * value).collect::<Vec<_>>()
+    };
     if let Some(labels) = &scaled.labels {
-        return kernels::logistic(&scores, labels, &mut labels.clone(), &mut labels.clone());
+        let hinge = |row: usize| task.weight(row) * Loss::Hinge.error(scores[row], labels[row]);
+        return match task.loss {
+            Loss::Hinge => (0..scores.len()).map(hinge).sum(),
+            _ => kernels::logistic(
+                &scores,
+                &weighted(labels),
+                &mut labels.clone(),
+                &mut labels.clone(),
+            ),
+        };
     }
     scores.iter_mut().zip(task.y).for_each(|(score, y)| *score -= y - scaled.target_centre);
-    0.5 * dot(&scores, &scores)
+    if task.loss == Loss::Squared {
+        return 0.5 * kernels::dot(&scores, &weighted(&scores));
+    }
+    let mut products = vec![0.0; design.columns()];
+    design.apply_transposed(&weighted(&scores), &mut products);
+    let usable = products.iter().zip(design.factors()).filter(|pair| *pair.1 != 0.0);
+    usable.map(|(product, factor)| product.abs() / factor).fold(0.0, f64::max)
 }
 
 /// A sum of products, with the rounding error of each product and each addition carried along.
@@ -112,25 +133,16 @@ fn exact_dot(pairs: impl Iterator<Item = (f64, f64)>) -> f64 {
     sum + error
 }
 
-fn ridge_cost(task: &BestSubset<'_>, scaled: &Scaled<'_>, fit: &Fit) -> f64 {
-    let (factors, ridges) = (scaled.model.design().factors(), scaled.model.ridges());
-    let root = |column: usize| {
-        if task.standardize {
-            ridges[column].sqrt() / factors[column]
-        } else {
-            task.ridge_or_default().sqrt()
-        }
-    };
-    fit.nonzeros().map(|(column, value)| 0.5 * (root(column) * value).powi(2)).sum()
-}
-
 /// The cases that need no search to prove: nothing to choose, nothing left to explain, or every column in use.
-fn is_proved(model: &LinearModel<'_>, answer: &Answer, usable: usize) -> bool {
+fn is_proved(task: &BestSubset<'_>, answer: &Answer, usable: usize) -> bool {
     let SupportFit { support, value, exact, diverges, .. } = &answer.fit;
-    let is_perfect = model.loss() == l0_convex::Loss::Squared && *value <= NO_LOSS;
+    let is_perfect = task.loss != Loss::Logistic && *value <= NO_LOSS;
+    let is_forced = answer.k == task.size([])
+        || (support.len() == usable && task.kept.is_empty())
+        || support.len() == task.x.columns();
     answer.status != Status::NumericalFailure
         && !diverges
-        && (answer.k == 0 || is_perfect || (*exact && support.len() == usable))
+        && (answer.k == 0 || is_perfect || (*exact && is_forced))
 }
 
 fn stages(task: &BestSubset<'_>) -> Vec<&'static str> {

@@ -3,9 +3,11 @@
 mod brute_force;
 mod hard_inputs;
 mod invariance;
+mod kinked;
 mod limits;
 mod oracle;
 mod selection;
+mod structure;
 
 use l0_apps::faer::Mat;
 use l0_apps::sprs::{CsMat, TriMat};
@@ -54,4 +56,11 @@ fn assert_close(found: f64, expected: f64, tolerance: f64) {
         (found - expected).abs() <= tolerance * expected.abs().max(1e-6),
         "{found} is not {expected}"
     );
+}
+
+/// Every choice of `size` from `0..count`.
+fn subsets(count: usize, size: usize) -> impl Iterator<Item = Vec<usize>> {
+    let masks =
+        (0..1u32 << count).filter(move |mask| mask.count_ones() as usize == size.min(count));
+    masks.map(move |mask| (0..count).filter(|member| mask >> member & 1 == 1).collect())
 }

@@ -86,11 +86,8 @@ impl Problem {
     }
 
     pub(crate) fn minimum(&self, k: usize) -> f64 {
-        let columns = self.x.ncols();
-        let subsets =
-            (0..1u32 << columns).filter(|mask| mask.count_ones() as usize == k.min(columns));
-        let members =
-            |mask: u32| (0..columns).filter(|column| mask >> column & 1 == 1).collect::<Vec<_>>();
-        subsets.map(|mask| self.minimum_on(&members(mask))).fold(f64::INFINITY, f64::min)
+        crate::subsets(self.x.ncols(), k)
+            .map(|support| self.minimum_on(&support))
+            .fold(f64::INFINITY, f64::min)
     }
 }

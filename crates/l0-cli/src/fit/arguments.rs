@@ -18,9 +18,6 @@ Examples:
   l0 fit train.svm.bz2 -k 10 --loss logistic --json
   l0 fit data.npy -k 25 --lower 0 --effort max --time-limit 5";
 
-pub(super) const LOSSES: [(&str, Loss); 2] =
-    [("squared", Loss::Squared), ("logistic", Loss::Logistic)];
-
 pub(super) const CRITERIA: [(&str, Criterion); 3] =
     [("aic", Criterion::Aic), ("bic", Criterion::Bic), ("ebic", Criterion::Ebic)];
 
@@ -48,11 +45,11 @@ pub(crate) struct Arguments {
     #[arg(conflicts_with_all = ["k", "cv", "criterion"])]
     pub(super) penalty: Option<f64>,
 
-    /// squared is half the squared residual
-    #[arg(long, default_value = "squared", value_parser = one_of(LOSSES), help_heading = "Model")]
+    /// squared is half the squared residual; dantzig is the largest product of a column with the residuals
+    #[arg(long, default_value = "squared", value_parser = one_of(Loss::ALL.iter().map(|&loss| (loss.name(), loss))), help_heading = "Model")]
     pub(super) loss: Loss,
 
-    /// Weight of half the squared coefficients [default: 0, or 0.01 for logistic]
+    /// Weight of half the squared coefficients [default: 0, or 0.01 for logistic and hinge]
     #[arg(long, value_parser = non_negative, allow_hyphen_values = true, help_heading = "Model")]
     pub(super) ridge: Option<f64>,
 
@@ -71,6 +68,14 @@ pub(crate) struct Arguments {
     /// The greatest value of any coefficient, at least 0
     #[arg(long, value_name = "U", value_parser = upper, allow_hyphen_values = true, help_heading = "Model")]
     pub(super) upper: Option<f64>,
+
+    /// Features that are always in, and count towards K
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = "Model")]
+    pub(super) keep: Vec<String>,
+
+    /// Lines of `feature group`: a group is chosen whole, and K counts groups
+    #[arg(long, value_name = "FILE", help_heading = "Model")]
+    pub(super) groups: Option<PathBuf>,
 
     /// Choose k by cross-validation, and the ridge too unless it is given
     #[arg(long, value_name = "FOLDS", help_heading = "Choosing k")]
@@ -92,9 +97,13 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "NAME", help_heading = "Data")]
     pub(super) target: Option<String>,
 
-    /// The class to set against the rest, under logistic loss
+    /// The class to set against the rest, under logistic or hinge loss
     #[arg(long, value_name = "LABEL", allow_negative_numbers = true, help_heading = "Data")]
     pub(super) positive: Option<String>,
+
+    /// The column that holds each row's weight
+    #[arg(long, value_name = "COLUMN", help_heading = "Data")]
+    pub(super) weights: Option<String>,
 
     /// Columns to leave out
     #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = "Data")]

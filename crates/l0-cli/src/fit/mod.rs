@@ -5,12 +5,11 @@ mod solution;
 
 pub(crate) use arguments::{Arguments, FORMATS};
 
+use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use l0_apps::{
-    BestSubset, Bounds, Control, Criterion, Error, Fit, FitWarning, Loss, Selection, Status,
-};
+use l0_apps::{BestSubset, Bounds, Criterion, Error, Fit, FitWarning, Selection, Status};
 use l0_io::{Dataset, DatasetReader, OutputFile, SavedModel};
 
 use self::solution::Solution;
@@ -20,16 +19,19 @@ use crate::session::{Goal, Session};
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let common = &arguments.common;
-    let is_classification = arguments.loss != Loss::Squared;
+    let is_classification = arguments.loss.classifies();
     if arguments.positive.is_some() && !is_classification {
         return Err(Failure::Usage(
-            "--positive picks a class, so it needs --loss logistic".to_owned(),
+            "--positive picks a class, so it needs --loss logistic or --loss hinge".to_owned(),
         ));
     }
-    let session = Session::open(common, Goal::Least, &[&arguments.data])?;
+    let inputs: Vec<&Path> =
+        [&arguments.data].into_iter().chain(&arguments.groups).map(|path| path.as_path()).collect();
+    let session = Session::open(common, Goal::Least, &inputs)?;
 
     let taken: Vec<_> = [&arguments.data]
         .into_iter()
+        .chain(&arguments.groups)
         .chain(&common.output)
         .chain(&common.plot)
         .map(|path| path.as_path())
@@ -42,9 +44,25 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let classes =
         is_classification.then(|| data.classes(arguments.positive.as_deref())).transpose()?;
     let y = classes.as_ref().map_or_else(|| data.target(), |classes| Ok(&classes.signs[..]))?;
+    let kept = arguments
+        .keep
+        .iter()
+        .map(|name| data.find(name))
+        .collect::<l0_io::Result<Vec<_>>>()?
+        .concat();
+    let groups = arguments
+        .groups
+        .as_ref()
+        .map(|path| data.read_groups(path))
+        .transpose()?
+        .unwrap_or_default();
+    let mut task = BestSubset::new(data.features(), y).keep(kept).groups(&groups);
+    if let Some(weights) = data.weights() {
+        task = task.weights(weights);
+    }
     let read = started.elapsed().as_secs_f64();
 
-    let (fits, solve) = session.solve(|control| solve(arguments, &data, y, control))?;
+    let (fits, solve) = session.solve(|control| solve(arguments, task.control(control)))?;
     let (fits, selection) =
         fits.map_err(|error| Failure::data(&arguments.data, describe(error, &data)))?;
     let chosen = &fits[selection.as_ref().map_or(fits.len() - 1, |selection| selection.chosen)];
@@ -61,7 +79,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     } else if selection.is_some()
         && fits.len() > 1
         && arguments.k.is_some_and(|k| k.last == chosen.k())
-        && chosen.k() < data.names().len()
+        && chosen.support().len() < data.names().len()
     {
         warnings
             .push("the largest k of the range was chosen; a wider range may do better".to_owned());
@@ -94,9 +112,15 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     };
     let saved = model_file.filter(|_| chosen.objective().is_finite()).map(|file| {
         file.write(
-            SavedModel::new(&data, classes.as_ref(), chosen.intercept(), chosen.nonzeros())
-                .to_json()
-                .as_bytes(),
+            SavedModel::new(
+                &data,
+                arguments.loss.name(),
+                classes.as_ref(),
+                chosen.intercept(),
+                chosen.nonzeros(),
+            )
+            .to_json()
+            .as_bytes(),
         )
     });
     let code = session.finish(&report, Solution::table, Solution::csv, Solution::svg);
@@ -110,6 +134,7 @@ fn read(arguments: &Arguments) -> l0_io::Result<Dataset> {
         .header(arguments.style.header)
         .decimal(arguments.style.decimal)
         .target(arguments.target.as_deref())
+        .weights(arguments.weights.as_deref())
         .drop(&arguments.drop)
         .drop_missing(arguments.drop_missing)
         .read(&arguments.data)
@@ -117,15 +142,13 @@ fn read(arguments: &Arguments) -> l0_io::Result<Dataset> {
 
 fn solve(
     arguments: &Arguments,
-    data: &Dataset,
-    y: &[f64],
-    control: Control,
+    task: BestSubset<'_>,
 ) -> l0_apps::Result<(Vec<Fit>, Option<Selection>)> {
     let bounds = Bounds::new(
         arguments.lower.unwrap_or(f64::NEG_INFINITY),
         arguments.upper.unwrap_or(f64::INFINITY),
     );
-    let mut task = BestSubset::new(data.features(), y)
+    let mut task = task
         .loss(arguments.loss)
         .standardize(arguments.standardize)
         .intercept(!arguments.no_intercept)
@@ -133,8 +156,7 @@ fn solve(
         .method(arguments.method)
         .refine(arguments.common.refine)
         .starts(arguments.common.starts.get())
-        .effort(arguments.common.effort)
-        .control(control);
+        .effort(arguments.common.effort);
     if let Some(ridge) = arguments.ridge {
         task = task.ridge(ridge);
     }
@@ -165,6 +187,9 @@ fn describe(error: Error, data: &Dataset) -> String {
         }
         Error::InvalidValue { name: "y", index, value, requirement, .. } => {
             cell(index, data.target_name(), value, requirement)
+        }
+        Error::InvalidValue { name: "weights", index, value, requirement, .. } => {
+            format!("row {}: the weight {value:e} must be {requirement}", index + 1)
         }
         other => other.to_string(),
     }

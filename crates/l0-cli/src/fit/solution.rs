@@ -5,7 +5,7 @@ use l0_io::Dataset;
 use serde::Serialize;
 
 use super::Arguments;
-use super::arguments::{CRITERIA, LOSSES};
+use super::arguments::CRITERIA;
 use crate::failure::Failure;
 use crate::report::{as_map, status_name};
 use crate::{plot, text};
@@ -92,7 +92,7 @@ impl<'a> Solution<'a> {
             status: fit.status(),
         };
         Self {
-            loss: LOSSES.iter().find(|entry| entry.1 == arguments.loss).map_or("", |entry| entry.0),
+            loss: arguments.loss.name(),
             target: data.target_name(),
             positive,
             rows: data.rows(),

@@ -6,6 +6,7 @@ mod graphs;
 mod linear;
 mod portfolio;
 mod predict;
+mod structure;
 mod trend;
 
 use std::path::Path;

@@ -88,3 +88,17 @@ fn what_does_not_match_gets_a_clear_message() {
         );
     }
 }
+
+#[test]
+fn a_hinge_model_predicts_labels_and_scores() {
+    let folder = tempfile::tempdir().unwrap();
+    let model = folder.path().join("m.json").display().to_string();
+    solve(
+        &format!("fit - -k 1 --loss hinge --model {model}"),
+        "x,z,y\n0,1,no\n1,0,no\n3,1,yes\n4,0,yes\n",
+    );
+    let result = solve(&format!("predict {model} -"), "x\n0\n5\n");
+    assert_eq!(result["predictions"], json!(["no", "yes"]));
+    assert!((result["scores"][1].as_f64().unwrap() - 3.0).abs() < 1e-6, "{result}");
+    assert!(result.get("probabilities").is_none());
+}

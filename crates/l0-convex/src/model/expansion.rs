@@ -4,7 +4,7 @@ use l0_core::Control;
 use l0_core::faer::Mat;
 use l0_core::kernels::{axpy, dot};
 
-use super::{LinearModel, Loss, Rows};
+use super::{LinearModel, Rows, SmoothLoss};
 use crate::{BoxQuadratic, SupportFit};
 
 /// The derivatives of the loss, row by row.
@@ -31,7 +31,7 @@ impl LinearModel<'_> {
     /// those of rare features. For a step that moves margins by Δ the true gain is about `1 / (1 + Δ/8)` of the
     /// quadratic's; the column's entries are taken to be equal in size.
     pub fn damping(&self, column: usize, slope: f64) -> f64 {
-        if self.loss == Loss::Squared {
+        if self.loss == SmoothLoss::Squared {
             return 0.0;
         }
         slope.abs() / (8.0 * (self.design.stored_in(&[column]).max(1) as f64).sqrt())

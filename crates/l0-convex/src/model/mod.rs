@@ -1,11 +1,13 @@
 //! A loss of a linear predictor with a ridge, over a box: `Σᵢ loss(zᵢ·x + b, yᵢ) + Σⱼ ridgeⱼ xⱼ² / 2`.
 
 mod expansion;
+mod kinked;
 mod newton;
 mod orthogonal;
 mod smooth;
 
 pub use expansion::Derivatives;
+pub use kinked::KinkedModel;
 
 use l0_core::design::Design;
 use l0_core::kernels::{self, dot};
@@ -14,7 +16,7 @@ use l0_core::{Bounds, Result, check};
 /// How a prediction is scored against its target.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Loss {
+pub enum SmoothLoss {
     /// Half the squared residual.
     #[default]
     Squared,
@@ -26,8 +28,11 @@ pub enum Loss {
 #[derive(Clone, Debug)]
 pub struct LinearModel<'a> {
     design: Design<'a>,
-    loss: Loss,
+    loss: SmoothLoss,
     target: Vec<f64>,
+    /// Of the rows under squared loss, unless they are all 1.
+    weights: Option<Vec<f64>>,
+    margin: f64,
     ridges: Vec<f64>,
     bounds: Bounds,
     has_intercept: bool,
@@ -40,7 +45,7 @@ impl<'a> LinearModel<'a> {
     /// logistic target's sign is the class, and its size is the row's weight.
     pub fn new(
         design: Design<'a>,
-        loss: Loss,
+        loss: SmoothLoss,
         target: Vec<f64>,
         ridges: Vec<f64>,
         bounds: Bounds,
@@ -52,13 +57,41 @@ impl<'a> LinearModel<'a> {
             ridge.is_finite() && ridge >= 0.0
         })?;
         bounds.check_holds_zero(design.columns())?;
-        Ok(Self { design, loss, target, ridges, bounds, has_intercept: false })
+        Ok(Self {
+            design,
+            loss,
+            target,
+            weights: None,
+            margin: 0.0,
+            ridges,
+            bounds,
+            has_intercept: false,
+        })
+    }
+
+    /// Multiplies each row's loss by its weight, which the design's centres and norms must also count.
+    pub fn with_weights(mut self, weights: Vec<f64>) -> Result<Self> {
+        check::size("weights", self.target.len(), weights.len())?;
+        match self.loss {
+            SmoothLoss::Squared => self.weights = Some(weights),
+            SmoothLoss::Logistic => {
+                self.target.iter_mut().zip(weights).for_each(|(label, weight)| *label *= weight)
+            }
+        }
+        Ok(self)
+    }
+
+    /// Makes the logistic loss `ln(1 + exp(margin − y · prediction))`, which is a hinge with its corner rounded.
+    #[must_use]
+    pub fn with_margin(mut self, margin: f64) -> Self {
+        self.margin = margin;
+        self
     }
 
     /// Adds the free constant `b` to a logistic model. Under squared loss, centring does the same for nothing.
     #[must_use]
     pub fn with_intercept(mut self) -> Self {
-        self.has_intercept = self.loss != Loss::Squared;
+        self.has_intercept = self.loss != SmoothLoss::Squared;
         self
     }
 
@@ -68,7 +101,7 @@ impl<'a> LinearModel<'a> {
     }
 
     /// The loss.
-    pub fn loss(&self) -> Loss {
+    pub fn loss(&self) -> SmoothLoss {
         self.loss
     }
 
@@ -94,7 +127,7 @@ impl<'a> LinearModel<'a> {
 
     /// The same function as [`select`](Self::select) gives, on as few rows as can be had.
     fn select_merged(&self, columns: &[usize]) -> LinearModel<'static> {
-        let merged = if self.loss == Loss::Logistic {
+        let merged = if self.loss == SmoothLoss::Logistic {
             self.design.merge_rows(columns, &self.target)
         } else {
             None
@@ -116,6 +149,8 @@ impl<'a> LinearModel<'a> {
             design,
             loss: self.loss,
             target,
+            weights: self.weights.clone(),
+            margin: self.margin,
             ridges,
             bounds: self.bounds.select(columns),
             has_intercept: self.has_intercept,
@@ -126,7 +161,10 @@ impl<'a> LinearModel<'a> {
     fn null_intercept(&self) -> f64 {
         let weight =
             |sign: f64| self.target.iter().map(|label| (label * sign).max(0.0)).sum::<f64>();
-        Some((weight(1.0) / weight(-1.0)).ln())
+        let (more, fewer) = (weight(1.0).max(weight(-1.0)), weight(1.0).min(weight(-1.0)));
+        // The odds solve a quadratic equation, which with no margin gives the ratio of the classes.
+        let half = 0.5 * (more / fewer - 1.0) * self.margin.exp();
+        Some((half + half.hypot((more / fewer).sqrt())).ln().copysign(weight(1.0) - weight(-1.0)))
             .filter(|odds| self.has_intercept && odds.is_finite())
             .unwrap_or(0.0)
     }
@@ -144,17 +182,21 @@ struct Rows {
     slopes: Vec<f64>,
     /// The second derivatives, unless they are all 1.
     curvatures: Option<Vec<f64>>,
+    /// The scores less the margin, if there is one.
+    moved: Vec<f64>,
     scratch: Vec<f64>,
 }
 
 impl Rows {
     fn new(model: &LinearModel<'_>) -> Self {
         let zeros = || vec![0.0; model.design.rows()];
-        let curvatures = (model.loss != Loss::Squared).then(zeros);
+        let curvatures =
+            (model.loss != SmoothLoss::Squared).then(zeros).or_else(|| model.weights.clone());
         Self {
             scores: zeros(),
             slopes: zeros(),
             curvatures,
+            moved: Vec::new(),
             scratch: vec![0.0; model.design.columns()],
         }
     }
@@ -170,13 +212,27 @@ impl Rows {
         if change != 0.0 {
             self.scores.iter_mut().for_each(|score| *score += change);
         }
-        if let Some(curvatures) = &mut self.curvatures {
-            return kernels::logistic(&self.scores, &model.target, &mut self.slopes, curvatures);
+        if let (SmoothLoss::Logistic, Some(curvatures)) = (model.loss, &mut self.curvatures) {
+            let mut scores = &self.scores;
+            if model.margin != 0.0 {
+                self.moved.clear();
+                self.moved.extend(
+                    scores
+                        .iter()
+                        .zip(&model.target)
+                        .map(|(score, &label)| score - model.margin.copysign(label)),
+                );
+                scores = &self.moved;
+            }
+            return kernels::logistic(scores, &model.target, &mut self.slopes, curvatures);
         }
         for ((slope, target), score) in self.slopes.iter_mut().zip(&model.target).zip(&self.scores)
         {
             *slope = target - score;
         }
-        0.5 * dot(&self.slopes, &self.slopes)
+        let Some(weights) = &model.weights else { return 0.5 * dot(&self.slopes, &self.slopes) };
+        let total = kernels::weighted_squares(&self.slopes, 0.0, 1.0, weights);
+        self.slopes.iter_mut().zip(weights).for_each(|(slope, weight)| *slope *= weight);
+        0.5 * total
     }
 }

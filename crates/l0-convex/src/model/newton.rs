@@ -3,10 +3,10 @@
 //! Under squared loss the first step is the answer, and later ones are iterative refinement against the data.
 
 use l0_core::faer::Mat;
-use l0_core::kernels::{dot, shifted_sums};
+use l0_core::kernels::shifted_sums;
 use l0_core::{Bounds, Control, norms};
 
-use super::{LinearModel, Loss, Rows};
+use super::{LinearModel, Rows, SmoothLoss};
 use crate::SupportFit;
 use crate::quadratic::ActiveSet;
 
@@ -91,10 +91,10 @@ impl<'a> Newton<'a> {
 
     /// Returns whether the end is exact, and whether the coefficients diverge.
     fn run(&mut self, cutoff: f64, control: &Control) -> (bool, bool) {
-        let is_squared = self.model.loss == Loss::Squared;
+        let is_squared = self.model.loss == SmoothLoss::Squared;
         let is_unpenalized = self.model.ridges.contains(&0.0);
         let floor =
-            if is_squared { 1e-19 * dot(&self.model.target, &self.model.target) } else { 0.0 };
+            if is_squared { 2e-19 * Rows::new(self.model).shift(self.model, 0.0) } else { 0.0 };
         for _ in 0..MOST_STEPS {
             if !is_squared && is_unpenalized && self.value < NEGLIGIBLE_LOSS {
                 return (false, true);
@@ -130,7 +130,7 @@ impl<'a> Newton<'a> {
     fn find_goal(&mut self, control: &Control) -> Option<(Vec<f64>, f64, bool)> {
         let (model, count) = (self.model, self.columns.len());
         let mut slope = vec![0.0; count + 1];
-        if self.hessian.is_none() || self.rows.curvatures.is_some() {
+        if self.hessian.is_none() || model.loss != SmoothLoss::Squared {
             let mut hessian;
             (hessian, slope) = model.design.gram(
                 &self.columns,
@@ -176,7 +176,7 @@ impl<'a> Newton<'a> {
                 self.value = value;
                 return true;
             }
-            if is_last || self.model.loss == Loss::Squared || length < 1e-150 {
+            if is_last || self.model.loss == SmoothLoss::Squared || length < 1e-150 {
                 break;
             }
             length *= if length < 1e-2 { 0.1 } else { 0.5 };

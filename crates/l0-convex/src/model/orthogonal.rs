@@ -6,7 +6,7 @@
 use l0_core::kernels::{axpy, dot};
 use l0_core::{Control, norms};
 
-use super::{LinearModel, Loss};
+use super::{LinearModel, SmoothLoss};
 use crate::SupportFit;
 
 /// The most entries of the copy of the data that this takes.
@@ -24,7 +24,7 @@ impl LinearModel<'_> {
         let (design, rows) = (&self.design, self.design.rows());
         let mut open: Vec<usize> =
             (0..design.columns()).filter(|&column| design.factors()[column] != 0.0).collect();
-        let is_plain = self.loss == Loss::Squared
+        let is_plain = self.loss == SmoothLoss::Squared
             && self.bounds.is_unbounded()
             && open.iter().all(|&column| self.ridges[column] == 0.0);
         if !is_plain
@@ -38,15 +38,18 @@ impl LinearModel<'_> {
             design.centres()[column].abs() * design.factors()[column] * (rows as f64).sqrt()
         };
         let noise = (100.0 * f64::EPSILON * open.iter().map(offset).fold(0.0, f64::max)).max(1e-11);
-        let read = |&column: &usize| {
-            let mut entries = vec![0.0; rows];
-            design.select(&[column]).apply(&[1.0], &mut [0.0], &mut entries);
-            // The entries, and the column's shares of the directions so far.
-            (entries, Vec::new())
+        let weighted = |mut entries: Vec<f64>| {
+            entries
+                .iter_mut()
+                .zip(self.weights.iter().flatten())
+                .for_each(|(entry, weight)| *entry *= weight.sqrt());
+            entries
         };
+        // The entries, and the column's shares of the directions so far.
+        let read = |&column: &usize| (weighted(design.column(column)), Vec::new());
         let mut remainders: Vec<(Vec<f64>, Vec<f64>)> = open.iter().map(read).collect();
         let (mut residual, mut support, mut triangle, mut shares) =
-            (self.target.clone(), Vec::new(), Vec::new(), Vec::new());
+            (weighted(self.target.clone()), Vec::new(), Vec::new(), Vec::new());
         while support.len() < k && control.stopped().is_none() {
             let gain = |place: usize| match (&remainders[place].0, norms::l2(&remainders[place].0))
             {

@@ -29,8 +29,22 @@ impl<'a> Design<'a> {
     /// Checks every entry, subtracts the column means if `centre` is set, and multiplies each column by
     /// `factor(norm)`. A column whose norm is zero to rounding gets the factor 0.
     pub fn new(matrix: Matrix<'a>, centre: bool, factor: impl Fn(f64) -> f64) -> Result<Self> {
+        Self::weighted(matrix, centre, None, factor)
+    }
+
+    /// The same, with means and norms in which each row counts by its weight. No weight may be negative.
+    pub fn weighted(
+        matrix: Matrix<'a>,
+        centre: bool,
+        weights: Option<&[f64]>,
+        factor: impl Fn(f64) -> f64,
+    ) -> Result<Self> {
         check::not_empty("x", matrix.rows().min(matrix.columns()))?;
-        let moments = moments::measure(&matrix, centre)?;
+        let mut moments = moments::measure(&matrix, centre)?;
+        if let Some(weights) = weights {
+            check::size("weights", matrix.rows(), weights.len())?;
+            moments = moments::measure_weighted(&matrix, centre, weights);
+        }
         let centres = moments.iter().map(|column| column.centre).collect();
         let factors = moments
             .iter()
@@ -39,7 +53,8 @@ impl<'a> Design<'a> {
         Ok(Self { matrix, centres, factors })
     }
 
-    fn plain(matrix: Matrix<'a>) -> Self {
+    /// The matrix as it is, unchecked.
+    pub fn plain(matrix: Matrix<'a>) -> Self {
         let columns = matrix.columns();
         Self { matrix, centres: vec![0.0; columns], factors: vec![1.0; columns] }
     }

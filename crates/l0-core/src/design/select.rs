@@ -24,6 +24,13 @@ impl Design<'_> {
         }
     }
 
+    /// One column of `Z`, in full.
+    pub fn column(&self, column: usize) -> Vec<f64> {
+        let mut copy = Mat::zeros(self.rows(), 1);
+        self.gather(&[column], 0, &mut copy);
+        copy.col_as_slice(0).to_vec()
+    }
+
     /// The number of entries stored for the listed columns.
     pub fn stored_in(&self, columns: &[usize]) -> usize {
         match self.matrix.view() {

@@ -12,6 +12,7 @@ pub struct LargestKPenalty {
     k: usize,
     weight: f64,
     bounds: Bounds,
+    kept: Vec<usize>,
     savings: Vec<f64>,
     free: Vec<usize>,
 }
@@ -19,7 +20,21 @@ pub struct LargestKPenalty {
 impl LargestKPenalty {
     /// The projection onto at most `k` nonzeros within `bounds`.
     pub fn new(k: usize, bounds: Bounds) -> Self {
-        Self { k, weight: f64::INFINITY, bounds, savings: Vec::new(), free: Vec::new() }
+        Self {
+            k,
+            weight: f64::INFINITY,
+            bounds,
+            kept: Vec::new(),
+            savings: Vec::new(),
+            free: Vec::new(),
+        }
+    }
+
+    /// At most `k` entries that are always among the `k` free ones.
+    #[must_use]
+    pub fn keep(mut self, kept: &[usize]) -> Self {
+        self.kept = kept.to_vec();
+        self
     }
 
     /// Changes the weight, which is at least zero.
@@ -31,7 +46,9 @@ impl LargestKPenalty {
 impl Prox for LargestKPenalty {
     fn value(&mut self, x: &[f64]) -> f64 {
         self.savings.clear();
-        self.savings.extend(x.iter().map(|value| value.abs()).filter(|&size| size != 0.0));
+        self.savings.extend(x.iter().map(|value| value.abs()));
+        favour(&self.kept, &mut self.savings);
+        self.savings.retain(|&size| size != 0.0);
         let mut excess = 0.0;
         if self.k < self.savings.len() {
             let (_, next, rest) =
@@ -51,6 +68,7 @@ impl Prox for LargestKPenalty {
             let paid = if shrunk == 0.0 { 0.0 } else { threshold * shrunk.abs() };
             paid + (free - shrunk) * (value - 0.5 * (free + shrunk))
         }));
+        favour(&self.kept, &mut self.savings);
         self.free.clear();
         self.free.extend(0..x.len());
         norms::keep_highest(&mut self.free, self.k, |index| self.savings[index]);
@@ -67,5 +85,11 @@ impl Prox for LargestKPenalty {
 
     fn dimension(&self) -> Option<usize> {
         self.bounds.dimension()
+    }
+}
+
+fn favour(kept: &[usize], savings: &mut [f64]) {
+    for &index in kept {
+        savings.get_mut(index).into_iter().for_each(|saving| *saving = f64::INFINITY);
     }
 }

@@ -32,8 +32,11 @@ pub(super) fn convert(file: &str, grid: Grid, settings: &DatasetReader) -> Resul
         let column = table.find(name)?;
         table.is_used[column] = false;
     }
-    let target = table.choose_target(settings.target.as_deref())?;
+    let weighing = settings.weights.as_deref().map(|name| table.find(name)).transpose()?;
+    let target = table.choose_target(settings.target.as_deref(), weighing)?;
+    weighing.into_iter().for_each(|column| table.is_used[column] = true);
     table.choose_rows(settings.drop_missing)?;
+    let weights = weighing.map(|column| table.take_weights(column)).transpose()?;
 
     let levels = table.encode_levels(target, false)?;
     let values = table.rows.iter().map(|&row| table.grid.get(row, target)).collect();
@@ -44,6 +47,8 @@ pub(super) fn convert(file: &str, grid: Grid, settings: &DatasetReader) -> Resul
     warnings.extend(dropped_rows_warning(grid.rows - rows.len()));
     let target = Target { file: file.to_owned(), name, values, levels };
     Ok(Dataset {
+        file: file.to_owned(),
+        weights,
         features: gather(grid, &rows, &features),
         names,
         categories,
@@ -72,9 +77,24 @@ impl Conversion<'_> {
         Error::new(self.file, format!("{place}: {cause}")).at(self.grid.lines.get(row).copied())
     }
 
-    fn choose_target(&self, name: Option<&str>) -> Result<usize> {
-        let last = self.is_used.iter().rposition(|&used| used);
+    fn take_weights(&mut self, column: usize) -> Result<Vec<f64>> {
+        self.is_used[column] = false;
+        let is_text = self.encode_levels(column, false)?.is_some();
+        match self.rows.iter().find(|&&row| is_text || self.grid.get(row, column) < 0.0) {
+            Some(&row) => {
+                Err(self.error_at(row, column, "a weight must be a number of at least 0"))
+            }
+            None => Ok(self.rows.iter().map(|&row| self.grid.get(row, column)).collect()),
+        }
+    }
+
+    fn choose_target(&self, name: Option<&str>, weighing: Option<usize>) -> Result<usize> {
+        let last = (0..self.is_used.len())
+            .rfind(|&column| self.is_used[column] && Some(column) != weighing);
         match name.map(|name| self.find(name)).transpose()?.or(last) {
+            Some(column) if Some(column) == weighing => {
+                Err(Error::new(self.file, "the target cannot also be the weights"))
+            }
             Some(column) if self.is_used[column] => Ok(column),
             _ => Err(Error::new(self.file, "the target is among the dropped columns")),
         }

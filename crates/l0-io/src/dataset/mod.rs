@@ -1,6 +1,7 @@
 //! Features and a target, from a table, a LIBSVM file or a NumPy array.
 
 mod from_grid;
+mod groups;
 mod reader;
 mod scores;
 mod target;
@@ -18,6 +19,7 @@ use crate::Result;
 /// Named features and a target, with no missing values.
 #[derive(Debug)]
 pub struct Dataset {
+    file: String,
     features: Features,
     names: Vec<String>,
     /// Each text column, with its levels.
@@ -25,6 +27,7 @@ pub struct Dataset {
     /// The file's columns, if they have no names.
     pub(crate) unnamed_columns: Option<usize>,
     target: Target,
+    weights: Option<Vec<f64>>,
     warnings: Vec<String>,
 }
 
@@ -73,6 +76,11 @@ impl Dataset {
     /// The target as two classes: `positive` against the rest, or by default the later of exactly two labels.
     pub fn classes(&self, positive: Option<&str>) -> Result<Classes> {
         self.target.classes(positive)
+    }
+
+    /// The rows' weights, if a column was named for them.
+    pub fn weights(&self) -> Option<&[f64]> {
+        self.weights.as_deref()
     }
 
     /// What was skipped or assumed in reading.

@@ -38,6 +38,7 @@ pub struct DatasetReader {
     format: Option<DatasetFormat>,
     dialect: Dialect,
     pub(super) target: Option<String>,
+    pub(super) weights: Option<String>,
     pub(super) dropped: Vec<String>,
     pub(super) drop_missing: bool,
 }
@@ -69,10 +70,17 @@ impl DatasetReader {
         self
     }
 
-    /// The column to predict. By default it is the last that is not dropped.
+    /// The column to predict. By default it is the last that is neither dropped nor the weights.
     #[must_use]
     pub fn target<'a>(mut self, name: impl Into<Option<&'a str>>) -> Self {
         self.target = name.into().map(str::to_owned);
+        self
+    }
+
+    /// The column that holds each row's weight, and so is no feature.
+    #[must_use]
+    pub fn weights<'a>(mut self, name: impl Into<Option<&'a str>>) -> Self {
+        self.weights = name.into().map(str::to_owned);
         self
     }
 
@@ -155,13 +163,25 @@ impl DatasetReader {
             return Err(Error::new(file, cause).fixed_by(Remedy::Format));
         }
         let unknown = |name: &str| Error::new(file, format!("has no feature {}", quote(name)));
-        let dropped = self
-            .dropped
-            .iter()
-            .map(|name| name.trim().parse().map_err(|_| unknown(name)))
-            .collect::<Result<Vec<usize>>>()?;
+        let number = |name: &String| name.trim().parse::<usize>().map_err(|_| unknown(name));
+        let weighing = self.weights.as_ref().map(number).transpose()?;
+        let mut dropped = self.dropped.iter().map(number).collect::<Result<Vec<usize>>>()?;
         let libsvm::Examples { mut matrix, mut features, labels, dropped_rows } =
             libsvm::read(lines, |number| dropped.contains(&number), self.drop_missing)?;
+        let read_weights = |number: usize| {
+            let column =
+                features.binary_search(&number).ok().and_then(|place| matrix.outer_view(place));
+            let weights = column.ok_or_else(|| unknown(&number.to_string()))?.to_dense().to_vec();
+            match weights.iter().position(|&weight| weight < 0.0) {
+                Some(row) => Err(Error::new(
+                    file,
+                    format!("row {}, feature {number}: a weight must be at least 0", row + 1),
+                )),
+                None => Ok(weights),
+            }
+        };
+        let weights = weighing.map(read_weights).transpose()?;
+        dropped.extend(weighing);
         if let Some(number) = dropped.iter().find(|&number| Some(number) > features.last()) {
             return Err(unknown(&number.to_string()));
         }
@@ -189,6 +209,8 @@ impl DatasetReader {
         let target =
             Target { file: file.to_owned(), name: LABEL.to_owned(), values: labels, levels: None };
         Ok(Dataset {
+            file: file.to_owned(),
+            weights,
             features,
             names,
             categories: Vec::new(),

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use super::listing::{Listing, Names};
 use crate::error::quote;
 use crate::lines::{Lines, decode};
-use crate::table::{Decimal, Fields, Separator, lone_number};
-use crate::words::{is_comment, real, try_whole, words};
+use crate::records::Records;
+
+use crate::words::try_whole;
 use crate::{Error, Remedy, Result};
 
 /// Numbers below this are looked up in a table, which costs 4 bytes for each number up to the largest.
@@ -16,60 +17,6 @@ const FIRST_COLUMNS: [&str; 9] =
 
 const WEIGHT_COLUMNS: [&str; 4] = ["weight", "w", "value", "cost"];
 const ROW_COLUMNS: [&str; 5] = ["id", "index", "row", "edge", "unnamed: 0"];
-
-/// The lines of a file of short records, split as its first lines suggest.
-pub(super) struct Records {
-    separator: Separator,
-    pub(super) fields: Fields,
-}
-
-impl Records {
-    pub(super) fn new(sample: &[(usize, Vec<u8>)]) -> Self {
-        let content: Vec<&Vec<u8>> =
-            sample.iter().map(|line| &line.1).filter(|line| !is_comment(line)).collect();
-        let is_common = |byte: &u8| {
-            2 * content.iter().filter(|line| line.trim_ascii().contains(byte)).count()
-                > content.len()
-        };
-        let has_spaced_names = content.iter().all(|line| {
-            line.split(|&byte| byte == b'\t').count() <= 3
-                && !line.windows(2).any(|pair| pair == b"\t\t")
-        });
-        let separator = [b'\t', b';', b',', b'|'].into_iter().find(is_common);
-        // Numbers with blanks between them are apart already, and any comma in one is a decimal mark.
-        let is_number = |word: &[u8]| {
-            !word.ends_with(b",") && lone_number(word, Some(Decimal::Comma)).is_some()
-        };
-        let is_apart = content
-            .last()
-            .is_some_and(|line| words(line).count() > 1 && words(line).all(is_number));
-        let separator = separator.filter(|&byte| !is_apart && (byte != b'\t' || has_spaced_names));
-        Self {
-            separator: separator.map_or(Separator::Blanks, Separator::Byte),
-            fields: Fields::default(),
-        }
-    }
-
-    /// Moves to the next record, and returns its line.
-    pub(super) fn next(&mut self, lines: &mut Lines<'_>) -> Result<Option<usize>> {
-        while let Some((number, line)) = lines.next_numbered()? {
-            if is_comment(line) || line.starts_with(b"sep=") {
-                continue;
-            } else if !self.fields.start(line, self.separator) {
-                return Err(lines.error("a quote is never closed"));
-            } else if self.fields.filled() > 0 {
-                return Ok(Some(number));
-            }
-        }
-        Ok(None)
-    }
-
-    pub(super) fn number(&self, index: usize) -> std::result::Result<f64, String> {
-        let cell = self.fields.get(index);
-        let usual = (self.separator == Separator::Byte(b';')).then_some(Decimal::Comma);
-        real(cell).or_else(|cause| lone_number(cell, usual).ok_or(cause))
-    }
-}
 
 pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
     let sample = lines.sample()?;

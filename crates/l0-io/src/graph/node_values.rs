@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use l0_core::{Graph, Merge};
 
 use super::NamedGraph;
-use super::edge_list::Records;
 use crate::error::quote;
 use crate::lines::{Lines, decode};
+use crate::records::Records;
 use crate::{Error, Result};
 
 pub(super) fn read(mut lines: Lines<'_>, graph: &mut NamedGraph) -> Result<Vec<f64>> {

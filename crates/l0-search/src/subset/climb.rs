@@ -1,6 +1,6 @@
 //! One chain of rounds: working set, quadratic, local search, exact refit.
 
-use l0_convex::{BoxQuadratic, LinearModel, Loss, SupportFit};
+use l0_convex::{BoxQuadratic, LinearModel, SmoothLoss, SupportFit};
 use l0_core::{Control, Random, norms};
 
 use super::SwapSearch;
@@ -8,7 +8,7 @@ use super::screen::screen;
 use super::surface::Surface;
 use super::tableau::Tableau;
 use super::verified::Verified;
-use super::walk::{Budget, LARGEST_KICK, explore, fingerprint, is_better};
+use super::walk::{Budget, LARGEST_KICK, Walk, explore, fingerprint, is_better};
 
 /// More kicks in one working set find less than a new working set does.
 const KICKS: usize = 30;
@@ -49,24 +49,11 @@ impl<'s, 'a> Climber<'s, 'a> {
         self.work
     }
 
-    /// Climbs from a disturbed `best`, or from a random support.
-    pub(super) fn restart(&mut self, best: &SupportFit, index: usize) -> SupportFit {
-        let start = if index.is_multiple_of(2) {
-            self.search.random_start(self.k, &mut self.random, self.control)
-        } else {
-            let size = best.support.len();
-            let kept = size / 3 + self.random.below(size / 2 + 1);
-            let kept =
-                self.random.distinct(kept, size).into_iter().map(|slot| (best.support[slot], 0.0));
-            self.refit(SupportFit::start(kept, best.intercept), f64::INFINITY)
-        };
-        self.climb(start)
-    }
-
     /// Repeats rounds while they help.
     pub(super) fn climb(&mut self, mut fit: SupportFit) -> SupportFit {
-        if self.k == 0 {
-            return self.model.empty_fit();
+        let kept = self.search.kept.len();
+        if self.k <= kept {
+            return self.refit(SupportFit::default(), f64::INFINITY);
         }
         while self.control.stopped().is_none() {
             let Some((next, is_final)) = self.round(&fit) else { break };
@@ -80,9 +67,11 @@ impl<'s, 'a> Climber<'s, 'a> {
             }
         }
         if fit.support.len() > self.k {
-            let largest = norms::largest_entries(&fit.coefficients, self.k);
-            let kept = largest.into_iter().map(|slot| (fit.support[slot], fit.coefficients[slot]));
-            fit = self.refit(SupportFit::start(kept, fit.intercept), f64::INFINITY);
+            let largest = norms::largest_entries(&fit.coefficients[kept..], self.k - kept);
+            let entries = largest
+                .into_iter()
+                .map(|slot| (fit.support[kept + slot], fit.coefficients[kept + slot]));
+            fit = self.refit(SupportFit::start(entries, fit.intercept), f64::INFINITY);
         }
         fit
     }
@@ -90,7 +79,7 @@ impl<'s, 'a> Climber<'s, 'a> {
     /// A fit of at most k columns, and whether another round would have nothing new to look at.
     fn round(&mut self, fit: &SupportFit) -> Option<(SupportFit, bool)> {
         let model = self.model;
-        let is_squared = model.loss() == Loss::Squared;
+        let is_squared = model.loss() == SmoothLoss::Squared;
         let extra = self.extra_columns(fit);
         if extra.is_none() && is_squared {
             let found = self.explore_quadratic(
@@ -134,9 +123,10 @@ impl<'s, 'a> Climber<'s, 'a> {
         if is_squared || (!is_promising && budget.kicks == 0) {
             return None;
         }
-        let part = model.select(&columns);
+        let (part, kept) =
+            (model.select(&columns), local.support[..self.search.kept.len()].to_vec());
         let (found, work) = explore(
-            Verified::new(&part, local, self.control),
+            Verified::new(&part, local, &kept, self.control),
             self.k,
             budget,
             &mut self.random,
@@ -152,8 +142,8 @@ impl<'s, 'a> Climber<'s, 'a> {
         let (design, width) = (self.model.design(), self.model.width());
         let base = match (self.model.loss(), self.pace) {
             // At this size, forming the quadratic costs what screening does.
-            (Loss::Squared, Pace::Restart) => (2 * self.k * width).isqrt().clamp(192, 512),
-            (Loss::Squared, _) => 192,
+            (SmoothLoss::Squared, Pace::Restart) => (2 * self.k * width).isqrt().clamp(192, 512),
+            (SmoothLoss::Squared, _) => 192,
             _ => 64,
         };
         let extra = base + 2 * self.k.min(500).max(self.k / 2);
@@ -181,23 +171,17 @@ impl<'s, 'a> Climber<'s, 'a> {
         start: SupportFit,
         budget: Budget,
     ) -> SupportFit {
-        let (k, control) = (self.k, self.control);
+        let (k, control, kept) =
+            (self.k, self.control, start.support[..self.search.kept.len()].to_vec());
         let (found, work) = if quadratic.bounds.is_unbounded() {
-            explore(
-                Tableau::new(quadratic, &start.support, k + LARGEST_KICK, control),
-                k,
-                budget,
-                &mut self.random,
-                control,
-            )
+            let tableau =
+                Tableau::new(quadratic, &start.support, kept.len(), k + LARGEST_KICK, control);
+            // A kept column that depends on the others still takes its place.
+            let room = k - (kept.len() - tableau.fixed());
+            explore(tableau, room, budget, &mut self.random, control)
         } else {
-            explore(
-                Verified::new(quadratic, quadratic.refit(start, control), control),
-                k,
-                budget,
-                &mut self.random,
-                control,
-            )
+            let walk = Verified::new(quadratic, quadratic.refit(start, control), &kept, control);
+            explore(walk, k, budget, &mut self.random, control)
         };
         self.work += work;
         found
@@ -205,6 +189,6 @@ impl<'s, 'a> Climber<'s, 'a> {
 
     fn refit(&mut self, start: SupportFit, cutoff: f64) -> SupportFit {
         self.work += self.model.refit_work(&start.support);
-        self.model.refit(start, cutoff, &self.control.with_grace())
+        self.search.refit_smooth(start, cutoff, &self.control.with_grace())
     }
 }

@@ -18,6 +18,26 @@ pub(super) fn screen(
     extra: usize,
     control: &Control,
 ) -> Option<Vec<usize>> {
+    let (design, scores) = (model.design(), gains(model, fit, control)?);
+    let mut chosen = fit.support.clone();
+    let mut is_open: Vec<bool> = design.factors().iter().map(|&factor| factor != 0.0).collect();
+    // Swaps alone would fill the set with near copies of the members, and adds alone would miss those.
+    for (kind, count) in [extra / 2, extra - extra / 2].into_iter().enumerate() {
+        chosen.iter().for_each(|&column| is_open[column] = false);
+        let mut best: Vec<usize> = (0..scores.len()).filter(|&column| is_open[column]).collect();
+        norms::keep_highest(&mut best, count, |column| scores[column][kind]);
+        chosen.extend(best);
+    }
+    chosen[fit.support.len()..].sort_unstable();
+    Some(chosen)
+}
+
+/// Each column's gain from its best swap, and from being added. `None` if `control` stops.
+pub(super) fn gains(
+    model: &LinearModel<'_>,
+    fit: &SupportFit,
+    control: &Control,
+) -> Option<Vec<[f64; 2]>> {
     let design = model.design();
     let none = SupportFit::default();
     let adjusting = if fit.support.len() <= MOST_ADJUSTING { fit } else { &none };
@@ -40,23 +60,9 @@ pub(super) fn screen(
             },
         );
     });
-    if control.stopped().is_some() {
-        return None;
-    }
-    let mut chosen = fit.support.clone();
-    let mut is_open: Vec<bool> = design.factors().iter().map(|&factor| factor != 0.0).collect();
-    // Swaps alone would fill the set with near copies of the members, and adds alone would miss those.
-    for (kind, count) in [extra / 2, extra - extra / 2].into_iter().enumerate() {
-        chosen.iter().for_each(|&column| is_open[column] = false);
-        let mut best: Vec<usize> = (0..scores.len()).filter(|&column| is_open[column]).collect();
-        norms::keep_highest(&mut best, count, |column| scores[column][kind]);
-        chosen.extend(best);
-    }
-    chosen[fit.support.len()..].sort_unstable();
-    Some(chosen)
+    control.stopped().is_none().then_some(scores)
 }
 
-/// Each column's gain from its best swap, and from being added.
 fn score_block(
     prices: &Prices<'_>,
     size: usize,

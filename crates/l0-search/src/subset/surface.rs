@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use l0_convex::{BoxQuadratic, LinearModel, Loss, SupportFit};
+use l0_convex::{BoxQuadratic, LinearModel, SmoothLoss, SupportFit};
 use l0_core::design::{CrossBlock, CrossProducts};
 use l0_core::faer::Mat;
 use l0_core::kernels::axpy;
@@ -97,7 +97,7 @@ impl Surface for LinearModel<'_> {
     }
 
     fn is_misleading(&self) -> bool {
-        self.loss() != Loss::Squared
+        self.loss() != SmoothLoss::Squared
     }
 
     fn refit(&self, start: SupportFit, cutoff: f64, control: &Control) -> SupportFit {

@@ -4,9 +4,9 @@
 //! curvature d once S has adjusted. Adding j gains `gⱼ²/2dⱼ`. Dropping slot i costs `βᵢ²/2Hᵢᵢ`, and changes gⱼ by
 //! `Aᵢⱼ βᵢ/Hᵢᵢ` and dⱼ by `Aᵢⱼ²/Hᵢᵢ`, which prices the swap.
 
-use l0_convex::{BoxQuadratic, SupportFit};
+use l0_convex::{BoxQuadratic, Cholesky, SupportFit};
 use l0_core::Control;
-use l0_core::kernels::{axpy, axpy4, swap_surplus, vectorized};
+use l0_core::kernels::{axpy, axpy4, dot, swap_surplus, vectorized};
 
 use super::walk::Walk;
 use super::{DEPENDENT, least_gain};
@@ -18,6 +18,7 @@ pub(super) struct Tableau<'a> {
     quadratic: &'a BoxQuadratic,
     control: &'a Control,
     support: Vec<usize>,
+    fixed: usize,
     coefficients: Vec<f64>,
     /// H, in rows of length `capacity`.
     inverse: Vec<f64>,
@@ -50,23 +51,65 @@ impl Clone for Tableau<'_> {
         self.slopes.clone_from(&source.slopes);
         self.curvatures.clone_from(&source.curvatures);
         self.barred.clone_from(&source.barred);
-        (self.value, self.moves) = (source.value, source.moves);
+        (self.value, self.moves, self.fixed) = (source.value, source.moves, source.fixed);
     }
 }
 
 impl<'a> Tableau<'a> {
-    /// The tableau at `support`, with room for `capacity` members.
+    /// The tableau at `support`, with room for `capacity` members. Those of the first `kept` that are independent are fixed.
     pub(super) fn new(
         quadratic: &'a BoxQuadratic,
         support: &[usize],
+        kept: usize,
         capacity: usize,
         control: &'a Control,
     ) -> Self {
         let mut tableau = Self::empty(quadratic, capacity.max(support.len()), control);
-        for &column in support.iter().take_while(|_| control.stopped().is_none()) {
-            tableau.add(column);
+        for (slot, &column) in
+            support.iter().enumerate().take_while(|_| control.stopped().is_none())
+        {
+            tableau.fixed += usize::from(tableau.add(column) && slot < kept);
         }
         tableau
+    }
+
+    /// Drops those of `columns` that are members.
+    pub(super) fn drop_columns(&mut self, columns: &[usize]) {
+        for column in columns {
+            if let Some(slot) = self.support.iter().position(|member| member == column) {
+                self.drop_slot(slot);
+            }
+        }
+    }
+
+    /// What adding all of `columns` would gain. Under bounds it is an estimate.
+    pub(super) fn gain(&mut self, columns: &[usize]) -> f64 {
+        let bounds = &self.quadratic.bounds;
+        if let [column] = *columns {
+            let (slope, curvature) = (self.slopes[column], self.curvatures[column]);
+            let step = bounds.clamp(column, slope / curvature);
+            return step * (slope - 0.5 * step * curvature);
+        }
+        self.work += (columns.len().pow(2) * (2 * self.support.len() + columns.len()) + 500) as f64;
+        let entry = |row: usize, column: usize| {
+            let own = self.quadratic.hessian.col_as_slice(columns[row]);
+            let explained = self
+                .support
+                .iter()
+                .enumerate()
+                .map(|(slot, &member)| own[member] * self.row(slot)[columns[column]]);
+            if row == column {
+                self.curvatures[columns[row]]
+            } else {
+                own[columns[column]] - explained.sum::<f64>()
+            }
+        };
+        let mut factor = Cholesky::default();
+        factor.factor(columns.len(), entry);
+        let slopes: Vec<f64> = columns.iter().map(|&column| self.slopes[column]).collect();
+        let mut steps = slopes.clone();
+        factor.solve(&mut steps);
+        0.5 * dot(&slopes, &steps)
     }
 
     fn empty(quadratic: &'a BoxQuadratic, capacity: usize, control: &'a Control) -> Self {
@@ -79,6 +122,7 @@ impl<'a> Tableau<'a> {
             quadratic,
             control,
             support: Vec::with_capacity(capacity),
+            fixed: 0,
             coefficients: Vec::with_capacity(capacity),
             inverse: vec![0.0; capacity * capacity],
             capacity,
@@ -263,6 +307,10 @@ impl Walk for Tableau<'_> {
         &self.support
     }
 
+    fn fixed(&self) -> usize {
+        self.fixed
+    }
+
     fn value(&self) -> f64 {
         self.value
     }
@@ -300,7 +348,9 @@ impl Walk for Tableau<'_> {
         while self.support.len() > size {
             let cost = |slot: usize| self.coefficients[slot].powi(2) / self.pivot(slot);
             self.drop_slot(
-                (0..self.support.len()).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(0),
+                (self.fixed..self.support.len())
+                    .min_by(|&a, &b| cost(a).total_cmp(&cost(b)))
+                    .unwrap_or(0),
             );
         }
     }
@@ -308,7 +358,7 @@ impl Walk for Tableau<'_> {
     fn swap(&mut self) -> bool {
         loop {
             let (mut best, mut gain) = (None, 2.0 * least_gain(self.value));
-            for slot in 0..self.support.len() {
+            for slot in self.fixed..self.support.len() {
                 let stiffness = self.pivot(slot).recip();
                 let shift = self.coefficients[slot] * stiffness;
                 let cost = self.coefficients[slot] * shift;
@@ -349,7 +399,8 @@ impl Walk for Tableau<'_> {
     fn refresh(&mut self) {
         if self.moves > 4 * self.support.len() + 50 {
             let work = self.work;
-            *self = Self::new(self.quadratic, &self.support, self.capacity, self.control);
+            *self =
+                Self::new(self.quadratic, &self.support, self.fixed, self.capacity, self.control);
             self.work += work;
         }
     }

@@ -18,6 +18,7 @@ pub(super) struct Verified<'a, S> {
     surface: &'a S,
     control: &'a Control,
     fit: SupportFit,
+    kept: &'a [usize],
     barred: Vec<usize>,
     block: Block,
     work: f64,
@@ -49,13 +50,26 @@ struct Move {
 
 impl<'a, S: Surface> Verified<'a, S> {
     /// `fit` must be the minimizer on its support.
-    pub(super) fn new(surface: &'a S, fit: SupportFit, control: &'a Control) -> Self {
-        Self { surface, control, fit, barred: Vec::new(), block: Block::default(), work: 0.0 }
+    pub(super) fn new(
+        surface: &'a S,
+        fit: SupportFit,
+        kept: &'a [usize],
+        control: &'a Control,
+    ) -> Self {
+        Self {
+            surface,
+            control,
+            fit: fit.led_by(kept),
+            kept,
+            barred: Vec::new(),
+            block: Block::default(),
+            work: 0.0,
+        }
     }
 
     fn refit(&mut self, start: SupportFit, cutoff: f64) -> SupportFit {
         self.work += self.surface.refit_work(&start.support);
-        self.surface.refit(start, cutoff, self.control)
+        self.surface.refit(start, cutoff, self.control).led_by(self.kept)
     }
 
     /// The most promising `each` moves for each of `slots`, best first.
@@ -95,7 +109,7 @@ impl<'a, S: Surface> Verified<'a, S> {
         let mut best = None;
         self.work += surface.refit_work(&fit.support);
         surface.with_prices(&fit, |prices| {
-            let mut slots: Vec<usize> = (0..fit.support.len()).collect();
+            let mut slots: Vec<usize> = (self.kept.len()..fit.support.len()).collect();
             slots.sort_by(|&a, &b| prices.cost(a).total_cmp(&prices.cost(b)));
             // A drop seldom costs much less than its price.
             for slot in slots.into_iter().take(tries) {
@@ -157,6 +171,10 @@ impl<S: Surface> Walk for Verified<'_, S> {
         &self.fit.support
     }
 
+    fn fixed(&self) -> usize {
+        self.kept.len()
+    }
+
     fn value(&self) -> f64 {
         self.fit.value
     }
@@ -194,14 +212,14 @@ impl<S: Surface> Walk for Verified<'_, S> {
 
     fn shrink(&mut self, size: usize) {
         while self.fit.support.len() > size {
-            self.fit = self
-                .best_drop(1, f64::INFINITY)
-                .unwrap_or_else(|| self.surface.refit(SupportFit::default(), 0.0, self.control));
+            self.fit = self.best_drop(1, f64::INFINITY).unwrap_or_else(|| {
+                self.refit(SupportFit::default().led_by(self.kept), f64::INFINITY)
+            });
         }
     }
 
     fn swap(&mut self) -> bool {
-        let slots: Vec<_> = (0..self.fit.support.len()).map(Some).collect();
+        let slots: Vec<_> = (self.kept.len()..self.fit.support.len()).map(Some).collect();
         self.try_moves(&slots, SWAPS_PER_SLOT, SWAP_TRIES)
             || (self.surface.is_misleading() && self.add_then_drop())
     }

@@ -12,6 +12,9 @@ pub(super) const LARGEST_KICK: usize = 8;
 pub(super) trait Walk: Clone {
     fn support(&self) -> &[usize];
 
+    /// The number of leading slots, which are kept whatever they cost.
+    fn fixed(&self) -> usize;
+
     fn value(&self) -> f64;
 
     /// The number of columns to choose from.
@@ -75,6 +78,7 @@ pub(super) fn explore<W: Walk>(
         if work >= limit
             || walk.support().len() < k
             || walk.width() <= k
+            || walk.fixed() >= k
             || control.stopped().is_some()
         {
             break;
@@ -114,7 +118,8 @@ fn descend(walk: &mut impl Walk, k: usize, optima: &mut HashSet<u64>, control: &
 fn kick(walk: &mut impl Walk, k: usize, random: &mut Random) {
     let count = 1 + random.below((k / 2).clamp(2, LARGEST_KICK));
     if random.uniform() < 0.7 {
-        let mut slots = random.distinct(count, walk.support().len());
+        let mut slots = random.distinct(count, walk.support().len() - walk.fixed());
+        slots.iter_mut().for_each(|slot| *slot += walk.fixed());
         slots.sort_unstable_by(|a, b| b.cmp(a));
         walk.remove(&slots);
         walk.grow(slots.len());

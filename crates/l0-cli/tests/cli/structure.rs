@@ -1,0 +1,47 @@
+//! Weights, kept features and groups in `l0 fit`.
+
+use crate::{run, solve};
+
+fn names(result: &serde_json::Value) -> Vec<&str> {
+    result["coefficients"].as_object().unwrap().keys().map(String::as_str).collect()
+}
+
+#[test]
+fn a_weight_of_two_is_a_repeated_row() {
+    let objective = |flags: &str, table| {
+        solve(&format!("fit - -k 1{flags}"), table)["objective"].as_f64().unwrap()
+    };
+    let repeated = objective("", "x,y\n1,2\n2,7\n2,7\n4,5\n");
+    assert!(
+        (objective(" --weights w", "x,y,w\n1,2,1\n2,7,2\n9,0,0\n4,5,1\n") - repeated).abs() < 1e-12
+    );
+    assert!(
+        (objective(" --weights 2", "2 1:1 2:1\n7 1:2 2:2\n5 1:4 2:1\n") - repeated).abs() < 1e-12
+    );
+}
+
+#[test]
+fn kept_features_and_groups_count_towards_k() {
+    assert_eq!(names(&solve("fit samples/diabetes.csv -k 2 --keep AGE", "")), ["age", "bmi"]);
+    let grouped =
+        solve("fit samples/diabetes.csv -k 1 --groups -", "feature,group\nbmi,body\nbp,body\n");
+    assert_eq!(names(&grouped), ["bmi", "bp"]);
+}
+
+#[test]
+fn mistakes_are_named() {
+    for (flags, input, message) in [
+        ("samples/diabetes.csv -k 1 --keep age,sex", "", "at least the 2 that are kept"),
+        ("samples/diabetes.csv -k 1 --keep height", "", "no feature \"height\""),
+        ("samples/diabetes.csv -k 1 --groups -", "bmi a\nbmi b\n", "line 2"),
+        ("samples/diabetes.csv -k 1 --groups - --method iht", "bmi a\nbp a\n", "know no groups"),
+        ("- -k 1 --weights w", "x,w,y\n1,1,2\n2,-1,3\n3,1,1\n", "row 2"),
+    ] {
+        let output = run(&format!("fit {flags}"), input);
+        assert!(
+            output.status.code() == Some(2)
+                && String::from_utf8_lossy(&output.stderr).contains(message),
+            "{output:?}"
+        );
+    }
+}

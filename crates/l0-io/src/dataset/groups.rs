@@ -1,0 +1,93 @@
+//! Features by name, and groups of them from lines of `feature group`.
+
+use std::collections::HashMap;
+use std::io::Read;
+use std::path::Path;
+
+use super::Dataset;
+use crate::error::{list, quote};
+use crate::lines::{Lines, decode};
+use crate::names::find_name;
+use crate::records::Records;
+use crate::source::Source;
+use crate::{Error, Result};
+
+impl Dataset {
+    /// The feature of this name, or all the indicators of the text column of this name.
+    pub fn find(&self, name: &str) -> Result<Vec<usize>> {
+        self.lookup(name).ok_or_else(|| {
+            Error::new(
+                &self.file,
+                format!("has no feature {}; it has {}", quote(name), list(self.names.iter())),
+            )
+        })
+    }
+
+    fn lookup(&self, name: &str) -> Option<Vec<usize>> {
+        let columns = self.categories.iter().map(|category| &category.0);
+        let place = find_name(self.names.iter().chain(columns), name)?;
+        let Some((column, levels)) =
+            place.checked_sub(self.names.len()).map(|place| &self.categories[place])
+        else {
+            return Some(vec![place]);
+        };
+        levels[1..]
+            .iter()
+            .map(|level| find_name(self.names.iter(), &format!("{column}={level}")))
+            .collect()
+    }
+
+    /// A group's number for each feature, from a file, or from standard input if the path is `-`. A feature that the
+    /// file leaves out is a group of its own.
+    pub fn read_groups(&self, path: impl AsRef<Path>) -> Result<Vec<usize>> {
+        self.groups(Lines::new(Source::open(path.as_ref())?)?)
+    }
+
+    /// The same from a stream, which messages call `name`.
+    pub fn read_groups_from(&self, name: &str, reader: impl Read) -> Result<Vec<usize>> {
+        self.groups(Lines::new(Source::new(name, reader)?)?)
+    }
+
+    fn groups(&self, mut lines: Lines<'_>) -> Result<Vec<usize>> {
+        const HEADERS: [&str; 8] =
+            ["feature", "features", "column", "variable", "name", "predictor", "term", "gene"];
+        let mut records = Records::new(&lines.sample()?);
+        let exact: HashMap<&str, usize> = self.names.iter().map(String::as_str).zip(0..).collect();
+        let (mut labels, mut numbers) = (vec![None; self.names.len()], HashMap::new());
+        while records.next(&mut lines)?.is_some() {
+            let [name, group] = [0, 1].map(|index| decode(records.fields.get(index)).into_owned());
+            if records.fields.filled() != 2 {
+                return Err(lines.error("expected a feature and its group"));
+            }
+            let Some(features) = exact
+                .get(name.as_str())
+                .map(|&feature| vec![feature])
+                .or_else(|| self.lookup(&name))
+            else {
+                if numbers.is_empty()
+                    && (HEADERS.contains(&name.to_lowercase().as_str())
+                        || group.eq_ignore_ascii_case("group"))
+                {
+                    continue;
+                }
+                return Err(lines.error(format!("{} has no feature {}", self.file, quote(&name))));
+            };
+            let next = labels.len() + numbers.len();
+            let number = *numbers.entry(group).or_insert(next);
+            if features
+                .into_iter()
+                .any(|feature| labels[feature].replace(number).is_some_and(|old| old != number))
+            {
+                return Err(lines.error(format!("{} is in two groups", quote(&name))));
+            }
+        }
+        if numbers.is_empty() {
+            return Err(Error::new(lines.name(), "has no groups"));
+        }
+        Ok(labels
+            .into_iter()
+            .enumerate()
+            .map(|(feature, label)| label.unwrap_or(feature))
+            .collect())
+    }
+}

@@ -1,0 +1,60 @@
+//! Files of short records, such as edges or pairs of a name and a value.
+
+use crate::Result;
+use crate::lines::Lines;
+use crate::table::{Decimal, Fields, Separator, lone_number};
+use crate::words::{is_comment, real, words};
+
+/// The lines of a file of short records, split as its first lines suggest.
+pub(crate) struct Records {
+    separator: Separator,
+    pub(crate) fields: Fields,
+}
+
+impl Records {
+    pub(crate) fn new(sample: &[(usize, Vec<u8>)]) -> Self {
+        let content: Vec<&Vec<u8>> =
+            sample.iter().map(|line| &line.1).filter(|line| !is_comment(line)).collect();
+        let is_common = |byte: &u8| {
+            2 * content.iter().filter(|line| line.trim_ascii().contains(byte)).count()
+                > content.len()
+        };
+        let has_spaced_names = content.iter().all(|line| {
+            line.split(|&byte| byte == b'\t').count() <= 3
+                && !line.windows(2).any(|pair| pair == b"\t\t")
+        });
+        let separator = [b'\t', b';', b',', b'|'].into_iter().find(is_common);
+        // Numbers with blanks between them are apart already, and any comma in one is a decimal mark.
+        let is_number = |word: &[u8]| {
+            !word.ends_with(b",") && lone_number(word, Some(Decimal::Comma)).is_some()
+        };
+        let is_apart = content
+            .last()
+            .is_some_and(|line| words(line).count() > 1 && words(line).all(is_number));
+        let separator = separator.filter(|&byte| !is_apart && (byte != b'\t' || has_spaced_names));
+        Self {
+            separator: separator.map_or(Separator::Blanks, Separator::Byte),
+            fields: Fields::default(),
+        }
+    }
+
+    /// Moves to the next record, and returns its line.
+    pub(crate) fn next(&mut self, lines: &mut Lines<'_>) -> Result<Option<usize>> {
+        while let Some((number, line)) = lines.next_numbered()? {
+            if is_comment(line) || line.starts_with(b"sep=") {
+                continue;
+            } else if !self.fields.start(line, self.separator) {
+                return Err(lines.error("a quote is never closed"));
+            } else if self.fields.filled() > 0 {
+                return Ok(Some(number));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(crate) fn number(&self, index: usize) -> std::result::Result<f64, String> {
+        let cell = self.fields.get(index);
+        let usual = (self.separator == Separator::Byte(b';')).then_some(Decimal::Comma);
+        real(cell).or_else(|cause| lone_number(cell, usual).ok_or(cause))
+    }
+}
