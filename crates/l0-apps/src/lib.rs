@@ -2,6 +2,7 @@
 
 mod binary;
 mod bisect;
+mod certify;
 mod communities;
 mod denoise;
 mod densest;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args};
-use l0_apps::Effort;
+use l0_apps::{Effort, Status};
 use l0_io::{DateOrder, Decimal};
 
 pub(crate) const DATE_ORDERS: [(&str, DateOrder); 3] =
@@ -62,6 +62,45 @@ pub(crate) struct Common {
     /// Log what the solver does to standard error
     #[arg(short, long, action = ArgAction::Count, help_heading = "Output")]
     pub(crate) verbose: u8,
+}
+
+// The flags of the commands that offer proofs.
+#[derive(Args)]
+pub(crate) struct Proving {
+    /// Go on to a proved bound, and if possible a proof (time limit 60 s by default)
+    #[arg(long, help_heading = "Proving")]
+    pub(crate) certify: bool,
+
+    /// Stop once the bound is within this share of the objective
+    #[arg(long, default_value = "1e-6", requires = "certify", value_parser = gap, allow_negative_numbers = true, help_heading = "Proving")]
+    pub(crate) gap: f64,
+
+    /// Stop after this many nodes of branch and bound
+    #[arg(long, value_name = "N", requires = "certify", help_heading = "Proving")]
+    pub(crate) max_nodes: Option<u64>,
+}
+
+impl Proving {
+    /// Explains an answer, given by its status, gap and nodes, whose proof ended short of the gap with no limit reached.
+    pub(crate) fn warning(
+        &self,
+        mut answers: impl Iterator<Item = (Status, Option<f64>, Option<u64>)>,
+    ) -> Option<String> {
+        let (_, _, nodes) = answers.find(|answer| {
+            answer.0 == Status::Converged && answer.1.is_some_and(|gap| gap > self.gap)
+        })?;
+        Some(match nodes? {
+            0 => "no certificate is on offer for so many columns without a ridge; add one, or drop columns",
+            _ => "the proof could not be finished: some columns are too nearly dependent, or the objective too near 0, for the digits at hand",
+        }.to_owned())
+    }
+}
+
+fn gap(text: &str) -> Result<f64, &'static str> {
+    non_negative(text)
+        .ok()
+        .filter(|&gap| gap < 1.0)
+        .ok_or("expected a share from 0 to below 1, such as 0.01")
 }
 
 // The flags of every command that reads a table. A doc comment here would replace the command's own.

@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 use crate::failure::Failure;
 use crate::graph::arguments::Solving;
 use crate::session::INTERRUPTED;
-use crate::text::{number, printable};
+use crate::text::{bound_and_gap, number, printable};
 
 #[derive(Serialize)]
 pub(crate) struct Report<T> {
@@ -106,7 +106,9 @@ impl<T: Serialize> Report<T> {
         } else {
             warn(&self.warnings);
             let objective = if self.has_solution() {
-                format!("objective {}", number(self.objective))
+                let open = self.bound.zip(self.gap).filter(|_| self.status != Status::Optimal);
+                let bound = open.map_or(String::new(), |(bound, gap)| bound_and_gap(bound, gap));
+                format!("objective {}{bound}", number(self.objective))
             } else {
                 "no solution".to_owned()
             };

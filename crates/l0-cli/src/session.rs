@@ -14,7 +14,7 @@ use serde::Serialize;
 use crate::common::Common;
 use crate::failure::Failure;
 use crate::report::Report;
-use crate::text::number;
+use crate::text::{bound_and_gap, number};
 
 pub(crate) const INTERRUPTED: u8 = 130;
 
@@ -134,11 +134,12 @@ fn show_progress(line: ProgressBar, goal: Goal) -> impl Fn(Progress) + Send + Sy
     let best = Mutex::new(if goal == Goal::Least { f64::INFINITY } else { f64::NEG_INFINITY });
     move |progress| {
         if let Ok(mut best) = best.lock()
-            && (progress.objective < *best) == (goal == Goal::Least)
+            && (progress.bound.is_some() || (progress.objective < *best) == (goal == Goal::Least))
         {
             *best = progress.objective;
-            let bound =
-                progress.bound.map_or(String::new(), |bound| format!("  bound {}", number(bound)));
+            let bound = progress
+                .bound
+                .map_or(String::new(), |bound| bound_and_gap(bound, (1.0 - bound / *best).abs()));
             line.set_message(format!("best {}{bound}", number(*best)));
         }
     }

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use l0_apps::Status;
+
 use crate::failure::Failure;
 
 /// Six significant digits, or all of a whole part of up to ten.
@@ -15,6 +17,22 @@ pub(crate) fn number(value: f64) -> String {
     let decimals = (5.0 - value.abs().log10().floor()).max(0.0) as usize;
     let text = format!("{value:.decimals$}");
     if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
+}
+
+/// What follows an objective that has a bound.
+pub(crate) fn bound_and_gap(bound: f64, gap: f64) -> String {
+    format!(", bound {}, gap {}", number(bound), percent(gap))
+}
+
+/// Three significant digits.
+fn percent(share: f64) -> String {
+    format!("{}%", number(format!("{:.2e}", 100.0 * share).parse().unwrap_or(f64::NAN)))
+}
+
+/// How far one row of a path or a frontier is proved.
+pub(crate) fn proof(status: Status, gap: Option<f64>) -> String {
+    gap.filter(|_| status != Status::Optimal)
+        .map_or(status.to_string(), |gap| format!("gap {}", percent(gap)))
 }
 
 /// A user's text with its control characters spelled out, so that it cannot drive a terminal or break an SVG file.

@@ -44,6 +44,11 @@ pub enum Error {
     #[non_exhaustive]
     NotSemidefinite { name: &'static str, eigenvalue: f64 },
 
+    /// A proof was asked for, of a model that has none.
+    #[error("no certificate is on offer for {model}")]
+    #[non_exhaustive]
+    NoCertificate { model: String },
+
     /// A setting that is missing or out of range.
     #[error("{name} is {value}, but must be {requirement}")]
     #[non_exhaustive]
@@ -65,6 +70,11 @@ impl Error {
     /// An [`Error::NotSemidefinite`].
     pub fn not_semidefinite(name: &'static str, eigenvalue: f64) -> Self {
         Self::NotSemidefinite { name, eigenvalue }
+    }
+
+    /// An [`Error::NoCertificate`].
+    pub fn no_certificate(model: String) -> Self {
+        Self::NoCertificate { model }
     }
 
     /// An [`Error::InvalidSetting`].

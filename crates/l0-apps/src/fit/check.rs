@@ -28,6 +28,7 @@ impl BestSubset<'_> {
         }
         self.check_weights()?;
         self.check_method()?;
+        self.check_certify()?;
         if ks.is_empty() {
             return Err(Error::setting(
                 "k",

@@ -5,6 +5,7 @@ mod loss;
 mod method;
 mod named;
 mod penalized;
+mod prove;
 mod result;
 mod scale;
 mod select;
@@ -24,6 +25,7 @@ use l0_search::SwapSearch;
 
 use self::scale::Scaled;
 use self::solver::Solver;
+use crate::certify::{Certify, certify_setters};
 
 /// Minimizes `Σ wᵢ loss(xᵢ·β + b, yᵢ) + ridge/2 · ‖β‖²` with at most `k` nonzeros in `β`. The intercept `b` is free.
 ///
@@ -46,6 +48,7 @@ pub struct BestSubset<'a> {
     starts: usize,
     max_iterations: Option<usize>,
     effort: Effort,
+    certify: Certify,
     control: Control,
 }
 
@@ -69,6 +72,7 @@ impl<'a> BestSubset<'a> {
             starts: 1,
             max_iterations: None,
             effort: Effort::default(),
+            certify: Certify::default(),
             control: Control::default(),
         }
     }
@@ -175,6 +179,8 @@ impl<'a> BestSubset<'a> {
         self
     }
 
+    certify_setters!();
+
     /// The time limit, cancel flag, progress callback and seed.
     #[must_use]
     pub fn control(mut self, control: Control) -> Self {
@@ -193,6 +199,9 @@ impl<'a> BestSubset<'a> {
     pub fn path(&self, ks: RangeInclusive<usize>) -> Result<Vec<Fit>> {
         let control = self.control.start_with(self.effort);
         let ks = self.check(ks)?;
+        if self.certify.is_wanted {
+            return self.proved_path(&ks);
+        }
         let scaled = Scaled::new(self)?;
         let (kinked, control) =
             (scaled.kinked(self.loss), control.scaled(scaled.objective_unit, 0.0));

@@ -12,6 +12,9 @@ impl BestSubset<'_> {
     /// A quick path grows until its best size is in its first half, and the sizes beside that then get the full effort.
     pub fn solve_penalized(&self, penalty: f64) -> Result<Fit> {
         check::non_negative("penalty", penalty)?;
+        if self.certify.is_wanted {
+            return self.proved_penalized(penalty);
+        }
         let control = self.control.start_with(self.effort);
         let size = |fit: &Fit| self.size(fit.support.iter().copied());
         let total = |fit: &Fit| fit.objective + penalty * size(fit) as f64;

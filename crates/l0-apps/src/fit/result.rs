@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use l0_core::{LinearOperator, Matrix, Result, Status, check};
 
+use crate::certify::{self, Certificate};
+
 /// Something about the data that the user should know.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -26,6 +28,7 @@ pub struct Fit {
     pub(super) status: Status,
     pub(super) stages: Vec<&'static str>,
     pub(super) warnings: Vec<FitWarning>,
+    pub(super) certificate: Option<Certificate>,
 }
 
 impl Fit {
@@ -63,13 +66,17 @@ impl Fit {
 
     /// A proved lower bound on the optimum, if there is one.
     pub fn bound(&self) -> Option<f64> {
-        (self.status == Status::Optimal).then_some(self.objective)
+        certify::bound(self.objective, self.status, self.certificate)
     }
 
     /// The share of the objective by which it may exceed the optimum, if there is a bound.
     pub fn gap(&self) -> Option<f64> {
-        self.bound()
-            .map(|bound| if self.objective > bound { 1.0 - bound / self.objective } else { 0.0 })
+        self.bound().map(|bound| certify::gap(self.objective, bound)).filter(|gap| !gap.is_nan())
+    }
+
+    /// The nodes of branch and bound, if a certificate was asked for.
+    pub fn nodes(&self) -> Option<u64> {
+        self.certificate.map(|certificate| certificate.nodes)
     }
 
     /// How the run ended. The fit is feasible in every case.

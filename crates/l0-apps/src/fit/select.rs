@@ -70,9 +70,13 @@ impl BestSubset<'_> {
             return Ok(Selection { chosen, path, scores, errors: Vec::new(), tuned_ridge: None });
         };
         // The first fit checks the data, so that an error names a row of the whole and not of a fold.
-        let control = self.control.start_with(self.effort);
+        let control = self.certify.start(&self.control, self.effort);
         self.check(ks.clone())?;
-        self.clone().control(control.silent()).effort(Effort::Fast).path(0..=self.size([]))?;
+        self.clone()
+            .certify(false)
+            .control(control.silent())
+            .effort(Effort::Fast)
+            .path(0..=self.size([]))?;
         let (rows, assignment) = (self.total_weight(), self.assign(folds, &control)?);
         let grid: &[f64] = match self.loss {
             Loss::Squared => &SQUARED_RIDGES,
@@ -166,7 +170,7 @@ impl BestSubset<'_> {
             standardize,
             effort: Effort::Fast,
             control: control.clone(),
-            ..self.clone()
+            ..self.clone().certify(false)
         };
         let mut losses = Vec::new();
         for share in shares {

@@ -80,6 +80,7 @@ fn unscale(task: &BestSubset<'_>, scaled: &Scaled<'_>, answer: &Answer) -> Fit {
         status: answer.status,
         stages: stages(task),
         warnings: Vec::new(),
+        certificate: None,
     };
     fit.objective = loss(task, scaled, &fit) + scaled.ridge_cost(task, fit.nonzeros());
     if !fit.objective.is_finite() {

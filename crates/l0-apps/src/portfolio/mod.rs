@@ -14,10 +14,10 @@ pub use result::{Allocation, Infeasibility};
 
 use std::ops::RangeInclusive;
 
-use l0_core::{Control, Effort, Error, Result, check};
+use l0_core::{Control, Effort, Error, Result, check, named_methods};
 
 use self::run::Run;
-use l0_core::named_methods;
+use crate::certify::{Certify, certify_setters};
 
 const MOST_POINTS: usize = 10_000;
 /// Larger weights would leave too few digits for the budget.
@@ -57,6 +57,7 @@ pub struct Portfolio<'a> {
     starts: usize,
     max_iterations: Option<usize>,
     effort: Effort,
+    certify: Certify,
     control: Control,
 }
 
@@ -90,6 +91,7 @@ impl<'a> Portfolio<'a> {
             starts: 1,
             max_iterations: None,
             effort: Effort::default(),
+            certify: Certify::default(),
             control: Control::default(),
         }
     }
@@ -197,6 +199,8 @@ impl<'a> Portfolio<'a> {
         self
     }
 
+    certify_setters!();
+
     /// The time limit, cancel flag, progress callback and seed.
     #[must_use]
     pub fn control(mut self, control: Control) -> Self {
@@ -243,6 +247,7 @@ impl<'a> Portfolio<'a> {
     fn check(&self) -> Result<()> {
         let assets = self.market.means.len();
         self.market.check(self.shrink)?;
+        self.certify.check()?;
         check::non_negative("penalty", self.penalty)?;
         for (name, (low, high)) in [("long", self.long), ("short", self.short.unwrap_or_default())]
         {

@@ -4,6 +4,8 @@ use std::fmt;
 
 use l0_core::Status;
 
+use crate::certify::{self, Certificate};
+
 /// Why no portfolio exists.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -56,6 +58,7 @@ pub struct Allocation {
     pub(super) status: Status,
     pub(super) infeasibility: Option<Infeasibility>,
     pub(super) stages: Vec<&'static str>,
+    pub(super) certificate: Option<Certificate>,
 }
 
 impl Allocation {
@@ -108,13 +111,17 @@ impl Allocation {
 
     /// A proved lower bound on the optimum, if there is one.
     pub fn bound(&self) -> Option<f64> {
-        (self.status == Status::Optimal).then_some(self.objective)
+        certify::bound(self.objective, self.status, self.certificate)
     }
 
     /// The share of the objective by which it may exceed the optimum, if there is a bound.
     pub fn gap(&self) -> Option<f64> {
-        self.bound()
-            .map(|bound| if self.objective > bound { 1.0 - bound / self.objective } else { 0.0 })
+        self.bound().map(|bound| certify::gap(self.objective, bound)).filter(|gap| !gap.is_nan())
+    }
+
+    /// The nodes of branch and bound, if a certificate was asked for.
+    pub fn nodes(&self) -> Option<u64> {
+        self.certificate.map(|certificate| certificate.nodes)
     }
 
     /// How the run ended.

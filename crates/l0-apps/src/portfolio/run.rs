@@ -17,7 +17,7 @@ type Outcome = std::result::Result<Answer, Infeasibility>;
 
 impl<'a> Run<'a> {
     pub(super) fn new(task: &'a Portfolio<'a>) -> Self {
-        let control = task.control.start_with(task.effort);
+        let control = task.certify.start(&task.control, task.effort);
         let scaled = Scaled::new(task);
         Self { task, control: control.scaled(scaled.unit, 0.0), scaled }
     }
@@ -51,6 +51,7 @@ impl<'a> Run<'a> {
                             basket: self.scaled.problem.accept(&top),
                             status,
                             stages: Vec::new(),
+                            certificate: None,
                         }),
                         None,
                     )
@@ -73,6 +74,7 @@ impl<'a> Run<'a> {
                 all[point - 1] = Allocation {
                     min_return: all[point - 1].min_return,
                     status: all[point - 1].status,
+                    certificate: all[point - 1].certificate,
                     ..all[point].clone()
                 };
             }
@@ -93,7 +95,13 @@ impl<'a> Run<'a> {
         if self.task.rows.is_empty() {
             return Ok(richest);
         }
-        let quick = self.task.clone().method(PortfolioMethod::Auto).effort(Effort::Fast).starts(1);
+        let quick = self
+            .task
+            .clone()
+            .certify(false)
+            .method(PortfolioMethod::Auto)
+            .effort(Effort::Fast)
+            .starts(1);
         let mut ceiling = self.scaled.expected_return(&richest);
         for step in 0..STEPS {
             let target = if step == 0 {
@@ -138,16 +146,27 @@ impl<'a> Run<'a> {
         if !task.rows.is_empty() && contradiction::is_proved(problem, control) {
             return Ok(Err(Infeasibility::Constraints));
         }
-        Solver { task, problem, control }.solve(&known).map(Ok)
+        let solver = Solver { task, problem, control };
+        let answer = if task.certify.is_wanted {
+            solver.prove(&known, self.scaled.unit)
+        } else {
+            solver.solve(&known)
+        }?;
+        Ok(if answer.status == Status::Infeasible {
+            Err(Infeasibility::Constraints)
+        } else {
+            Ok(answer)
+        })
     }
 
     fn verify(&self, outcome: Outcome, min_return: Option<f64>) -> Allocation {
         let (task, scaled, infeasibility) =
             (self.task, &self.scaled, outcome.as_ref().err().copied());
-        let Answer { basket, status, stages } = outcome.unwrap_or(Answer {
+        let Answer { basket, status, stages, certificate } = outcome.unwrap_or(Answer {
             basket: None,
             status: Status::Infeasible,
             stages: Vec::new(),
+            certificate: None,
         });
         let chosen = basket.map(|basket| basket.holdings).unwrap_or_default();
         let holdings: Vec<(usize, f64)> =
@@ -165,9 +184,14 @@ impl<'a> Run<'a> {
             shrunk(task.market.variance(&[&holdings[..], &[(benchmark, -1.0)]].concat()))
         });
         let variance = if tracking.is_some() { figure(own) } else { shrunk(own) };
+        let objective = 0.5 * tracking.unwrap_or(variance) + task.penalty * holdings.len() as f64;
+        let status = certificate
+            .filter(|_| status == Status::Converged)
+            .map_or(status, |certificate| certificate.status(objective));
         Allocation {
             assets: task.market.means.len(),
-            objective: 0.5 * tracking.unwrap_or(variance) + task.penalty * holdings.len() as f64,
+            objective,
+            certificate,
             expected_return: figure(scaled.expected_return(&chosen)),
             volatility: variance.sqrt(),
             tracking_error: tracking.map(f64::sqrt),

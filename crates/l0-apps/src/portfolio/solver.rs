@@ -6,12 +6,14 @@ use rayon::prelude::*;
 
 use super::alpa::AlpaStarts;
 use super::{Portfolio, PortfolioMethod};
+use crate::certify::{Certificate, first_effort};
 use crate::starts::best_of_starts;
 
 pub(super) struct Answer {
     pub(super) basket: Option<Basket>,
     pub(super) status: Status,
     pub(super) stages: Vec<&'static str>,
+    pub(super) certificate: Option<Certificate>,
 }
 
 pub(super) struct Solver<'a> {
@@ -59,6 +61,7 @@ impl Solver<'_> {
                         basket: Some(basket),
                         status: Status::Optimal,
                         stages: vec!["polish"],
+                        certificate: None,
                     });
                 }
                 problem.descend(&[], self.control)
@@ -100,7 +103,41 @@ impl Solver<'_> {
         } else {
             self.control.stopped().unwrap_or(unproved)
         };
-        Ok(Answer { basket: best, status, stages })
+        Ok(Answer { basket: best, status, stages, certificate: None })
+    }
+
+    /// The same, and then branch and bound. `unit` is that of the objective.
+    pub(super) fn prove(&self, known: &[Vec<Holding>], unit: f64) -> Result<Answer> {
+        let (task, is_auto) = (self.task, self.task.method == PortfolioMethod::Auto);
+        let mut first =
+            Solver { task: &task.clone().effort(first_effort(task.effort, is_auto)), ..*self }
+                .solve(known)?;
+        if first.status == Status::Optimal {
+            return Ok(first);
+        }
+        let mut improve = |best: Vec<Holding>| {
+            let control = &self.control.share(if task.effort == Effort::Max { 4 } else { 1 });
+            let is_more = (is_auto && task.effort != Effort::Fast)
+                || (task.refine && task.effort == Effort::Max);
+            is_more
+                .then(|| Solver { control, ..*self }.solve(&[&[best], known].concat()).ok()?.basket)
+                .flatten()
+        };
+        let proof =
+            self.problem.prove(first.basket, task.certify.limits, &mut improve, self.control);
+        let status = match &proof.best {
+            Some(best) if proof.bound >= best.cost && best.cost <= 1e-13 => Status::Optimal,
+            Some(_) => Status::Converged,
+            None if proof.bound.is_infinite() => Status::Infeasible,
+            None => proof.stop.unwrap_or(Status::NoFeasiblePoint),
+        };
+        first.stages.push("branch and bound");
+        Ok(Answer {
+            certificate: Some(Certificate::new(&proof, unit)),
+            basket: proof.best,
+            status,
+            stages: first.stages,
+        })
     }
 
     /// A convex problem with shorts holds nearly every asset, and one exact solve is its optimum.

@@ -6,6 +6,7 @@ mod invariance;
 mod kinked;
 mod limits;
 mod oracle;
+mod proofs;
 mod selection;
 mod structure;
 

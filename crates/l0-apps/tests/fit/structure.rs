@@ -70,7 +70,7 @@ fn problem(seed: u64) -> Problem {
         y: if loss.classifies() { classes(&y) } else { y },
         loss,
         ridge: 0.3,
-        intercept: seed % 5 > 0,
+        intercept: !seed.is_multiple_of(5),
         bounds,
     }
 }

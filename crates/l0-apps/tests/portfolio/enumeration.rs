@@ -153,6 +153,41 @@ fn the_search_finds_the_optimum_and_no_status_lies() {
 }
 
 #[test]
+fn certificates_agree_and_no_stopped_bound_is_too_high() {
+    let (mut improved, mut raised) = (0, 0);
+    for seed in 1000..1600 {
+        let mut case = random_case(seed);
+        if seed % 4 == 0 {
+            case.returns = returns(6, case.returns.ncols(), seed);
+        }
+        let (market, best) = (case.market(), optimum(&case));
+        let poor = case.task(&market).method(PortfolioMethod::Alpa).max_iterations(1);
+        for task in [case.task(&market), poor.clone()] {
+            let answer = task.certify(true).solve().unwrap();
+            let context = format!("seed {seed}: {best} {answer:?}");
+            assert_eq!(
+                answer.status(),
+                if best.is_finite() { Status::Optimal } else { Status::Infeasible },
+                "{context}"
+            );
+            if best.is_finite() {
+                case.check(&answer);
+                assert!((answer.objective() / best - 1.0).abs() <= 1e-6, "{context}");
+            }
+        }
+        improved += usize::from(poor.solve().unwrap().objective() > 1.001 * best);
+        for nodes in [0, 1, 2, 3 + seed % 9] {
+            let answer = poor.clone().certify(true).max_nodes(nodes).solve().unwrap();
+            let bound = answer.bound().unwrap_or(0.0);
+            assert!(bound <= best * (1.0 + 1e-9), "seed {seed}: {best} {answer:?}");
+            assert!(answer.status() != Status::Infeasible || best.is_infinite(), "seed {seed}");
+            raised += usize::from(bound > 0.0 && answer.status() == Status::IterationLimit);
+        }
+    }
+    assert!(improved >= 30 && raised >= 30, "{improved} {raised}");
+}
+
+#[test]
 fn a_frontier_is_optimal_at_each_point() {
     for seed in 0..30 {
         let mut case = Case { target: None, ..random_case(seed) };

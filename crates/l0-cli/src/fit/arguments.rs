@@ -6,7 +6,7 @@ use clap::Args;
 use l0_apps::{Criterion, FitMethod, Loss};
 use l0_io::DatasetFormat;
 
-use crate::common::{Common, TableStyle, non_negative, one_of};
+use crate::common::{Common, Proving, TableStyle, non_negative, one_of};
 
 const EXAMPLES: &str = "\
 Minimizes  sum of loss(x·β + b, y)  +  ridge/2 · ‖β‖²  with at most K nonzeros in β.
@@ -124,6 +124,9 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Solving")]
     #[arg(value_parser = one_of(FitMethod::ALL.iter().map(|&method| (method.name(), method))))]
     pub(super) method: FitMethod,
+
+    #[command(flatten)]
+    pub(super) proving: Proving,
 
     #[command(flatten)]
     pub(super) common: Common,

@@ -68,9 +68,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let chosen = &fits[selection.as_ref().map_or(fits.len() - 1, |selection| selection.chosen)];
 
     let mut warnings = warnings(&data, &fits);
+    warnings.extend(
+        arguments.proving.warning(fits.iter().map(|fit| (fit.status(), fit.gap(), fit.nodes()))),
+    );
     if arguments.cv.is_some()
         && matches!(chosen.status(), Status::TimeLimit | Status::Interrupted)
         && common.effort != l0_apps::Effort::Max
+        && !arguments.proving.certify
     {
         warnings.push(
             "the run was stopped, so some folds may be unfinished and the choice of k poor"
@@ -154,6 +158,9 @@ fn solve(
         .intercept(!arguments.no_intercept)
         .bounds(bounds)
         .method(arguments.method)
+        .certify(arguments.proving.certify)
+        .gap(arguments.proving.gap)
+        .max_nodes(arguments.proving.max_nodes.unwrap_or(u64::MAX))
         .refine(arguments.common.refine)
         .starts(arguments.common.starts.get())
         .effort(arguments.common.effort);

@@ -24,6 +24,8 @@ pub(super) struct Solution<'a> {
     criterion: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     tuned_ridge: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nodes: Option<u64>,
     #[serde(flatten)]
     chosen: Model<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -43,6 +45,8 @@ struct Step<'a> {
     #[serde(flatten)]
     model: Model<'a>,
     objective: f64,
+    bound: Option<f64>,
+    gap: Option<f64>,
     #[serde(serialize_with = "status_name")]
     status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -89,12 +93,15 @@ impl<'a> Solution<'a> {
             standard_error: selection.and_then(|selection| selection.errors.get(index).copied()),
             model: Model::new(fit, data.names()),
             objective: fit.objective(),
+            bound: fit.bound(),
+            gap: fit.gap(),
             status: fit.status(),
         };
         Self {
             loss: arguments.loss.name(),
             target: data.target_name(),
             positive,
+            nodes: fits.iter().map(Fit::nodes).sum(),
             rows: data.rows(),
             features: data.names().len(),
             chosen: Model::new(chosen, data.names()),
@@ -120,9 +127,18 @@ impl<'a> Solution<'a> {
             self.features, self.rows, self.loss
         );
         if let Some(path) = &self.path {
-            let mut rows =
-                vec![["k", self.criterion.unwrap_or("objective"), "change"].map(String::from)];
-            for (index, Step { model, objective, score, .. }) in path.iter().enumerate() {
+            let mut rows = vec![
+                [
+                    "k",
+                    self.criterion.unwrap_or("objective"),
+                    "change",
+                    self.nodes.map_or("", |_| "proof"),
+                ]
+                .map(String::from),
+            ];
+            for (index, Step { model, objective, score, status, gap, .. }) in
+                path.iter().enumerate()
+            {
                 let before = index.checked_sub(1).map(|index| &path[index].model);
                 let changes = [
                     model.beyond(before, "+"),
@@ -132,9 +148,10 @@ impl<'a> Solution<'a> {
                     model.k.to_string(),
                     text::number(score.unwrap_or(*objective)),
                     changes.concat().join(" "),
+                    self.nodes.map_or(String::new(), |_| text::proof(*status, *gap)),
                 ]);
             }
-            out += &(text::table(&rows, [true, true, false]) + "\n");
+            out += &(text::table(&rows, [true, true, false, false]) + "\n");
         }
         if self.criterion.is_some() {
             let ridge = self.tuned_ridge.map_or(String::new(), |ridge| {

@@ -7,7 +7,7 @@ use clap::Args;
 use l0_apps::{PortfolioMethod, Returns};
 use l0_io::{DateOrder, MarketFormat, MarketInput};
 
-use crate::common::{Common, DATE_ORDERS, TableStyle, non_negative, one_of};
+use crate::common::{Common, DATE_ORDERS, Proving, TableStyle, non_negative, one_of};
 
 const EXAMPLES: &str = "\
 Minimizes half the variance of a portfolio whose weights sum to 1.
@@ -116,6 +116,9 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Solving")]
     #[arg(value_parser = one_of(PortfolioMethod::ALL.iter().map(|&method| (method.name(), method))))]
     pub(super) method: PortfolioMethod,
+
+    #[command(flatten)]
+    pub(super) proving: Proving,
 
     #[command(flatten)]
     pub(super) common: Common,

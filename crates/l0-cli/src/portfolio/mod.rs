@@ -38,6 +38,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         answers.map_err(|error| Failure::data(&arguments.data, describe(error, &data)))?;
     let first = &answers[0];
     let mut warnings = data.warnings.clone();
+    warnings.extend(
+        arguments
+            .proving
+            .warning(answers.iter().map(|answer| (answer.status(), answer.gap(), answer.nodes()))),
+    );
     if data.input != MarketInput::Covariance
         && !arguments.shrink
         && 2 * first.nonzeros().count() > data.values.nrows()
@@ -124,6 +129,9 @@ fn solve(
         .short(arguments.short.clone().unwrap_or(0.0..=0.0))
         .shrink(arguments.shrink)
         .method(arguments.method)
+        .certify(arguments.proving.certify)
+        .gap(arguments.proving.gap)
+        .max_nodes(arguments.proving.max_nodes.unwrap_or(u64::MAX))
         .refine(common.refine)
         .starts(common.starts.get())
         .effort(common.effort)

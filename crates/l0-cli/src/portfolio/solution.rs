@@ -21,6 +21,8 @@ pub(super) struct Solution<'a> {
     shrinkage: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nodes: Option<u64>,
     #[serde(flatten)]
     first: Mix<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -43,6 +45,8 @@ struct Point<'a> {
     #[serde(flatten)]
     mix: Mix<'a>,
     objective: f64,
+    bound: Option<f64>,
+    gap: Option<f64>,
     #[serde(serialize_with = "status_name")]
     status: Status,
 }
@@ -78,6 +82,8 @@ impl<'a> Solution<'a> {
         let point = |answer: &Allocation| Point {
             mix: Mix::new(answer, data),
             objective: answer.objective(),
+            bound: answer.bound(),
+            gap: answer.gap(),
             status: answer.status(),
         };
         let first = &answers[0];
@@ -88,6 +94,10 @@ impl<'a> Solution<'a> {
                 .then(|| data.values.nrows() - usize::from(data.input == MarketInput::Prices)),
             benchmark: data.benchmark.map(|column| data.names[column].as_str()),
             shrinkage: first.shrinkage(),
+            nodes: arguments
+                .proving
+                .certify
+                .then(|| answers.iter().filter_map(Allocation::nodes).sum()),
             reason: (!first.is_feasible()).then(|| {
                 first.infeasibility().map_or(unproved.to_owned(), |reason| reason.to_string())
             }),
@@ -111,12 +121,25 @@ impl<'a> Solution<'a> {
         let mut out =
             format!("{} of {} assets{periods}\n\n", self.first.weights.len(), self.assets);
         if let Some(points) = &self.frontier {
-            let mut rows =
-                vec![["expected return", self.risk_name(), "holdings"].map(String::from)];
-            rows.extend(points.iter().map(|Point { mix, .. }| {
-                [number(mix.expected_return), number(mix.risk()), mix.weights.len().to_string()]
+            let mut rows = vec![
+                [
+                    "expected return",
+                    self.risk_name(),
+                    "holdings",
+                    self.nodes.map_or("", |_| "proof"),
+                ]
+                .map(String::from),
+            ];
+            rows.extend(points.iter().map(|Point { mix, status, gap, .. }| {
+                let proof = self.nodes.map_or(String::new(), |_| text::proof(*status, *gap));
+                [
+                    number(mix.expected_return),
+                    number(mix.risk()),
+                    mix.weights.len().to_string(),
+                    proof,
+                ]
             }));
-            out += &(text::table(&rows, [true; 3]) + "\nThe first of these:\n\n");
+            out += &(text::table(&rows, [true, true, true, false]) + "\nThe first of these:\n\n");
         }
         let mut rows = vec![["asset", "weight"].map(String::from)];
         rows.extend(

@@ -18,6 +18,31 @@ pub struct Derivatives {
 }
 
 impl LinearModel<'_> {
+    /// The fit with these coefficients and the best intercept for them. It is `exact` if that was found.
+    pub fn evaluate(&self, columns: &[usize], x: &[f64], intercept: f64) -> SupportFit {
+        let mut fit = SupportFit::start(columns.iter().copied().zip(x.iter().copied()), intercept);
+        let (mut rows, dense) = (Rows::new(self), fit.to_dense(self.design.columns()));
+        (fit.value, fit.exact) = (rows.visit(self, &dense, intercept), !self.has_intercept);
+        let (mut low, mut high, mut reach) = (f64::NEG_INFINITY, f64::INFINITY, 2.0);
+        for _ in (0..100).take_while(|_| self.has_intercept) {
+            let (slope, curvature) =
+                (rows.slopes.iter().sum::<f64>(), rows.curvatures.iter().flatten().sum::<f64>());
+            fit.exact = slope.abs() <= 1e-12 * l0_core::norms::l1(&rows.slopes);
+            if fit.exact {
+                break;
+            }
+            *(if slope > 0.0 { &mut low } else { &mut high }) = fit.intercept;
+            let newton = fit.intercept + (slope / curvature).clamp(-reach, reach);
+            let next = if low < newton && newton < high { newton } else { 0.5 * (low + high) };
+            if !next.is_finite() {
+                break;
+            }
+            fit.value = rows.shift(self, next - fit.intercept) + self.ridge_cost(&dense);
+            (fit.intercept, reach) = (next, 2.0 * reach);
+        }
+        fit
+    }
+
     /// The derivatives at a fit.
     pub fn derivatives(&self, fit: &SupportFit) -> Derivatives {
         let mut rows = Rows::new(self);

@@ -6,11 +6,13 @@
 #![allow(clippy::needless_lifetimes, reason = "`pulp::with_simd` needs them spelled out")]
 
 mod logistic;
+mod pairs;
 pub mod scalar;
 mod swap;
 mod vector;
 
 pub use logistic::logistic;
+pub use pairs::{PADDING, Pairs, pair_surplus};
 pub use swap::swap_surplus;
 pub use vector::{axpy, axpy4, dot, dot4, shifted_sums, weighted_squares};
 

@@ -53,6 +53,21 @@ pub fn swap_surplus(
         .fold(f64::NEG_INFINITY, f64::max)
 }
 
+/// See [`super::pair_surplus`].
+pub fn pair_surplus(pairs: &super::Pairs<'_>, needed: f64) -> f64 {
+    let super::Pairs { size, triangle, pivot, inverse, slopes, curvatures } = *pairs;
+    let surplus = |row: usize, column: usize| {
+        let entry = triangle[row * (row + 1) / 2 + column] - pivot[row] * pivot[column] * inverse;
+        let share = entry / curvatures[row];
+        let price = needed - slopes[row].powi(2) / curvatures[row];
+        (slopes[column] - share * slopes[row]).powi(2)
+            - price * (curvatures[column] - share * entry)
+    };
+    (0..size)
+        .flat_map(|row| (0..row).map(move |column| surplus(row, column)))
+        .fold(f64::NEG_INFINITY, f64::max)
+}
+
 /// See [`super::logistic`].
 pub fn logistic(scores: &[f64], labels: &[f64], slopes: &mut [f64], curvatures: &mut [f64]) -> f64 {
     let mut total = 0.0;

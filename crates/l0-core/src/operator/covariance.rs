@@ -46,6 +46,11 @@ impl Covariance {
         self.entries.nrows()
     }
 
+    /// The multiple of the identity that is part of `Q`.
+    pub fn shift(&self) -> f64 {
+        self.shift
+    }
+
     /// An entry of the diagonal.
     pub fn variance(&self, index: usize) -> f64 {
         let column = self.entries.col_as_slice(index);

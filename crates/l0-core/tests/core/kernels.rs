@@ -26,6 +26,25 @@ fn vector_kernels_match_their_twins_at_every_length() {
             &[scalar::weighted_squares(&a, 0.7, 2.0, &b)],
             1e-12,
         );
+        if length > 1 + kernels::PADDING {
+            let (triangle, curvatures) = (
+                normals(&mut random, length * length),
+                c.iter().map(|c| 9.0 + c).collect::<Vec<_>>(),
+            );
+            let pairs = kernels::Pairs {
+                size: length - kernels::PADDING,
+                triangle: &triangle,
+                pivot: &a,
+                inverse: 0.3,
+                slopes: &b,
+                curvatures: &curvatures,
+            };
+            assert_close(
+                &[kernels::pair_surplus(&pairs, 2.0)],
+                &[scalar::pair_surplus(&pairs, 2.0)],
+                1e-12,
+            );
+        }
         if length > 0 {
             let slow = scalar::swap_surplus(&a, &b, &c, 0.4, 1.5, 0.8);
             assert_close(&[kernels::swap_surplus(&a, &b, &c, 0.4, 1.5, 0.8)], &[slow], 1e-13);

@@ -91,6 +91,14 @@ impl<'a> SwapSearch<'a> {
         self
     }
 
+    pub(crate) fn model(&self) -> &LinearModel<'a> {
+        self.model
+    }
+
+    pub(crate) fn kept(&self) -> &[usize] {
+        &self.kept
+    }
+
     /// What a fit counts against `k`.
     pub fn size(&self, fit: &SupportFit) -> usize {
         self.groups.holding(&fit.support).len()
@@ -119,7 +127,7 @@ impl<'a> SwapSearch<'a> {
         self.model.refit(start.led_by(&self.kept), cutoff, control).led_by(&self.kept)
     }
 
-    fn refit_work(&self, support: &[usize]) -> f64 {
+    pub(crate) fn refit_work(&self, support: &[usize]) -> f64 {
         self.kinked
             .map_or_else(|| self.model.refit_work(support), |kinked| kinked.refit_work(support))
     }
@@ -230,7 +238,7 @@ impl<'a> SwapSearch<'a> {
     }
 
     /// The quadratic in every column, unless `control` stops before it is formed.
-    fn whole(&self, control: &Control) -> Option<&BoxQuadratic> {
+    pub(crate) fn whole(&self, control: &Control) -> Option<&BoxQuadratic> {
         // Not formed under the lock: a thread that waits in rayon may pick up another start, which would wait on itself.
         if self.whole.get().is_none() {
             let all: Vec<usize> = (0..self.model.design().columns()).collect();

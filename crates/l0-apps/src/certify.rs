@@ -1,0 +1,116 @@
+//! What the tasks that offer proofs share: their settings, and the reading of a bound.
+
+use l0_core::{Control, Effort, Error, Result, Status};
+use l0_search::{Proof, ProofLimits};
+
+/// The largest gap that counts as a proof.
+const PROVED: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Certify {
+    pub(crate) is_wanted: bool,
+    pub(crate) limits: ProofLimits,
+}
+
+impl Default for Certify {
+    fn default() -> Self {
+        Self { is_wanted: false, limits: ProofLimits { gap: PROVED, nodes: u64::MAX } }
+    }
+}
+
+impl Certify {
+    pub(crate) fn check(&self) -> Result<()> {
+        let gap = self.limits.gap;
+        if (0.0..1.0).contains(&gap) {
+            Ok(())
+        } else {
+            Err(Error::setting("gap", gap, "at least 0 and below 1"))
+        }
+    }
+
+    /// A search for a proof has no end of its own, so it gets the time limit of [`Effort::Max`].
+    pub(crate) fn start(&self, control: &Control, effort: Effort) -> Control {
+        control.start_with(if self.is_wanted { Effort::Max } else { effort })
+    }
+}
+
+/// The effort of the search that comes before a proof. `Auto` saves its full effort for when the proof is not quick.
+pub(crate) fn first_effort(effort: Effort, is_auto: bool) -> Effort {
+    if is_auto || effort == Effort::Fast { Effort::Fast } else { Effort::Normal }
+}
+
+/// How branch and bound ended, in the user's units.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Certificate {
+    pub(crate) bound: f64,
+    pub(crate) nodes: u64,
+    stop: Option<Status>,
+}
+
+impl Certificate {
+    pub(crate) fn new<T>(proof: &Proof<T>, unit: f64) -> Self {
+        Self { bound: proof.bound * unit, nodes: proof.nodes, stop: proof.stop }
+    }
+
+    /// For a run that was stopped before its proof began.
+    pub(crate) fn unstarted(stop: Status) -> Self {
+        Self { bound: 0.0, nodes: 0, stop: Some(stop) }
+    }
+
+    /// The status of an answer with this objective, as recomputed on the user's data.
+    pub(crate) fn status(&self, objective: f64) -> Status {
+        if gap(objective, self.bound) <= PROVED {
+            Status::Optimal
+        } else {
+            self.stop.unwrap_or(Status::Converged)
+        }
+    }
+}
+
+pub(crate) fn gap(objective: f64, bound: f64) -> f64 {
+    if objective <= bound { 0.0 } else { 1.0 - bound / objective }
+}
+
+/// The bound to show beside an answer.
+pub(crate) fn bound(
+    objective: f64,
+    status: Status,
+    certificate: Option<Certificate>,
+) -> Option<f64> {
+    let proved = certificate
+        .filter(|certificate| status != Status::Optimal || certificate.status(objective) == status);
+    proved
+        .map(|certificate| certificate.bound.min(objective))
+        .filter(|bound| bound.is_finite())
+        .or((status == Status::Optimal).then_some(objective))
+}
+
+/// Writes the setters of a task's `certify` field.
+macro_rules! certify_setters {
+    () => {
+        /// With `true`, branch and bound follows the search. It raises a bound, and may improve the answer, until a
+        /// proof or a limit. The time limit is then 60 s unless one is set.
+        #[must_use]
+        pub fn certify(mut self, certify: bool) -> Self {
+            self.certify.is_wanted = certify;
+            self
+        }
+
+        /// The relative gap at which [`certify`](Self::certify) stops. The default is 1e-6, which is also the most that
+        /// [`Status::Optimal`](crate::Status::Optimal) allows.
+        #[must_use]
+        pub fn gap(mut self, gap: f64) -> Self {
+            self.certify.limits.gap = gap;
+            self
+        }
+
+        /// The most nodes for each proof. Unlike a time limit, it stops a run at the same place every time.
+        #[must_use]
+        pub fn max_nodes(mut self, count: u64) -> Self {
+            self.certify.limits.nodes = count;
+            self
+        }
+    };
+}
+
+pub(crate) use certify_setters;

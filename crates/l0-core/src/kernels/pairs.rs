@@ -1,0 +1,69 @@
+//! The scan at the heart of enumeration: every pair of variables that could complete a support.
+
+use pulp::Simd;
+
+/// How far the slices of [`Pairs`] must run on, with finite numbers, past their last entry.
+pub const PADDING: usize = 8;
+
+/// Variables with the Hessian `triangle − pivot · pivotᵀ · inverse`, whose diagonal is `curvatures`.
+#[derive(Clone, Copy, Debug)]
+pub struct Pairs<'a> {
+    /// The number of variables.
+    pub size: usize,
+    /// The rows of a lower triangle with its diagonal, one after the other.
+    pub triangle: &'a [f64],
+    /// The row of a variable that is still to be eliminated.
+    pub pivot: &'a [f64],
+    /// The reciprocal of its diagonal entry.
+    pub inverse: f64,
+    /// The gradient.
+    pub slopes: &'a [f64],
+    /// All above 0.
+    pub curvatures: &'a [f64],
+}
+
+/// A number that is below 0 only if no pair gains half of `needed`, provided that no variable does so alone.
+pub fn pair_surplus(pairs: &Pairs<'_>, needed: f64) -> f64 {
+    dispatch(*pairs, needed)
+}
+
+#[pulp::with_simd(dispatch = pulp::Arch::new())]
+#[inline(always)]
+fn pair_surplus_with<'a, S: Simd>(simd: S, pairs: Pairs<'a>, needed: f64) -> f64 {
+    let mut masks = [0.0; 2 * PADDING];
+    masks[PADDING..].fill(f64::NEG_INFINITY);
+    let lanes = size_of::<S::f64s>() / size_of::<f64>();
+    let [pivot, slopes, curvatures] =
+        [pairs.pivot, pairs.slopes, pairs.curvatures].map(|slice| S::as_simd_f64s(slice).0);
+    let (mut best, mut start) = (simd.splat_f64s(f64::NEG_INFINITY), 0);
+    for row in 1..pairs.size {
+        start += row;
+        let (whole, stiffness) = ((row - 1) / lanes, pairs.curvatures[row].recip());
+        let entries = S::as_simd_f64s(&pairs.triangle[start..][..(whole + 1) * lanes]).0;
+        let shift = -pairs.slopes[row] * stiffness;
+        let [factor, shift, stiffness, price] = [
+            -pairs.pivot[row] * pairs.inverse,
+            shift,
+            -stiffness,
+            -needed - pairs.slopes[row] * shift,
+        ]
+        .map(|value| simd.splat_f64s(value));
+        // Not a closure: that would be compiled without this instruction set.
+        macro_rules! surplus {
+            ($place:expr) => {{
+                let entry = simd.mul_add_e_f64s(factor, pivot[$place], entries[$place]);
+                let slope = simd.mul_add_e_f64s(entry, shift, slopes[$place]);
+                let curvature =
+                    simd.mul_add_e_f64s(simd.mul_f64s(entry, entry), stiffness, curvatures[$place]);
+                simd.mul_add_e_f64s(price, curvature, simd.mul_f64s(slope, slope))
+            }};
+        }
+        let mask = S::as_simd_f64s(&masks[PADDING - (row - whole * lanes)..]).0[0];
+        let mut own = simd.add_f64s(surplus!(whole), mask);
+        for place in 0..whole {
+            own = simd.max_f64s(own, surplus!(place));
+        }
+        best = simd.max_f64s(best, own);
+    }
+    simd.reduce_max_f64s(best)
+}
