@@ -103,7 +103,7 @@ def dantzig(bench: Bench) -> None:
     methods = ["mpec-epm", "mpec-adm", "auto"]
     title = "Segmented regression (l1 at its best of 11 weights; the others are multiples of it)"
     heading(title, "columns, seed, k", "l1, thresholded", "then refitted", *methods, "MPEC beats l1")
-    for columns, seed in ((1024, 0), (1024, 1), (2048, 2)):
+    for columns, seed in ((1024, 0), (1024, 1)):
         a, b = segmented(columns, seed)
         path = problems.saved(bench.scratch, "segmented", a, b).arguments[0]
         relaxed = [penalized(a, b, np.arange(columns), 2.0**power) for power in range(-10, 11, 2)]

@@ -2,8 +2,8 @@
 
 use crate::{Result, python, shell};
 
-const SCRIPTS: [&str; 8] =
-    ["fit", "losses", "validation", "graphs", "portfolio", "lp", "trend", "denoise"];
+const SCRIPTS: [&str; 9] =
+    ["fit", "losses", "validation", "graphs", "portfolio", "certify", "lp", "trend", "denoise"];
 /// The sections of the script `graphs`, which may be named as if they were scripts.
 const GRAPH_TASKS: [&str; 8] =
     ["maxcut", "qubo", "bisect", "communities", "densest", "mrf", "segment", "scale"];
