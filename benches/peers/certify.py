@@ -1,5 +1,6 @@
 """`cargo xtask compare certify`: the time to a proof, alone and beside SCIP, OKRidge and El0ps."""
 
+import contextlib
 import time
 import warnings
 from collections.abc import Iterator
@@ -109,9 +110,10 @@ def run_okridge(x: Vector, y: Vector, ridge: float, k: int) -> tuple[Vector, flo
     from okridge.tree import BNBTree
 
     warnings.simplefilter("ignore")
-    BNBTree(x[:, :12].copy(), y, lambda2=ridge, max_memory_GB=8).solve(3)
-    started = time.perf_counter()
-    _, point, gap, _, _ = BNBTree(x, y, lambda2=ridge, max_memory_GB=8).solve(k, gap_tol=1e-4, time_limit=LIMIT)
+    with contextlib.redirect_stdout(None):
+        BNBTree(x[:, :12].copy(), y, lambda2=ridge, max_memory_GB=8).solve(3)
+        started = time.perf_counter()
+        _, point, gap, _, _ = BNBTree(x, y, lambda2=ridge, max_memory_GB=8).solve(k, gap_tol=1e-4, time_limit=LIMIT)
     return point, time.perf_counter() - started, gap <= 1e-4
 
 

@@ -9,6 +9,8 @@ use clap::{ArgAction, Args};
 use l0_apps::{Effort, Status};
 use l0_io::{DateOrder, Decimal};
 
+use crate::limits::LimitFlags;
+
 pub(crate) const DATE_ORDERS: [(&str, DateOrder); 3] =
     [("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst), ("ymd", DateOrder::YearFirst)];
 
@@ -62,6 +64,9 @@ pub(crate) struct Common {
     /// Log what the solver does to standard error
     #[arg(short, long, action = ArgAction::Count, help_heading = "Output")]
     pub(crate) verbose: u8,
+
+    #[command(flatten)]
+    pub(crate) limits: LimitFlags,
 }
 
 // The flags of the commands that offer proofs.
@@ -114,6 +119,10 @@ pub(crate) struct TableStyle {
     #[arg(long, value_name = "MARK", help_heading = "Data")]
     #[arg(value_parser = one_of([("point", Decimal::Point), ("comma", Decimal::Comma)]))]
     pub(crate) decimal: Option<Decimal>,
+
+    /// The sheet of an .xlsx workbook [default: the first]
+    #[arg(long, value_name = "NAME", help_heading = "Data")]
+    pub(crate) sheet: Option<String>,
 }
 
 /// A parser for a flag that takes one of a few words.

@@ -76,8 +76,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let inputs: Vec<&Path> =
         [arguments.image.as_path()].into_iter().chain(arguments.reference.as_deref()).collect();
     let session = Session::open(common, Goal::Least, &inputs)?;
-    let picture = Picture::read(&arguments.image)?;
-    let clean = arguments.reference.as_ref().map(|path| reference(path, &picture)).transpose()?;
+    let picture = Picture::read(common.limits.input(&arguments.image))?;
+    let clean =
+        arguments.reference.as_ref().map(|path| reference(path, &picture, common)).transpose()?;
     let ((width, height), read) = (picture.size(), started.elapsed().as_secs_f64());
 
     let (answer, solve) = session.solve(|control| {
@@ -128,8 +129,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
 }
 
 /// The clean image's samples, in the noisy one's levels.
-fn reference(path: &Path, noisy: &Picture) -> Result<Vec<u16>, Failure> {
-    let clean = Picture::read(path)?;
+fn reference(path: &Path, noisy: &Picture, common: &Common) -> Result<Vec<u16>, Failure> {
+    let clean = Picture::read(common.limits.input(path))?;
     let shape = |picture: &Picture| {
         format!("{} × {} × {}", picture.size().0, picture.size().1, picture.channels())
     };

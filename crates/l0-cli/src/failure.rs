@@ -44,6 +44,10 @@ fn advice(remedy: Option<Remedy>) -> &'static str {
         Some(Remedy::Input) => {
             "; if these are not prices, use --input returns or --input covariance"
         }
+        Some(Remedy::Declared) => "; --max-declared raises the limit",
+        Some(Remedy::Nesting) => "; --max-nesting raises the limit",
+        Some(Remedy::Unpacked) => "; --max-unpacked raises the limit",
+        Some(Remedy::Pixels) => "; --max-pixels raises the limit",
         _ => "",
     }
 }

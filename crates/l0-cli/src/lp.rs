@@ -71,7 +71,10 @@ struct Solution<'a> {
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let (common, started) = (&arguments.common, Instant::now());
     let session = Session::open(common, Goal::Least, &[&arguments.file])?;
-    let data = NamedProgram::read(&arguments.file, arguments.format.and_then(|format| format.0))?;
+    let data = NamedProgram::read(
+        common.limits.input(&arguments.file),
+        arguments.format.and_then(|format| format.0),
+    )?;
     let read = started.elapsed().as_secs_f64();
 
     let (answer, solve) = session.solve(|control| {

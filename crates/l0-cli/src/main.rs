@@ -5,6 +5,7 @@ mod denoise;
 mod failure;
 mod fit;
 mod graph;
+mod limits;
 mod lp;
 mod plot;
 mod portfolio;

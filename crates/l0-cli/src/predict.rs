@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use crate::common::{TableStyle, one_of};
 use crate::failure::Failure;
 use crate::fit::FORMATS;
+use crate::limits::LimitFlags;
 use crate::{report, text};
 
 #[derive(Args)]
@@ -41,6 +42,9 @@ pub(crate) struct Arguments {
     /// Print no table
     #[arg(short, long, help_heading = "Output")]
     quiet: bool,
+
+    #[command(flatten)]
+    limits: LimitFlags,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
@@ -49,12 +53,15 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         .as_deref()
         .map(|path| OutputFile::new(path, &[&arguments.model, &arguments.data]))
         .transpose()?;
-    let model = SavedModel::read(&arguments.model)?;
+    let model = SavedModel::read(arguments.limits.input(&arguments.model))?;
     let reader = DatasetReader::new()
         .format(arguments.format)
         .header(arguments.style.header)
         .decimal(arguments.style.decimal);
-    let (scores, warnings) = reader.scores(&arguments.data, &model)?;
+    let (scores, warnings) = reader.scores(
+        arguments.limits.input(&arguments.data).sheet(arguments.style.sheet.as_deref()),
+        &model,
+    )?;
     if let Some(row) = scores.iter().position(|score| !score.is_finite()) {
         return Err(Failure::data(
             &arguments.data,

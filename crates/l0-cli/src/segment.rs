@@ -73,8 +73,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let session =
         Session::open(&solving.common, Goal::Least, &[&arguments.image, &arguments.scribbles])?;
     let started = Instant::now();
-    let (photo, scribbles) =
-        (Picture::read(&arguments.image)?, Picture::read(&arguments.scribbles)?);
+    let (photo, scribbles) = (
+        Picture::read(solving.common.limits.input(&arguments.image))?,
+        Picture::read(solving.common.limits.input(&arguments.scribbles))?,
+    );
     let marks = find_marks(arguments, &photo, &scribbles)
         .map_err(|cause| Failure::data(&arguments.scribbles, cause))?;
     let pixels: Vec<[u8; 3]> =

@@ -98,14 +98,19 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let session = Session::open(common, Goal::Least, &inputs)?;
     let reader =
         MatrixReader::new().header(arguments.style.header).decimal(arguments.style.decimal);
-    let (a, b) =
-        (reader.clone().format(arguments.format).read(&arguments.a)?, reader.read(&arguments.b)?);
+    let (a, b) = (
+        reader
+            .clone()
+            .format(arguments.format)
+            .read(common.limits.input(&arguments.a).sheet(arguments.style.sheet.as_deref()))?,
+        reader.read(common.limits.input(&arguments.b))?,
+    );
     let ((rows, columns), warnings) = (a.matrix().shape(), [a.warnings(), b.warnings()].concat());
     let right = b.to_vector(rows)?;
     let weights = arguments
         .initial_weights
         .as_ref()
-        .map(|path| reader.read(path)?.to_vector(columns))
+        .map(|path| reader.read(common.limits.input(path))?.to_vector(columns))
         .transpose()?;
     let read = started.elapsed().as_secs_f64();
 

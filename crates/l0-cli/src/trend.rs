@@ -88,7 +88,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         .decimal(arguments.style.decimal)
         .dates(arguments.dates)
         .column(arguments.column.as_deref())
-        .read(&arguments.series)?;
+        .read(common.limits.input(&arguments.series).sheet(arguments.style.sheet.as_deref()))?;
     let read = started.elapsed().as_secs_f64();
 
     let (fit, solve) = session.solve(|control| {

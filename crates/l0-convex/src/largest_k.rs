@@ -30,6 +30,8 @@ pub enum LargestKMethod {
     Iht,
 }
 
+l0_core::named_methods!(LargestKMethod { ProxPgm => "prox-pgm", ProxAdmm => "prox-admm", Iht => "iht" });
+
 /// Minimizes a smooth convex function over the points of a box with at most `k` nonzeros, locally.
 #[derive(Clone, Debug)]
 pub struct LargestK {

@@ -20,6 +20,8 @@ pub enum Effort {
     Max,
 }
 
+crate::named_methods!("effort", Effort { Fast => "fast", Normal => "normal", Max => "max" });
+
 /// What a progress callback is told.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

@@ -37,6 +37,14 @@ pub enum Remedy {
     Dates,
     /// Say that the numbers are not prices.
     Input,
+    /// Raise [`Limits::declared`](crate::Limits::declared).
+    Declared,
+    /// Raise [`Limits::nesting`](crate::Limits::nesting).
+    Nesting,
+    /// Raise [`Limits::unpacked`](crate::Limits::unpacked).
+    Unpacked,
+    /// Raise [`Limits::pixels`](crate::Limits::pixels).
+    Pixels,
 }
 
 impl Error {
@@ -52,8 +60,12 @@ impl Error {
         Self { remedy: Some(remedy), ..self }
     }
 
+    /// For a caller that has no settings but the limits.
     pub(crate) fn without_remedy(self) -> Self {
-        Self { remedy: None, ..self }
+        let is_limit = |remedy: &Remedy| {
+            matches!(remedy, Remedy::Declared | Remedy::Nesting | Remedy::Unpacked | Remedy::Pixels)
+        };
+        Self { remedy: self.remedy.filter(is_limit), ..self }
     }
 
     /// The line, counted from 1, if the fault is on one.

@@ -21,6 +21,8 @@ pub(crate) struct Column {
     pub(crate) name: String,
     /// Row names and trailing separators make columns that hold no data.
     pub(crate) is_ignored: bool,
+    /// A download of prices has volumes and the like beside them, which are read only if they are named.
+    pub(crate) is_aside: bool,
     /// The rows that hold text, in order, each with its code in `levels`.
     pub(crate) texts: Vec<(usize, usize)>,
     pub(crate) levels: HashMap<String, usize>,

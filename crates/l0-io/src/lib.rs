@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+mod archive;
+mod content;
 mod coordinates;
 mod dataset;
 mod date;
@@ -7,6 +9,7 @@ mod encoder;
 mod error;
 mod graph;
 mod grid;
+mod input;
 mod libsvm;
 mod lines;
 mod market;
@@ -24,13 +27,16 @@ mod series;
 mod source;
 mod table;
 mod timeline;
+mod unpack;
 mod words;
+mod workbook;
 
 pub use dataset::{Classes, Dataset, DatasetFormat, DatasetReader};
 pub use date::DateOrder;
 pub use encoder::PictureEncoder;
 pub use error::{Error, Remedy, Result};
 pub use graph::{GraphFormat, GraphReader, NamedGraph};
+pub use input::{Input, Limits};
 pub use market::{LinearConstraint, MarketData, MarketFormat, MarketInput, MarketReader};
 pub use matrix::{MatrixFormat, MatrixReader, NamedMatrix};
 pub use model::SavedModel;

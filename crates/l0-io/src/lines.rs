@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 
 use crate::source::Source;
-use crate::{Error, Result};
+use crate::{Error, Input, Result};
 
 const CHUNK: usize = 1 << 18;
 
 pub(crate) struct Lines<'a> {
-    source: Source<'a>,
+    pub(crate) source: Source<'a>,
     buffer: Vec<u8>,
     position: usize,
     /// The number of the line last returned.
@@ -28,13 +28,18 @@ impl<'a> Lines<'a> {
         })
     }
 
+    pub(crate) fn open(input: impl Into<Input<'a>>) -> Result<Self> {
+        Self::new(Source::open(input)?)
+    }
+
     pub(crate) fn name(&self) -> &str {
         &self.source.name
     }
 
     /// Whether the name ends in one of these, before any extension of compression.
     pub(crate) fn has_extension(&self, extensions: &[&str]) -> bool {
-        let stem = self.name().trim_end_matches(".gz").trim_end_matches(".bz2");
+        let name = self.name().to_lowercase();
+        let stem = name.trim_end_matches(".gz").trim_end_matches(".bz2").trim_end_matches(".zip");
         extensions.iter().any(|extension| stem.ends_with(extension))
     }
 

@@ -1,18 +1,14 @@
 //! A plain matrix or vector of numbers, from a table, Matrix Market or `.npy`.
 
-use std::io::Read;
-use std::path::Path;
-
 use l0_core::faer::Mat;
 use l0_core::sprs::CsMat;
 use l0_core::{LinearOperator, Matrix};
 
+use crate::content::Content;
 use crate::error::quote;
 use crate::grid::Grid;
-use crate::lines::Lines;
-use crate::source::Source;
 use crate::table::Dialect;
-use crate::{Decimal, Error, Result, matrix_market, npy, table};
+use crate::{Decimal, Error, Input, Result, matrix_market, table};
 
 /// A file format for matrices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,7 +77,7 @@ impl NamedMatrix {
     }
 }
 
-/// Reads a [`NamedMatrix`]. Any input may be compressed with gzip or bzip2.
+/// Reads a [`NamedMatrix`].
 #[derive(Clone, Debug, Default)]
 pub struct MatrixReader {
     format: Option<MatrixFormat>,
@@ -115,35 +111,29 @@ impl MatrixReader {
         self
     }
 
-    /// Reads a file, or standard input if the path is `-`.
-    pub fn read(&self, path: impl AsRef<Path>) -> Result<NamedMatrix> {
-        self.read_source(Source::open(path.as_ref())?)
-    }
-
-    /// Reads a stream, which messages call `name`.
-    pub fn read_from(&self, name: &str, reader: impl Read) -> Result<NamedMatrix> {
-        self.read_source(Source::new(name, reader)?)
-    }
-
-    fn read_source(&self, mut source: Source<'_>) -> Result<NamedMatrix> {
-        let (file, is_npy) = (source.name.clone(), source.peek(npy::MAGIC.len())? == npy::MAGIC);
-        if self.format.map_or(is_npy, |format| format == MatrixFormat::Npy) {
-            return from_grid(file, npy::read(source, true)?);
-        }
-        let mut lines = Lines::new(source)?;
+    /// Reads a file or a stream.
+    pub fn read<'a>(&self, input: impl Into<Input<'a>>) -> Result<NamedMatrix> {
+        let (file, mut lines) = match Content::open(
+            input.into(),
+            self.format.map(|format| format == MatrixFormat::Npy),
+        )? {
+            (file, Content::Array(grid)) => return from_grid(file, grid),
+            (file, Content::Text(lines)) => (file, lines),
+        };
         let has_banner =
             lines.sample()?.first().is_some_and(|line| matrix_market::is_banner(&line.1));
-        let separator = match self.format.or(has_banner.then_some(MatrixFormat::MatrixMarket)) {
-            Some(MatrixFormat::MatrixMarket) => {
-                let matrix = matrix_market::read(&mut lines)?;
-                let names = (1..=matrix.cols()).map(|number| number.to_string()).collect();
-                return Ok(NamedMatrix { file, matrix, names, warnings: Vec::new() });
-            }
-            Some(MatrixFormat::Csv) => Some(b','),
-            Some(MatrixFormat::Tsv) => Some(b'\t'),
-            _ => None,
-        };
-        from_grid(file, table::read(lines, Dialect { separator, ..self.dialect })?)
+        if self.format.map_or(has_banner, |format| format == MatrixFormat::MatrixMarket) {
+            let matrix = matrix_market::read(&mut lines)?;
+            let names = (1..=matrix.cols()).map(|number| number.to_string()).collect();
+            return Ok(NamedMatrix { file, matrix, names, warnings: Vec::new() });
+        }
+        from_grid(
+            file,
+            table::read(
+                lines,
+                self.dialect.fixed(self.format, [MatrixFormat::Csv, MatrixFormat::Tsv]),
+            )?,
+        )
     }
 }
 

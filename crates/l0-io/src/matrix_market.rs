@@ -6,10 +6,7 @@ use crate::coordinates::{entries, header, sizes};
 use crate::graph::listing::Listing;
 use crate::lines::{Lines, decode};
 use crate::words::{is_comment, real, words};
-use crate::{Error, Result};
-
-/// The most rows or columns that a header may declare beyond the entries that follow it.
-const MOST_EMPTY: usize = 10_000_000;
+use crate::{Error, Remedy, Result};
 
 /// What the first line says.
 pub(crate) struct Banner {
@@ -74,6 +71,11 @@ pub(crate) fn read(lines: &mut Lines<'_>) -> Result<CsMat<f64>> {
                     edge.line,
                 );
             }
+            if let Some(edge) = edges.iter().find(|edge| {
+                banner.mirror == Some(-1.0) && edge.from == edge.to && edge.weight != 0.0
+            }) {
+                return error("a skew-symmetric matrix has no diagonal", edge.line);
+            }
             if let Some(edge) = edges
                 .iter()
                 .find(is_mirrored_twice)
@@ -96,11 +98,19 @@ pub(crate) fn read(lines: &mut Lines<'_>) -> Result<CsMat<f64>> {
             ));
         }
     };
-    if rows.max(columns) > listed.len() + MOST_EMPTY || rows.min(columns) == 0 {
+    if rows.min(columns) == 0 {
+        return Err(Error::new(
+            lines.name(),
+            format!("declares an empty matrix, of {rows} × {columns}"),
+        ));
+    } else if rows.max(columns).saturating_sub(listed.len())
+        > lines.source.limits.declared.min(u32::MAX as usize)
+    {
         return Err(Error::new(
             lines.name(),
             format!("declares a {rows} × {columns} matrix, but has {} entries", listed.len()),
-        ));
+        )
+        .fixed_by(Remedy::Declared));
     }
     let mut matrix = TriMat::new((rows, columns));
     for (row, column, value) in listed {

@@ -1,18 +1,15 @@
 //! A fitted model as a JSON file.
 
 use std::collections::BTreeMap;
-use std::io::Read;
-use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use crate::error::quote;
 use crate::source::Source;
-use crate::{Classes, Dataset, Error, Result};
+use crate::{Classes, Dataset, Error, Input, Result};
 
 const FORMAT: &str = "l0-model";
 const VERSION: u64 = 1;
-const MOST_BYTES: usize = 1 << 28;
 
 /// A linear model that finds its columns by name. [`DatasetReader::scores`](crate::DatasetReader::scores) applies it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -100,19 +97,14 @@ impl SavedModel {
         serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
     }
 
-    /// Reads a file, or standard input if the path is `-`.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read_source(Source::open(path.as_ref())?)
-    }
-
-    /// Reads a stream, which messages call `name`.
-    pub fn read_from(name: &str, reader: impl Read) -> Result<Self> {
-        Self::read_source(Source::new(name, reader)?)
+    /// Reads a file or a stream.
+    pub fn read<'a>(input: impl Into<Input<'a>>) -> Result<Self> {
+        Self::read_source(Source::open(input)?)
     }
 
     fn read_source(source: Source<'_>) -> Result<Self> {
         let (mut source, mut bytes) = (source.into_text()?, Vec::new());
-        source.read_up_to(MOST_BYTES, &mut bytes)?;
+        source.read_up_to(usize::MAX, &mut bytes)?;
         let damaged = |error: serde_json::Error| {
             Error::new(&source.name, format!("is not a model file of l0: {error}"))
         };

@@ -11,7 +11,7 @@ const CHUNK: usize = 1 << 18;
 
 type Convert = fn(&[u8], &mut Vec<f64>);
 
-pub(crate) fn read(mut source: Source<'_>, allows_vector: bool) -> Result<Grid> {
+pub(crate) fn read(mut source: Source<'_>) -> Result<Grid> {
     let header = read_header(&mut source)?;
     let malformed =
         || source.error(format!("has a malformed .npy header: {}", quote(header.trim())));
@@ -26,11 +26,11 @@ pub(crate) fn read(mut source: Source<'_>, allows_vector: bool) -> Result<Grid> 
     let mut shape = field(&header, "shape").and_then(parse_shape).ok_or_else(malformed)?;
     let (size, convert) = converter(kind).ok_or_else(|| {
         source.error(format!(
-            "holds the type {}; only floats of 4 or 8 bytes, integers and booleans are supported",
+            "holds the type {}; only floats of 2, 4 or 8 bytes, integers and booleans are supported",
             quote(kind)
         ))
     })?;
-    shape.extend((allows_vector && shape.len() == 1).then_some(1));
+    shape.extend((shape.len() == 1).then_some(1));
     let [rows, width] = shape[..] else {
         return Err(
             source.error(format!("holds an array of {} dimensions, but 2 are needed", shape.len()))
@@ -121,6 +121,12 @@ fn converter(kind: &str) -> Option<(usize, Convert)> {
     match code {
         "f8" => of!(f64),
         "f4" => of!(f32),
+        "f2" if is_big_endian => Some((2, |bytes, out| {
+            out.extend(bytes.as_chunks().0.iter().map(|&raw| half(u16::from_be_bytes(raw))))
+        })),
+        "f2" => Some((2, |bytes, out| {
+            out.extend(bytes.as_chunks().0.iter().map(|&raw| half(u16::from_le_bytes(raw))))
+        })),
         "i8" => of!(i64),
         "i4" => of!(i32),
         "i2" => of!(i16),
@@ -131,4 +137,16 @@ fn converter(kind: &str) -> Option<(usize, Convert)> {
         "u1" | "b1" => of!(u8),
         _ => None,
     }
+}
+
+/// IEEE 754's float of 16 bits.
+fn half(bits: u16) -> f64 {
+    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f64::from(bits & 1023));
+    let size = match exponent {
+        0 => fraction * 2f64.powi(-24),
+        31 if fraction == 0.0 => f64::INFINITY,
+        31 => f64::NAN,
+        _ => (1024.0 + fraction) * 2f64.powi(exponent - 25),
+    };
+    if bits >> 15 == 1 { -size } else { size }
 }

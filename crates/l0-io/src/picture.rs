@@ -1,17 +1,13 @@
 //! PNG, JPEG and TIFF images.
 
-use std::io::{Cursor, Read};
-use std::path::Path;
+use std::io::Cursor;
 
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 use tiff::ColorType;
 use tiff::decoder::DecodingResult;
 
-use crate::Result;
 use crate::source::Source;
-
-const MOST_PIXELS: u64 = 1 << 26;
-const MOST_BYTES: usize = 1 << 30;
+use crate::{Input, Remedy, Result};
 
 /// An image, the way up that its file says.
 #[derive(Clone, Debug)]
@@ -25,14 +21,9 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// Reads a file, or standard input if the path is `-`. The format is detected from the content.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read_source(Source::open(path.as_ref())?)
-    }
-
-    /// Reads a stream, which messages call `name`.
-    pub fn read_from(name: &str, reader: impl Read) -> Result<Self> {
-        Self::read_source(Source::new(name, reader)?)
+    /// Reads a file or a stream. The format is detected from the content.
+    pub fn read<'a>(input: impl Into<Input<'a>>) -> Result<Self> {
+        Self::read_source(Source::open(input)?)
     }
 
     /// The width and the height.
@@ -84,14 +75,15 @@ impl Picture {
 
     fn read_source(mut source: Source<'_>) -> Result<Self> {
         let mut bytes = Vec::new();
-        source.read_up_to(MOST_BYTES, &mut bytes)?;
+        source.read_up_to(usize::MAX, &mut bytes)?;
+        let most = source.limits.pixels as u64;
         let format = image::guess_format(&bytes).ok().filter(|format| {
             matches!(format, ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Tiff)
         });
         let format = format.ok_or_else(|| source.error("is not a PNG, JPEG or TIFF image"))?;
         if format == ImageFormat::Tiff {
             mend_extra_samples(&mut bytes);
-            if let Some(picture) = grey_with_alpha(&bytes) {
+            if let Some(picture) = grey_with_alpha(&bytes, most) {
                 return Ok(picture);
             }
         }
@@ -104,14 +96,16 @@ impl Picture {
         }
         let damaged =
             |error: image::ImageError| source.error(format!("cannot be decoded: {error}"));
-        let mut decoder = ImageReader::with_format(Cursor::new(&bytes), format)
-            .into_decoder()
-            .map_err(damaged)?;
+        let (mut reader, mut limits) =
+            (ImageReader::with_format(Cursor::new(&bytes), format), image::Limits::default());
+        limits.max_alloc = limits.max_alloc.max(Some(most.saturating_mul(8)));
+        reader.limits(limits);
+        let mut decoder = reader.into_decoder().map_err(damaged)?;
         let (width, height) = decoder.dimensions();
-        if u64::from(width) * u64::from(height) > MOST_PIXELS {
-            return Err(source.error(format!(
-                "is {width} × {height}, which is over the limit of {MOST_PIXELS} pixels"
-            )));
+        if u64::from(width) * u64::from(height) > most {
+            return Err(source
+                .error(format!("is {width} × {height}, which is over the limit of {most} pixels"))
+                .fixed_by(Remedy::Pixels));
         }
         let orientation = decoder.orientation().map_err(damaged)?;
         let mut image = DynamicImage::from_decoder(decoder).map_err(damaged)?;
@@ -133,9 +127,10 @@ fn widened(levels: &[u8]) -> Vec<u16> {
 }
 
 /// A TIFF of grey levels and one more channel, which the `image` crate does not read. The decoder limits its size.
-fn grey_with_alpha(bytes: &[u8]) -> Option<Picture> {
+fn grey_with_alpha(bytes: &[u8], most: u64) -> Option<Picture> {
     let mut decoder = tiff::decoder::Decoder::new(Cursor::new(bytes)).ok()?;
     let (width, height) = decoder.dimensions().ok()?;
+    let count = Some(u64::from(width) * u64::from(height)).filter(|&count| count <= most)?;
     matches!(
         decoder.colortype().ok()?,
         ColorType::Multiband { bit_depth: 8 | 16, num_samples: 2 } | ColorType::GrayA(8 | 16)
@@ -146,9 +141,7 @@ fn grey_with_alpha(bytes: &[u8]) -> Option<Picture> {
         DecodingResult::U16(all) => (all, u16::MAX),
         _ => return None,
     };
-    let count = u64::from(width) * u64::from(height);
-    (all.len() as u64 == 2 * count && count <= MOST_PIXELS)
-        .then(|| Picture::from_levels(width as usize, 2, white, &all))
+    (all.len() as u64 == 2 * count).then(|| Picture::from_levels(width as usize, 2, white, &all))
 }
 
 /// Some published TIFF files give their alpha channel a kind that does not exist. This calls it plain alpha.

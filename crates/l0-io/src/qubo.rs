@@ -1,15 +1,12 @@
 //! The matrix of a quadratic binary problem.
 
-use std::io::Read;
-use std::path::Path;
-
 use l0_core::Merge;
 use l0_core::sprs::{CsMat, TriMat};
 
 use crate::lines::Lines;
 use crate::source::Source;
 use crate::words::words;
-use crate::{Result, coordinates};
+use crate::{Input, Result, coordinates};
 
 /// A file format for the matrix Q of `xᵀQx`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,14 +28,9 @@ pub struct NamedQubo {
 }
 
 impl NamedQubo {
-    /// Reads a file, or standard input if the path is `-`. The format is detected unless it is given.
-    pub fn read(path: impl AsRef<Path>, format: Option<QuboFormat>) -> Result<Self> {
-        Self::read_source(Source::open(path.as_ref())?, format)
-    }
-
-    /// Reads a stream, which messages call `name`.
-    pub fn read_from(name: &str, reader: impl Read, format: Option<QuboFormat>) -> Result<Self> {
-        Self::read_source(Source::new(name, reader)?, format)
+    /// Reads a file or a stream. The format is detected unless it is given.
+    pub fn read<'a>(input: impl Into<Input<'a>>, format: Option<QuboFormat>) -> Result<Self> {
+        Self::read_source(Source::open(input)?, format)
     }
 
     /// An upper triangular Q with the file's objective.
@@ -66,7 +58,9 @@ impl NamedQubo {
         };
         // In a symmetric file an entry and its mirror image are one entry, so they must agree.
         let (merge, factor) = if is_mirrored { (Merge::Same, 2.0) } else { (Merge::Sum, 1.0) };
-        let graph = listing.build(lines.name(), merge).map_err(crate::Error::without_remedy)?;
+        let graph = listing
+            .build(lines.name(), merge, lines.source.limits)
+            .map_err(crate::Error::without_remedy)?;
         let mut triplets = TriMat::new((graph.nodes(), graph.nodes()));
         (0..graph.nodes())
             .for_each(|node| triplets.add_triplet(node, node, graph.loop_weight(node)));

@@ -1,16 +1,12 @@
 //! One column of a table, in the order of its dates.
 
-use std::io::Read;
-use std::path::Path;
-
+use crate::content::Content;
 use crate::date::is_date_name;
 use crate::error::quote;
-use crate::lines::Lines;
 use crate::names::find_column;
-use crate::source::Source;
 use crate::table::Dialect;
 use crate::timeline::Timeline;
-use crate::{DateOrder, Decimal, Error, Result, npy, table};
+use crate::{DateOrder, Decimal, Error, Input, Result, table};
 
 /// A file format for a series.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +36,7 @@ pub struct Series {
     pub warnings: Vec<String>,
 }
 
-/// Reads a [`Series`]. Any input may be compressed with gzip or bzip2.
+/// Reads a [`Series`].
 #[derive(Clone, Debug, Default)]
 pub struct SeriesReader {
     format: Option<SeriesFormat>,
@@ -90,32 +86,19 @@ impl SeriesReader {
         self
     }
 
-    /// Reads a file, or standard input if the path is `-`.
-    pub fn read(&self, path: impl AsRef<Path>) -> Result<Series> {
-        self.read_source(Source::open(path.as_ref())?)
+    /// Reads a file or a stream.
+    pub fn read<'a>(&self, input: impl Into<Input<'a>>) -> Result<Series> {
+        self.read_input(input.into())
     }
 
-    /// Reads a stream, which messages call `name`.
-    pub fn read_from(&self, name: &str, reader: impl Read) -> Result<Series> {
-        self.read_source(Source::new(name, reader)?)
-    }
-
-    fn read_source(&self, mut source: Source<'_>) -> Result<Series> {
-        let (file, is_npy) = (&source.name.clone(), source.peek(npy::MAGIC.len())? == npy::MAGIC);
-        let separator = [(SeriesFormat::Csv, b','), (SeriesFormat::Tsv, b'\t')]
-            .into_iter()
-            .find(|entry| Some(entry.0) == self.format);
-        let grid = if self.format.map_or(is_npy, |format| format == SeriesFormat::Npy) {
-            npy::read(source, true)?
-        } else {
-            table::read(
-                Lines::new(source)?,
-                Dialect {
-                    separator: separator.map(|entry| entry.1),
-                    keeps_row_names: true,
-                    ..self.dialect
-                },
-            )?
+    fn read_input(&self, input: Input<'_>) -> Result<Series> {
+        let (file, content) =
+            Content::open(input, self.format.map(|format| format == SeriesFormat::Npy))?;
+        let dialect = Dialect { keeps_row_names: true, ..self.dialect }
+            .fixed(self.format, [SeriesFormat::Csv, SeriesFormat::Tsv]);
+        let (file, grid) = match content {
+            Content::Array(grid) => (&file, grid),
+            Content::Text(lines) => (&file, table::read(lines, dialect)?),
         };
         let names = || grid.columns.iter().map(|column| &column.name);
         if grid.rows == 1 && grid.columns.len() > 2 && self.column.is_none() {
@@ -123,7 +106,7 @@ impl SeriesReader {
         }
         let numeric: Vec<usize> = (0..grid.columns.len())
             .filter(|&column| {
-                !grid.columns[column].is_ignored
+                !(grid.columns[column].is_ignored || grid.columns[column].is_aside)
                     && 2 * grid.columns[column].texts.len() <= grid.rows
             })
             .collect();
@@ -149,8 +132,9 @@ impl SeriesReader {
         }
         if self.column.is_none()
             && (numeric.iter().filter(|&&other| Some(other) != dated).count() > 1
-                || (column + 1..grid.columns.len())
-                    .any(|later| !is_date_name(&grid.columns[later].name)))
+                || (column + 1..grid.columns.len()).any(|later| {
+                    !(is_date_name(&grid.columns[later].name) || grid.columns[later].is_aside)
+                }))
         {
             warnings.push(format!(
                 "the last column of numbers, {}, is the series; --column names another",

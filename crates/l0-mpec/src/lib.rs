@@ -16,3 +16,5 @@ pub enum MpecMethod {
     /// The alternating direction method.
     Adm,
 }
+
+l0_core::named_methods!(MpecMethod { Epm => "mpec-epm", Adm => "mpec-adm" });

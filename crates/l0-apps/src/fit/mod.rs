@@ -1,6 +1,7 @@
 //! Best-subset fitting: check, scale, search, polish, verify.
 
 mod check;
+mod folds;
 mod loss;
 mod method;
 mod named;

@@ -1,7 +1,7 @@
 //! Proofs for fits.
 
 use l0_convex::SupportFit;
-use l0_core::{Effort, Error, LinearOperator, Result, Status};
+use l0_core::{Control, Effort, Error, LinearOperator, Result, Status};
 use l0_search::SwapSearch;
 
 use super::scale::Scaled;
@@ -73,9 +73,12 @@ impl BestSubset<'_> {
     }
 
     pub(super) fn proved_penalized(&self, penalty: f64) -> Result<Fit> {
-        self.check_certify()?;
         let control = self.certify.start(&self.control, self.effort);
-        let first = self.before_proof().control(control.clone()).solve_penalized(penalty)?;
+        let k = self.k.unwrap_or(usize::MAX).min(self.x.columns());
+        self.check(0..=k.min(self.largest_k()))?;
+        let named = (self.method != FitMethod::Auto)
+            .then(|| self.before_proof().control(control.clone()).solve_penalized(penalty))
+            .transpose()?;
         let scaled = Scaled::new(self)?;
         let (unit, search) =
             (scaled.objective_unit, SwapSearch::new(&scaled.model).structure(&[], &self.kept));
@@ -96,13 +99,17 @@ impl BestSubset<'_> {
                 .clone()
                 .certify(false)
                 .control(inner.share(if self.effort == Effort::Max { 4 } else { 1 }));
-            (self.method == FitMethod::Auto && self.effort != Effort::Fast)
+            named
+                .is_none()
                 .then(|| task.solve_penalized(penalty).ok().as_ref().map(rescaled))
                 .flatten()
         };
-        let k = self.k.unwrap_or(usize::MAX).min(self.x.columns());
+        let start = named.as_ref().map_or_else(
+            || doubling_start(&search, k.min(self.largest_k()), price, &inner),
+            rescaled,
+        );
         let proof = search.prove(
-            rescaled(&first),
+            start,
             (k, price),
             self.certify.limits,
             &mut improve,
@@ -123,8 +130,32 @@ impl BestSubset<'_> {
             status: Status::Converged,
             ..found
         };
-        Ok(if found.objective <= first.objective { found } else { first }.certified(certificate))
+        Ok(named
+            .filter(|named| named.objective < found.objective)
+            .unwrap_or(found)
+            .certified(certificate))
     }
+}
+
+/// The best of descents to twice as many columns each time, at `price` for each. The proof finds the sizes between.
+fn doubling_start(
+    search: &SwapSearch<'_>,
+    most: usize,
+    price: f64,
+    control: &Control,
+) -> SupportFit {
+    let total = |fit: &SupportFit| fit.value + price * fit.support.len() as f64;
+    let mut best = search.refit(SupportFit::default(), &control.with_grace());
+    while best.support.len() < most && control.stopped().is_none() {
+        let size = most.min(best.support.len() + best.support.len().max(2));
+        let wider = search.descend(best.clone(), size, &control.silent());
+        if total(&wider) >= total(&best) - price {
+            break;
+        }
+        best = wider;
+    }
+    best.value = total(&best);
+    best
 }
 
 impl Fit {

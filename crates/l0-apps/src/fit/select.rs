@@ -2,15 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use l0_core::{Control, Effort, Error, LinearOperator, Result, Status};
+use l0_core::{Error, LinearOperator, Result, Status, check};
 use rayon::prelude::*;
 
 use super::scale::signed_labels;
-use super::{BestSubset, Fit, Loss};
-
-/// The ridges to try, for each row and on standardized coefficients.
-const SQUARED_RIDGES: [f64; 6] = [0.0, 0.01, 0.04, 0.15, 0.5, 1.5];
-const CLASS_RIDGES: [f64; 5] = [1e-4, 1e-3, 6e-3, 0.03, 0.15];
+use super::{BestSubset, Fit};
 
 /// How to choose from a path. The least score wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,30 +65,45 @@ impl BestSubset<'_> {
             let chosen = least(&scores[..path.iter().take_while(is_sound).count().max(1)]);
             return Ok(Selection { chosen, path, scores, errors: Vec::new(), tuned_ridge: None });
         };
-        // The first fit checks the data, so that an error names a row of the whole and not of a fold.
         let control = self.certify.start(&self.control, self.effort);
         self.check(ks.clone())?;
-        self.clone()
-            .certify(false)
-            .control(control.silent())
-            .effort(Effort::Fast)
-            .path(0..=self.size([]))?;
-        let (rows, assignment) = (self.total_weight(), self.assign(folds, &control)?);
-        let grid: &[f64] = match self.loss {
-            Loss::Squared => &SQUARED_RIDGES,
-            // This loss is not a square, so no ridge has the same meaning for all data.
-            Loss::Dantzig => &[0.0],
-            _ => &CLASS_RIDGES,
+        let (task, trials) =
+            (self.clone().control(control.clone()), self.clone().control(control.share(2)));
+        let assignment = task.folds(folds)?;
+        let validate = |fold: usize| {
+            let (test, train): (Vec<usize>, Vec<usize>) =
+                (0..self.y.len()).partition(|&row| assignment[row] == fold);
+            trials.validate(ks.clone(), &train, &test)
         };
-        let shares = self.ridge.map_or(grid.to_vec(), |ridge| vec![ridge / rows]);
-        let trials = control.share(2).silent();
-        let losses = (0..folds)
-            .into_par_iter()
-            .map(|fold| self.held_out(&assignment, fold, &shares, &ks, &trials))
-            .collect::<Result<Vec<_>>>()?;
-        let stop = trials.stopped();
+        let errors = (0..folds).into_par_iter().map(validate).collect::<Result<Vec<_>>>()?;
+        let stop = trials.control.stopped();
+        let mut selection = task.select_validated(
+            ks,
+            &errors,
+            matches!(criterion, Criterion::OneStandardError(_)),
+        )?;
+        let status = &mut selection.path[selection.chosen].status;
+        *status = stop
+            .filter(|_| matches!(status, Status::Converged | Status::Optimal))
+            .unwrap_or(*status);
+        Ok(selection)
+    }
 
-        let count = losses[0].len() / shares.len();
+    /// The last step of cross-validation, from what [`validate`](Self::validate) gave for each of two or more splits.
+    pub fn select_validated(
+        &self,
+        ks: RangeInclusive<usize>,
+        losses: &[Vec<f64>],
+        one_se: bool,
+    ) -> Result<Selection> {
+        let (count, shares, folds) =
+            (self.check(ks.clone())?.len(), self.ridge_shares(), losses.len());
+        if folds < 2 {
+            return Err(Error::setting("the number of splits", folds, "at least 2"));
+        }
+        losses.iter().try_for_each(|fold| {
+            check::size("a split's errors", count * shares.len(), fold.len())
+        })?;
         let mean = |trial: usize| losses.iter().map(|fold| fold[trial]).sum::<f64>() / folds as f64;
         let best = least(&(0..count * shares.len()).map(mean).collect::<Vec<_>>());
         let own = best - best % count..best - best % count + count;
@@ -102,89 +113,23 @@ impl BestSubset<'_> {
         };
         let (scores, errors): (Vec<f64>, Vec<f64>) =
             own.map(|trial| (mean(trial), spread(trial).sqrt())).unzip();
-        let allowance = if matches!(criterion, Criterion::OneStandardError(_)) {
-            errors[best % count]
-        } else {
-            0.0
-        };
+        let allowance = if one_se { errors[best % count] } else { 0.0 };
         let chosen =
             scores.iter().position(|&score| score <= scores[best % count] + allowance).unwrap_or(0);
 
-        let tuned_ridge = self.ridge.is_none().then(|| shares[best / count] * rows);
+        let tuned_ridge = self.ridge.is_none().then(|| shares[best / count] * self.total_weight());
         let task = tuned_ridge
             .into_iter()
             .fold(self.clone(), |task, ridge| task.ridge(ridge).standardize(true));
-        let mut path = task.control(control).path(ks)?;
-        path[chosen].status = stop
-            .filter(|_| matches!(path[chosen].status, Status::Converged | Status::Optimal))
-            .unwrap_or(path[chosen].status);
-        Ok(Selection { path, chosen, scores, errors, tuned_ridge })
-    }
-
-    /// Each row's fold. Rows are dealt in turn, shuffled, and one class after the other.
-    fn assign(&self, folds: usize, control: &Control) -> Result<Vec<usize>> {
-        let counted: Vec<usize> = (0..self.y.len()).filter(|&row| self.weight(row) > 0.0).collect();
-        let (rows, mut random) = (counted.len(), control.random(u64::MAX));
-        if !(2..=rows).contains(&folds) {
-            return Err(Error::setting("folds", folds, format!("from 2 to the {rows} rows")));
-        }
-        let is_first = |row: usize| self.loss.classifies() && self.y[row] == self.y[0];
-        if self.loss.classifies()
-            && !(2..=rows - 2).contains(&counted.iter().filter(|&&row| is_first(row)).count())
-        {
-            return Err(Error::setting(
-                "the smaller class",
-                "one row",
-                "two or more, so that every fold trains on both",
-            ));
-        }
-        let mut order: Vec<_> =
-            counted.into_iter().map(|row| (is_first(row), random.seed(), row)).collect();
-        order.sort_unstable();
-        let mut assignment = vec![0; self.y.len()];
-        order.iter().enumerate().for_each(|(place, entry)| assignment[entry.2] = place % folds);
-        Ok(assignment)
-    }
-
-    /// The mean loss on one fold, for each ridge and within it each k. Training sees only a copy of the other rows.
-    fn held_out(
-        &self,
-        assignment: &[usize],
-        fold: usize,
-        shares: &[f64],
-        ks: &RangeInclusive<usize>,
-        control: &Control,
-    ) -> Result<Vec<f64>> {
-        let (test, train): (Vec<usize>, Vec<usize>) =
-            (0..self.y.len()).partition(|&row| assignment[row] == fold);
-        let (x, y) =
-            (self.x.select_rows(&train), train.iter().map(|&row| self.y[row]).collect::<Vec<_>>());
-        let weights: Vec<f64> = train.iter().map(|&row| self.weight(row)).collect();
-        let (test_x, test_weight) =
-            (self.x.select_rows(&test), test.iter().map(|&row| self.weight(row)).sum::<f64>());
-        let standardize = self.standardize || self.ridge.is_none();
-        let task = BestSubset {
-            x: (&x).into(),
-            y: &y,
-            weights: self.weights.map(|_| &weights[..]),
-            standardize,
-            effort: Effort::Fast,
-            control: control.clone(),
-            ..self.clone().certify(false)
-        };
-        let mut losses = Vec::new();
-        for share in shares {
-            for fit in task.clone().ridge(share * task.total_weight()).path(ks.clone())? {
-                losses.push(
-                    self.deviance(&fit.scores(&test_x)?, test.iter().copied())? / test_weight,
-                );
-            }
-        }
-        Ok(losses)
+        Ok(Selection { path: task.path(ks)?, chosen, scores, errors, tuned_ridge })
     }
 
     /// The weighted sum of the errors of the scores of these rows.
-    fn deviance(&self, scores: &[f64], rows: impl Iterator<Item = usize>) -> Result<f64> {
+    pub(super) fn deviance(
+        &self,
+        scores: &[f64],
+        rows: impl Iterator<Item = usize>,
+    ) -> Result<f64> {
         let labels = self.loss.classifies().then(|| signed_labels(self.y)).transpose()?;
         let targets = labels.as_deref().unwrap_or(self.y);
         Ok(scores

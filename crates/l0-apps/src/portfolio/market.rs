@@ -17,6 +17,8 @@ pub enum Returns {
     Log,
 }
 
+l0_core::named_methods!("returns", Returns { Simple => "simple", Log => "log" });
+
 /// What is known about the returns of some assets.
 #[derive(Clone, Debug)]
 pub struct Market {

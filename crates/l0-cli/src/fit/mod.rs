@@ -53,7 +53,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let groups = arguments
         .groups
         .as_ref()
-        .map(|path| data.read_groups(path))
+        .map(|path| data.read_groups(common.limits.input(path)))
         .transpose()?
         .unwrap_or_default();
     let mut task = BestSubset::new(data.features(), y).keep(kept).groups(&groups);
@@ -141,7 +141,9 @@ fn read(arguments: &Arguments) -> l0_io::Result<Dataset> {
         .weights(arguments.weights.as_deref())
         .drop(&arguments.drop)
         .drop_missing(arguments.drop_missing)
-        .read(&arguments.data)
+        .read(
+            arguments.common.limits.input(&arguments.data).sheet(arguments.style.sheet.as_deref()),
+        )
 }
 
 fn solve(

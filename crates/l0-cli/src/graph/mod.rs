@@ -54,14 +54,16 @@ pub(crate) fn communities(arguments: &arguments::Communities) -> Exit {
 pub(crate) fn mrf(arguments: &arguments::Mrf) -> Exit {
     let run = Run::on_graph("mrf", Goal::Least, &arguments.input, &[&arguments.unary])?;
     let mut named = read(&arguments.input)?;
-    let unary = named.read_node_values(&arguments.unary)?;
+    let unary =
+        named.read_node_values(arguments.input.solving.common.limits.input(&arguments.unary))?;
     run.solve_on(&named, |settings| Mrf::new(named.graph(), &unary).settings(settings).solve())
 }
 
 pub(crate) fn qubo(arguments: &arguments::Qubo) -> Exit {
     let goal = if arguments.maximize { Goal::Greatest } else { Goal::Least };
     let run = Run::new("qubo", goal, &arguments.solving, &arguments.file, &[])?;
-    let named = NamedQubo::read(&arguments.file, arguments.format)?;
+    let named =
+        NamedQubo::read(arguments.solving.common.limits.input(&arguments.file), arguments.format)?;
     run.solve(named.names(), None, &[], |settings| {
         let task = Qubo::new(named.matrix()).maximize(arguments.maximize).settings(settings);
         if let Some(count) = arguments.ones { task.ones(count) } else { task }.solve()
@@ -72,7 +74,7 @@ fn read(input: &OnGraph) -> l0_io::Result<NamedGraph> {
     GraphReader::new()
         .format(input.format)
         .merge(input.merge.unwrap_or_default())
-        .read(&input.graph)
+        .read(input.solving.common.limits.input(&input.graph))
 }
 
 /// A command whose outputs have been checked, and whose reading has begun.

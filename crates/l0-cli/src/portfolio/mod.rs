@@ -27,8 +27,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
 
     let started = Instant::now();
     let data = read(arguments)?;
-    let constraints =
-        arguments.constraints.as_ref().map(|path| data.read_constraints(path)).transpose()?;
+    let constraints = arguments
+        .constraints
+        .as_ref()
+        .map(|path| data.read_constraints(common.limits.input(path)))
+        .transpose()?;
     let read = started.elapsed().as_secs_f64();
     check_flags(arguments, &data)?;
 
@@ -83,7 +86,9 @@ fn read(arguments: &Arguments) -> l0_io::Result<MarketData> {
         .benchmark(arguments.track.as_deref())
         .drop(&arguments.drop)
         .drop_missing(arguments.drop_missing)
-        .read(&arguments.data)
+        .read(
+            arguments.common.limits.input(&arguments.data).sheet(arguments.style.sheet.as_deref()),
+        )
 }
 
 fn check_flags(arguments: &Arguments, data: &MarketData) -> Result<(), Failure> {

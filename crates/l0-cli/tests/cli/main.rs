@@ -43,6 +43,7 @@ fn the_manuals_commands_run() {
         "README.md",
         "docs/fit.md",
         "docs/portfolio.md",
+        "docs/proofs.md",
         "docs/trend.md",
         "docs/denoise.md",
         "docs/lp.md",

@@ -19,6 +19,8 @@ pub enum Merge {
     Max,
 }
 
+crate::named_methods!("merge", Merge { Same => "same", Sum => "sum", Max => "max" });
+
 impl Merge {
     fn apply(self, nodes: (usize, usize), first: f64, second: f64) -> Result<f64> {
         match self {

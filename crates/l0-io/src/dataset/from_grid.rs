@@ -49,7 +49,17 @@ pub(super) fn convert(file: &str, grid: Grid, settings: &DatasetReader) -> Resul
     Ok(Dataset {
         file: file.to_owned(),
         weights,
-        features: gather(grid, &rows, &features),
+        features: gather(grid, &rows, &features).ok_or_else(|| {
+            Error::new(
+                file,
+                format!(
+                    "has {} rows of {} features, which do not fit in memory",
+                    rows.len(),
+                    features.len()
+                ),
+            )
+            .fixed_by(Remedy::DropColumn)
+        })?,
         names,
         categories,
         unnamed_columns,
@@ -129,7 +139,9 @@ impl Conversion<'_> {
             .texts
             .iter()
             .copied()
-            .filter(|cell| self.rows.binary_search(&cell.0).is_ok())
+            .filter(|cell| {
+                self.rows.len() == self.grid.rows || self.rows.binary_search(&cell.0).is_ok()
+            })
             .collect();
         let Some(&(first_row, first_code)) = texts.first() else { return Ok(None) };
         if texts.len() < self.rows.len() {
@@ -173,7 +185,7 @@ impl Conversion<'_> {
         }
         if is_feature && levels.iter().all(|level| resembles_number(&level.0)) {
             let cause = format!(
-                "{} has a currency sign or another decimal mark than the rest of the table",
+                "{} has another decimal mark than the rest of the table",
                 quote(column.level(first_code))
             );
             return Err(self.error_at(first_row, index, &cause).fixed_by(Remedy::DropColumn));
@@ -227,7 +239,7 @@ impl Conversion<'_> {
     }
 }
 
-fn gather(grid: Grid, rows: &[usize], features: &[Feature]) -> Features {
+fn gather(grid: Grid, rows: &[usize], features: &[Feature]) -> Option<Features> {
     let (height, width, mut values) = (grid.rows, grid.columns.len(), grid.values);
     if !grid.is_row_major {
         // Only arrays are stored by columns, and they hold no text, so every cell moves towards the front.
@@ -241,10 +253,11 @@ fn gather(grid: Grid, rows: &[usize], features: &[Feature]) -> Features {
             }
         }
         values.truncate(rows.len() * features.len());
-        return Features::ColumnMajor(values);
+        return Some(Features::ColumnMajor(values));
     }
     // Rows that grow are first moved to the back, so that writing never overtakes reading.
     let shift = height * features.len().saturating_sub(width);
+    values.try_reserve_exact(shift).ok()?;
     values.resize(values.len() + shift, 0.0);
     if shift > 0 {
         values.copy_within(..height * width, shift);
@@ -259,5 +272,5 @@ fn gather(grid: Grid, rows: &[usize], features: &[Feature]) -> Features {
         }
     }
     values.truncate(rows.len() * features.len());
-    Features::RowMajor(values)
+    Some(Features::RowMajor(values))
 }

@@ -1,16 +1,13 @@
 //! Features by name, and groups of them from lines of `feature group`.
 
 use std::collections::HashMap;
-use std::io::Read;
-use std::path::Path;
 
 use super::Dataset;
 use crate::error::{list, quote};
 use crate::lines::{Lines, decode};
 use crate::names::find_name;
 use crate::records::Records;
-use crate::source::Source;
-use crate::{Error, Result};
+use crate::{Error, Input, Result};
 
 impl Dataset {
     /// The feature of this name, or all the indicators of the text column of this name.
@@ -37,15 +34,10 @@ impl Dataset {
             .collect()
     }
 
-    /// A group's number for each feature, from a file, or from standard input if the path is `-`. A feature that the
+    /// A group's number for each feature. A feature that the
     /// file leaves out is a group of its own.
-    pub fn read_groups(&self, path: impl AsRef<Path>) -> Result<Vec<usize>> {
-        self.groups(Lines::new(Source::open(path.as_ref())?)?)
-    }
-
-    /// The same from a stream, which messages call `name`.
-    pub fn read_groups_from(&self, name: &str, reader: impl Read) -> Result<Vec<usize>> {
-        self.groups(Lines::new(Source::new(name, reader)?)?)
+    pub fn read_groups<'a>(&self, input: impl Into<Input<'a>>) -> Result<Vec<usize>> {
+        self.groups(Lines::open(input)?)
     }
 
     fn groups(&self, mut lines: Lines<'_>) -> Result<Vec<usize>> {

@@ -1,15 +1,11 @@
 //! The settings for reading a dataset, and the choice of format.
 
-use std::io::Read;
-use std::path::Path;
-
 use super::{Dataset, Features, Target, dropped_rows_warning, from_grid, scores};
+use crate::content::Content;
 use crate::error::quote;
-use crate::grid::Grid;
 use crate::lines::Lines;
-use crate::source::Source;
 use crate::table::Dialect;
-use crate::{Decimal, Error, Remedy, Result, SavedModel, libsvm, npy, table};
+use crate::{Decimal, Error, Input, Remedy, Result, SavedModel, libsvm, table};
 
 /// A file format for datasets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,12 +23,7 @@ pub enum DatasetFormat {
     Npy,
 }
 
-enum Opened<'a> {
-    Grid(Grid),
-    Libsvm(Lines<'a>),
-}
-
-/// Reads a [`Dataset`]. Any input may be compressed with gzip or bzip2.
+/// Reads a [`Dataset`].
 #[derive(Clone, Debug, Default)]
 pub struct DatasetReader {
     format: Option<DatasetFormat>,
@@ -98,61 +89,53 @@ impl DatasetReader {
         self
     }
 
-    /// Reads a file, or standard input if the path is `-`.
-    pub fn read(&self, path: impl AsRef<Path>) -> Result<Dataset> {
-        self.read_source(Source::open(path.as_ref())?)
-    }
-
-    /// Reads a stream, which messages call `name`.
-    pub fn read_from(&self, name: &str, reader: impl Read) -> Result<Dataset> {
-        self.read_source(Source::new(name, reader)?)
+    /// Reads a file or a stream.
+    pub fn read<'a>(&self, input: impl Into<Input<'a>>) -> Result<Dataset> {
+        match self.open(input.into())? {
+            (file, Content::Array(grid)) => from_grid::convert(&file, grid, self),
+            (file, Content::Text(lines)) => self.read_libsvm(&file, lines),
+        }
     }
 
     /// The model's score `x·β + b` for each row of a file, and warnings about how it was read. The file needs only the
     /// columns that the model uses, in any order.
-    pub fn scores(
+    pub fn scores<'a>(
         &self,
-        path: impl AsRef<Path>,
+        input: impl Into<Input<'a>>,
         model: &SavedModel,
     ) -> Result<(Vec<f64>, Vec<String>)> {
-        let source = Source::open(path.as_ref())?;
-        let file = &source.name.clone();
-        match self.open(source)? {
-            Opened::Grid(grid) => Ok((scores::of_grid(file, &grid, model)?, grid.warnings)),
-            Opened::Libsvm(lines) => {
+        match self.open(input.into())? {
+            (file, Content::Array(grid)) => {
+                Ok((scores::of_grid(&file, &grid, model)?, grid.warnings))
+            }
+            (file, Content::Text(lines)) => {
                 let examples =
                     libsvm::read(lines, |_| false, false).map_err(Error::without_remedy)?;
-                Ok((scores::of_examples(file, &examples, model)?, Vec::new()))
+                Ok((scores::of_examples(&file, &examples, model)?, Vec::new()))
             }
         }
     }
 
-    fn read_source(&self, source: Source<'_>) -> Result<Dataset> {
-        let file = &source.name.clone();
-        match self.open(source)? {
-            Opened::Grid(grid) => from_grid::convert(file, grid, self),
-            Opened::Libsvm(lines) => self.read_libsvm(file, lines),
-        }
-    }
-
-    fn open<'a>(&self, mut source: Source<'a>) -> Result<Opened<'a>> {
-        let is_npy = source.peek(npy::MAGIC.len())? == npy::MAGIC;
-        if self.format.map_or(is_npy, |format| format == DatasetFormat::Npy) {
-            return npy::read(source, false).map(Opened::Grid);
-        }
-        let mut lines = Lines::new(source)?;
-        let separator = match self.format {
-            None if libsvm::is_libsvm(&lines.sample()?)
-                || lines.has_extension(&[".svm", ".libsvm"]) =>
-            {
-                return Ok(Opened::Libsvm(lines));
+    /// Only LIBSVM is left as text.
+    fn open<'a>(&self, input: Input<'a>) -> Result<(String, Content<'a>)> {
+        let (file, content) =
+            Content::open(input, self.format.map(|format| format == DatasetFormat::Npy))?;
+        let Content::Text(mut lines) = content else { return Ok((file, content)) };
+        let is_libsvm = match self.format {
+            None => {
+                libsvm::is_libsvm(&lines.sample()?) || lines.has_extension(&[".svm", ".libsvm"])
             }
-            Some(DatasetFormat::Libsvm) => return Ok(Opened::Libsvm(lines)),
-            Some(DatasetFormat::Csv) => Some(b','),
-            Some(DatasetFormat::Tsv) => Some(b'\t'),
-            _ => None,
+            Some(format) => format == DatasetFormat::Libsvm,
         };
-        table::read(lines, Dialect { separator, ..self.dialect }).map(Opened::Grid)
+        let dialect = self.dialect.fixed(self.format, [DatasetFormat::Csv, DatasetFormat::Tsv]);
+        Ok((
+            file,
+            if is_libsvm {
+                Content::Text(lines)
+            } else {
+                Content::Array(table::read(lines, dialect)?)
+            },
+        ))
     }
 
     fn read_libsvm(&self, file: &str, lines: Lines<'_>) -> Result<Dataset> {

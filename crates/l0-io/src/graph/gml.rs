@@ -7,7 +7,7 @@ use super::listing::{Listing, Names};
 use crate::error::quote;
 use crate::lines::{Lines, decode};
 use crate::words::real;
-use crate::{Error, Result};
+use crate::{Error, Remedy, Result};
 
 /// A node or an edge whose list is open.
 #[derive(Default)]
@@ -21,6 +21,7 @@ struct Item {
 #[derive(Default)]
 struct Parser {
     depth: usize,
+    deepest: usize,
     graphs: usize,
     is_in_graph: bool,
     key: Option<String>,
@@ -33,6 +34,11 @@ pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
     let (mut parser, mut is_in_string) = (Parser::default(), false);
     while let Some((number, line)) = lines.next_numbered()? {
         parser.line(line, number, &mut is_in_string).map_err(|cause| lines.error(cause))?;
+        if parser.deepest > lines.source.limits.nesting {
+            return Err(lines
+                .error(format!("lists are nested over {} deep", lines.source.limits.nesting))
+                .fixed_by(Remedy::Nesting));
+        }
     }
     if parser.depth > 0 || is_in_string {
         return Err(lines.error("the file ends inside a list or a string"));
@@ -118,6 +124,7 @@ impl Parser {
             _ => {}
         }
         self.depth += 1;
+        self.deepest = self.deepest.max(self.depth);
         Ok(())
     }
 

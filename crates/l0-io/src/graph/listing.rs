@@ -2,10 +2,7 @@
 
 use l0_core::{Graph, Merge};
 
-use crate::{Error, Remedy, Result};
-
-/// The most nodes that a header may declare beyond twice the edges that follow it.
-const MOST_UNLISTED_NODES: usize = 10_000_000;
+use crate::{Error, Limits, Remedy, Result};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
@@ -76,16 +73,22 @@ impl Listing {
     }
 
     /// Uses up the edges.
-    pub(crate) fn build(&mut self, file: &str, merge: Merge) -> Result<Graph> {
+    pub(crate) fn build(&mut self, file: &str, merge: Merge, limits: Limits) -> Result<Graph> {
         let (nodes, edges) = (self.nodes(), std::mem::take(&mut self.edges));
         if nodes == 0 {
             return Err(Error::new(file, "has no nodes"));
-        } else if nodes > 2 * edges.len() + MOST_UNLISTED_NODES {
+        } else if nodes.saturating_sub(2 * edges.len()) > limits.declared {
             let cause = format!(
-                "declares {nodes} nodes but lists {} edges; at most {MOST_UNLISTED_NODES} nodes may have none",
-                edges.len()
+                "declares {nodes} nodes but lists {} edges; at most {} nodes may have none",
+                edges.len(),
+                limits.declared
             );
-            return Err(Error::new(file, cause));
+            return Err(Error::new(file, cause).fixed_by(Remedy::Declared));
+        } else if u32::try_from(nodes).is_err() {
+            return Err(Error::new(
+                file,
+                format!("declares {nodes} nodes, but a graph can have only {}", u32::MAX),
+            ));
         }
         let triples = edges.iter().map(|edge| (edge.from as usize, edge.to as usize, edge.weight));
         Graph::new(nodes, triples, merge).map_err(|error| match error {

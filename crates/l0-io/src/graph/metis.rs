@@ -81,7 +81,10 @@ fn parse_neighbours(
     let from = listing
         .node(node)
         .map_err(|_| format!("the header declares only {} nodes", header.nodes))?;
-    let mut words = words(line).skip(header.node_numbers);
+    let mut words = words(line);
+    for _ in 0..header.node_numbers {
+        real(words.next().ok_or("the node's own size or weight is missing")?)?;
+    }
     while let Some(word) = words.next() {
         let weight = if header.has_edge_weights {
             real(words.next().ok_or("the last neighbour has no weight")?)?

@@ -8,15 +8,12 @@ mod metis;
 mod node_values;
 mod pajek;
 
-use std::io::Read;
-use std::path::Path;
-
 use l0_core::{Graph, Merge};
 
 use self::listing::Listing;
 use crate::lines::Lines;
 use crate::source::Source;
-use crate::{Result, coordinates};
+use crate::{Input, Result, coordinates};
 
 /// A file format for graphs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,12 +61,12 @@ impl NamedGraph {
 
     /// Reads lines of `node value`, and returns a value for each node: 0 where there is no line. If the graph came
     /// from an edge list, a node that it does not have is added with no edges.
-    pub fn read_node_values(&mut self, path: impl AsRef<Path>) -> Result<Vec<f64>> {
-        node_values::read(Lines::new(Source::open(path.as_ref())?)?, self)
+    pub fn read_node_values<'a>(&mut self, input: impl Into<Input<'a>>) -> Result<Vec<f64>> {
+        node_values::read(Lines::open(input)?, self)
     }
 }
 
-/// Reads a [`NamedGraph`]. Edges are undirected, and any input may be compressed with gzip or bzip2.
+/// Reads a [`NamedGraph`]. Edges are undirected.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct GraphReader {
     format: Option<GraphFormat>,
@@ -96,19 +93,17 @@ impl GraphReader {
         self
     }
 
-    /// Reads a file, or standard input if the path is `-`.
-    pub fn read(&self, path: impl AsRef<Path>) -> Result<NamedGraph> {
-        self.read_source(Source::open(path.as_ref())?)
-    }
-
-    /// Reads a stream, which messages call `name`.
-    pub fn read_from(&self, name: &str, reader: impl Read) -> Result<NamedGraph> {
-        self.read_source(Source::new(name, reader)?)
+    /// Reads a file or a stream.
+    pub fn read<'a>(&self, input: impl Into<Input<'a>>) -> Result<NamedGraph> {
+        self.read_source(Source::open(input)?)
     }
 
     fn read_source(&self, source: Source<'_>) -> Result<NamedGraph> {
         let mut lines = Lines::new(source)?;
-        let format = self.format.map_or_else(|| detect::detect(&mut lines), Ok)?;
+        let format = self
+            .format
+            .or(lines.source.is_sheet.then_some(GraphFormat::EdgeList))
+            .map_or_else(|| detect::detect(&mut lines), Ok)?;
         let mut listing: Listing = match format {
             GraphFormat::EdgeList => edge_list::read(&mut lines),
             GraphFormat::Metis => metis::read(&mut lines),
@@ -119,9 +114,10 @@ impl GraphReader {
             GraphFormat::Gml => gml::read(&mut lines),
             GraphFormat::Pajek => pajek::read(&mut lines),
         }?;
-        let file = lines.name().to_owned();
+        let (file, limits) = (lines.name().to_owned(), lines.source.limits);
+        listing.warnings.append(&mut lines.source.warnings);
         drop(lines);
-        let graph = listing.build(&file, self.merge)?;
+        let graph = listing.build(&file, self.merge, limits)?;
         let (names, warnings) = (listing.take_names(), listing.warnings);
         Ok(NamedGraph { graph, names, warnings, may_lack_nodes: format == GraphFormat::EdgeList })
     }

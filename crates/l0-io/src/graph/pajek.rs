@@ -47,6 +47,9 @@ fn parse_line(
                 *listing = Listing::counted(1, whole(words.next().unwrap_or_default())?);
                 Ok(Section::Vertices)
             }
+            (_, Section::Matrix { row }) if row <= listing.nodes() => {
+                Err(format!("the matrix ends after {} rows", row - 1))
+            }
             (_, Section::Start) => Err("expected *Vertices first".to_owned()),
             ("*edges" | "*arcs", _) => Ok(Section::Pairs),
             ("*edgeslist" | "*arcslist", _) => Ok(Section::Lists),

@@ -1,9 +1,7 @@
 //! Linear constraints on named assets, one on a line: `tech: AAPL + MSFT + 0.5 * AMZN <= 30%`.
 
 use std::collections::HashMap;
-use std::io::Read;
 use std::ops::RangeInclusive;
-use std::path::Path;
 
 use super::MarketData;
 use crate::error::quote;
@@ -11,7 +9,7 @@ use crate::lines::{Lines, decode};
 use crate::names::find_name;
 use crate::source::Source;
 use crate::table::lone_number;
-use crate::{Decimal, Result};
+use crate::{Decimal, Input, Result};
 
 type Parsed<T> = std::result::Result<T, String>;
 
@@ -26,18 +24,12 @@ pub struct LinearConstraint {
 }
 
 impl MarketData {
-    /// Reads constraints on these assets from a file, or from standard input if the path is `-`.
-    pub fn read_constraints(&self, path: impl AsRef<Path>) -> Result<Vec<LinearConstraint>> {
-        self.constraints(Source::open(path.as_ref())?)
-    }
-
-    /// Reads constraints from a stream, which messages call `name`.
-    pub fn read_constraints_from(
+    /// Reads constraints on these assets.
+    pub fn read_constraints<'a>(
         &self,
-        name: &str,
-        reader: impl Read,
+        input: impl Into<Input<'a>>,
     ) -> Result<Vec<LinearConstraint>> {
-        self.constraints(Source::new(name, reader)?)
+        self.constraints(Source::open(input)?)
     }
 
     fn constraints(&self, source: Source<'_>) -> Result<Vec<LinearConstraint>> {

@@ -7,16 +7,12 @@ mod series;
 
 pub use constraints::LinearConstraint;
 
-use std::io::Read;
-use std::path::Path;
-
 use l0_core::faer::Mat;
 
-use crate::lines::Lines;
+use crate::content::Content;
 use crate::names::find_column;
-use crate::source::Source;
 use crate::table::Dialect;
-use crate::{DateOrder, Decimal, Error, Result, npy, table};
+use crate::{DateOrder, Decimal, Error, Input, Result, table};
 
 /// A file format for markets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,7 +63,7 @@ pub struct MarketData {
     pub warnings: Vec<String>,
 }
 
-/// Reads a [`MarketData`]. Any input may be compressed with gzip or bzip2.
+/// Reads a [`MarketData`].
 #[derive(Clone, Debug, Default)]
 pub struct MarketReader {
     format: Option<MarketFormat>,
@@ -141,35 +137,26 @@ impl MarketReader {
         self
     }
 
-    /// Reads a file, or standard input if the path is `-`.
-    pub fn read(&self, path: impl AsRef<Path>) -> Result<MarketData> {
-        self.read_source(Source::open(path.as_ref())?)
+    /// Reads a file or a stream.
+    pub fn read<'a>(&self, input: impl Into<Input<'a>>) -> Result<MarketData> {
+        self.read_input(input.into())
     }
 
-    /// Reads a stream, which messages call `name`.
-    pub fn read_from(&self, name: &str, reader: impl Read) -> Result<MarketData> {
-        self.read_source(Source::new(name, reader)?)
-    }
-
-    fn read_source(&self, mut source: Source<'_>) -> Result<MarketData> {
-        let file = &source.name.clone();
-        let is_npy = source.peek(npy::MAGIC.len())? == npy::MAGIC;
-        let grid = if self.format.map_or(is_npy, |format| format == MarketFormat::Npy) {
-            npy::read(source, false)?
-        } else {
-            let mut lines = Lines::new(source)?;
-            let own = |input, name| {
-                let error = || {
-                    Error::new(
-                        file,
-                        format!(
-                            "is an OR-Library file of {name}, and cannot be read as anything else"
-                        ),
-                    )
-                };
-                self.input.is_none_or(|given| given == input).then_some(()).ok_or_else(error)
+    fn read_input(&self, input: Input<'_>) -> Result<MarketData> {
+        let (ref file, content) =
+            Content::open(input, self.format.map(|format| format == MarketFormat::Npy))?;
+        let own = |input, name| {
+            let error = || {
+                Error::new(
+                    file,
+                    format!("is an OR-Library file of {name}, and cannot be read as anything else"),
+                )
             };
-            let separator = match self
+            self.input.is_none_or(|given| given == input).then_some(()).ok_or_else(error)
+        };
+        let grid = match content {
+            Content::Array(grid) => grid,
+            Content::Text(mut lines) => match self
                 .format
                 .map_or_else(|| orlib::detect(&mut lines), |format| Ok(Some(format)))?
             {
@@ -181,11 +168,12 @@ impl MarketReader {
                     own(MarketInput::Covariance, "means and correlations")?;
                     return moments::select(file, orlib::read_port(lines)?, self);
                 }
-                Some(MarketFormat::Csv) => Some(b','),
-                Some(MarketFormat::Tsv) => Some(b'\t'),
-                _ => None,
-            };
-            table::read(lines, Dialect { separator, keeps_row_names: true, ..self.dialect })?
+                format => table::read(
+                    lines,
+                    Dialect { keeps_row_names: true, ..self.dialect }
+                        .fixed(format, [MarketFormat::Csv, MarketFormat::Tsv]),
+                )?,
+            },
         };
         if self.input == Some(MarketInput::Covariance) {
             moments::select(file, moments::convert(file, grid)?, self)

@@ -106,7 +106,7 @@ pub(super) fn read_port(mut lines: Lines<'_>) -> Result<MarketData> {
         read().map_err(|cause| lines.error(cause).fixed_by(Remedy::Format))?;
     }
     let error = |cause: String| Error::new(lines.name(), cause);
-    if moments.len() < assets || 2 * pairs.len() < assets * (assets - 1) {
+    if moments.len() < assets || 2 * pairs.len() < assets.saturating_mul(assets - 1) {
         return Err(error(format!(
             "ends after {} of {assets} assets and {} correlations",
             moments.len(),

@@ -38,7 +38,9 @@ pub(super) fn convert(
     warnings.splice(0..0, std::mem::take(&mut grid.warnings));
     let columns: Vec<usize> = (0..names.len())
         .filter(|&column| {
-            is_used[column] && Some(column) != dates && !grid.columns[column].is_ignored
+            is_used[column]
+                && Some(column) != dates
+                && !(grid.columns[column].is_ignored || grid.columns[column].is_aside)
         })
         .collect();
     let place = |column: usize| {
@@ -62,12 +64,7 @@ pub(super) fn convert(
         columns.iter().find_map(|&column| Some((column, grid.columns[column].texts.first()?)))
     {
         let cause = format!("{} is not a number", quote(grid.columns[column].level(code)));
-        let is_money = grid.columns[column].level(code).contains(['$', '€', '£', '¥']);
-        return Err(if is_money {
-            error(row, column, &format!("{cause}; save the prices without currency signs"))
-        } else {
-            error(row, column, &cause).fixed_by(Remedy::DropColumn)
-        });
+        return Err(error(row, column, &cause).fixed_by(Remedy::DropColumn));
     }
 
     let input = settings.input.unwrap_or_default();

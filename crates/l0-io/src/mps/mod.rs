@@ -3,15 +3,12 @@
 mod fields;
 mod sections;
 
-use std::io::Read;
-use std::path::Path;
-
 use l0_core::Bounds;
 use l0_core::sprs::CsMat;
 
-use crate::Result;
 use crate::lines::Lines;
 use crate::source::Source;
+use crate::{Input, Result};
 
 /// How the fields of an MPS line are told apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,14 +45,9 @@ pub struct NamedProgram {
 }
 
 impl NamedProgram {
-    /// Reads a file, or standard input if the path is `-`. The format is detected unless it is given.
-    pub fn read(path: impl AsRef<Path>, format: Option<MpsFormat>) -> Result<Self> {
-        Self::read_source(Source::open(path.as_ref())?, format)
-    }
-
-    /// Reads a stream, which messages call `name`.
-    pub fn read_from(name: &str, reader: impl Read, format: Option<MpsFormat>) -> Result<Self> {
-        Self::read_source(Source::new(name, reader)?, format)
+    /// Reads a file or a stream. The format is detected unless it is given.
+    pub fn read<'a>(input: impl Into<Input<'a>>, format: Option<MpsFormat>) -> Result<Self> {
+        Self::read_source(Source::open(input)?, format)
     }
 
     fn read_source(source: Source<'_>, format: Option<MpsFormat>) -> Result<Self> {

@@ -21,11 +21,24 @@ pub(super) enum Cell {
     Ambiguous,
 }
 
+const CURRENCIES: [char; 8] = ['$', '€', '£', '¥', '₹', '₩', '₽', '₺'];
+
+/// The number with a decimal point that the bytes begin with, and its length.
+#[inline]
+pub(super) fn leading(bytes: &[u8]) -> Option<(f64, usize)> {
+    fast_float2::parse_partial(bytes).ok()
+}
+
 /// With no known mark, a point is a decimal point and a comma is accepted only where it cannot be one.
 #[inline]
 pub(super) fn parse(bytes: &[u8], decimal: Option<Decimal>) -> Cell {
     if (decimal != Some(Decimal::Comma) || !bytes.contains(&b'.'))
         && let Ok(value) = fast_float2::parse(bytes)
+    {
+        return Cell::Number(value);
+    }
+    if decimal == Some(Decimal::Comma)
+        && let Some(value) = with_plain_comma(bytes)
     {
         return Cell::Number(value);
     }
@@ -43,12 +56,51 @@ pub(super) fn parse(bytes: &[u8], decimal: Option<Decimal>) -> Cell {
     }
 }
 
+/// The commonest spelling under a decimal comma, without allocating.
+fn with_plain_comma(bytes: &[u8]) -> Option<f64> {
+    let mut buffer = [0; 32];
+    let copy = buffer.get_mut(..bytes.len()).filter(|_| !bytes.contains(&b'.'))?;
+    copy.iter_mut()
+        .zip(bytes)
+        .for_each(|(own, &byte)| *own = if byte == b',' { b'.' } else { byte });
+    fast_float2::parse(copy).ok()
+}
+
 pub(crate) fn is_missing(text: &str) -> bool {
-    const MARKS: [&str; 14] = [
-        "", "?", ".", "NA", "N/A", "<NA>", "NULL", "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?",
-        "#NUM!", "#NULL!",
+    const MARKS: &[&str] = &[
+        "",
+        "?",
+        ".",
+        "NA",
+        "N/A",
+        "<NA>",
+        "NULL",
+        "#N/A",
+        "#NA",
+        "#N/A N/A",
+        "#DIV/0!",
+        "#VALUE!",
+        "#REF!",
+        "#NAME?",
+        "#NUM!",
+        "#NULL!",
+        "#SPILL!",
+        "#CALC!",
+        "#ERROR!",
+        "#NV",
+        "#WERT!",
+        "#BEZUG!",
+        "#ZAHL!",
+        "#VALEUR!",
+        "#NOM?",
+        "#NOMBRE!",
+        "#N/D",
+        "#¡DIV/0!",
+        "#¡VALOR!",
     ];
-    MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
+    // A cell that is too narrow for its number is saved as a row of these.
+    (text.len() > 3 && text.bytes().all(|byte| byte == b'#'))
+        || MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
 }
 
 /// Whether a cell is a number under either mark.
@@ -58,9 +110,9 @@ pub(super) fn is_number(bytes: &[u8]) -> bool {
     is_finite(Decimal::Point) || is_finite(Decimal::Comma)
 }
 
-/// Whether a text is a number under the other mark, or with a currency sign.
+/// Whether a text is a number under the other mark.
 pub(crate) fn resembles_number(text: &str) -> bool {
-    is_number(text.replace(['$', '€', '£', '¥'], "").trim().as_bytes())
+    is_number(text.as_bytes())
 }
 
 /// A cell's value under whichever mark makes it a number, or under `usual` if both do and differ.
@@ -85,15 +137,36 @@ pub(super) fn shown_mark(bytes: &[u8]) -> Option<Decimal> {
     }
 }
 
-/// Allows grouped thousands, a percent sign and the Unicode minus.
+/// Whether an amount is negative, and its size without a currency sign. Accountants put a loss in brackets, but `(1)`
+/// is more likely a label.
+fn split_sign(text: &str) -> (bool, &str) {
+    let bare = |text| {
+        str::trim(text)
+            .strip_prefix(CURRENCIES)
+            .or_else(|| str::trim(text).strip_suffix(CURRENCIES))
+            .unwrap_or(text)
+            .trim()
+    };
+    let minus = |text| str::strip_prefix(text, ['-', '−', '–']);
+    let bracketed = bare(text).strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    match bracketed
+        .filter(|_| text.contains(['.', ',']) || text.contains(CURRENCIES))
+        .or(minus(text))
+        .or(minus(bare(text)))
+    {
+        Some(size) => (true, bare(size)),
+        None => (false, bare(text.strip_prefix('+').unwrap_or(text))),
+    }
+}
+
+/// Allows grouped thousands, a percent or currency sign, and the Unicode minus.
 fn parse_with(text: &str, decimal: Decimal) -> Option<f64> {
     let (mark, other) = if decimal == Decimal::Comma { (',', '.') } else { ('.', ',') };
     let text = text.trim();
     let (text, exponent) =
         text.strip_suffix('%').map_or((text, ""), |rest| (rest.trim_end(), "e-2"));
-    let (sign, text) = text
-        .strip_prefix(['-', '−'])
-        .map_or(("", text.strip_prefix('+').unwrap_or(text)), |rest| ("-", rest));
+    let (is_negative, text) = split_sign(text);
+    let sign = if is_negative { "-" } else { "" };
     if !text.starts_with(|first: char| first.is_ascii_digit() || first == mark) {
         return None;
     }

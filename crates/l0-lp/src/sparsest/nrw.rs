@@ -34,7 +34,7 @@ pub enum Merit {
     Combined,
 }
 
-named_methods!(Merit { Log => "log", Fraction => "fraction", Power => "power", Combined => "combined" });
+named_methods!("merit", Merit { Log => "log", Fraction => "fraction", Power => "power", Combined => "combined" });
 
 impl Merit {
     /// The value, slope and curvature, up to a constant and a positive factor.

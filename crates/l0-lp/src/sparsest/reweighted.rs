@@ -21,7 +21,7 @@ pub enum Reweighting {
     Nw2,
 }
 
-named_methods!(Reweighting { Cwb => "cwb", Wlp => "wlp", Nw2 => "nw2" });
+named_methods!("reweighting", Reweighting { Cwb => "cwb", Wlp => "wlp", Nw2 => "nw2" });
 
 impl Reweighting {
     fn weight(self, size: f64) -> f64 {

@@ -45,6 +45,9 @@ impl SwapSearch<'_> {
             ridges: model.ridges().to_vec(),
             is_quadratic: model.loss() == SmoothLoss::Squared,
             rank: if model.loss() == SmoothLoss::Squared { design.rows() } else { 0 },
+            patience: 3e8
+                + design.matrix().stored_entries() as f64
+                    * if penalty > 0.0 { 3000.0 } else { 200.0 },
             negligible: 1e-26,
             ceiling: f64::INFINITY,
             ..Shape::default()
@@ -53,7 +56,7 @@ impl SwapSearch<'_> {
         let has_pairs = shape.room(shape.kept.len(), 0.0, start.value) > 1;
         let wants_whole = shape.is_quadratic
             && has_pairs
-            && (plan.subsets > 0.0 || design.columns() <= LARGEST_FACTORED);
+            && (plan.subsets > 0.0 || design.columns() <= LARGEST_FACTORED.min(design.rows()));
         let fits = Fits {
             search: self,
             model,

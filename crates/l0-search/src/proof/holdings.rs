@@ -69,6 +69,7 @@ impl HoldingProblem {
             limits: row_limits,
             is_quadratic: true,
             rank: self.covariance.depth(),
+            patience: 2e8,
             negligible: 1e-14,
             ceiling,
             free: all,

@@ -82,8 +82,15 @@ impl Plan {
         let (count, is_signed) = (choices(free, room), shape.is_signed());
         let (subsets, perspective) = match (has_subsets, has_perspective) {
             (true, true) if room <= 1 => (1.0, 0.0),
-            (true, true) if !is_small || (count > 1e12 && free > 2 * shape.rank) => (0.0, 1.0),
+            (true, true)
+                if !is_small
+                    || (count > 2e10 && free > shape.rank && shape.has_strong_ridge())
+                    || (count > 1e12 && free > 2 * shape.rank) =>
+            {
+                (0.0, 1.0)
+            }
             (true, true) if count < 2e10 && !is_signed => (1.0, 0.1),
+            (true, true) if shape.has_strong_ridge() => (0.5, 1.0),
             _ => (f64::from(has_subsets), f64::from(has_perspective)),
         };
         Self { subsets, perspective }

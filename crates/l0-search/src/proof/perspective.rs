@@ -264,7 +264,7 @@ impl Bounding for Perspective<'_> {
         self.relax(&mut relaxation, node.warm.is_none(), visit);
         let bound = node.bound.max(relaxation.bound);
         if bound < visit.cutoff()
-            && let Some(support) = relaxation.whole_support()
+            && let Some(support) = relaxation.rounded(node.warm.is_none(), shape.penalty > 0.0)
         {
             self.subject.settle(&support, visit);
         }

@@ -75,17 +75,23 @@ impl Relaxation {
         }
     }
 
-    /// The relaxation's support, if it is small enough and uses each variable nearly in full.
-    pub(super) fn whole_support(&self) -> Option<Vec<usize>> {
-        let used = || {
-            self.working
-                .iter()
-                .zip(&self.state.uses)
-                .filter(|(place, used)| **place < self.held || used.x != 0.0)
+    /// The relaxation's support, if it is feasible as it is. Otherwise, if `is_wanted`, the variables that it uses most.
+    pub(super) fn rounded(&self, is_wanted: bool, has_penalty: bool) -> Option<Vec<usize>> {
+        let uses = &self.state.uses;
+        let mut used: Vec<usize> =
+            (self.held..uses.len()).filter(|&slot| uses[slot].x != 0.0).collect();
+        let is_whole = |&slot: &usize| {
+            !self.terms[self.working[slot]].misses(uses[slot].x)
+                && (!has_penalty || uses[slot].count > 0.5)
         };
-        let is_whole = used().count() <= self.held + self.room
-            && used().all(|(&place, used)| place < self.held || !self.terms[place].misses(used.x));
-        is_whole.then(|| used().map(|(&place, _)| self.variables[place]).collect())
+        let is_feasible = used.len() <= self.room && used.iter().all(is_whole);
+        if !is_feasible {
+            used.retain(|&slot| !has_penalty || uses[slot].count > 0.5);
+            norms::keep_highest(&mut used, self.room, |slot| uses[slot].x.abs());
+        }
+        (is_feasible || is_wanted).then(|| {
+            (0..self.held).chain(used).map(|slot| self.variables[self.working[slot]]).collect()
+        })
     }
 
     /// The held and the free variables, once those are fixed that the bound shows must be in, or out.

@@ -68,6 +68,8 @@ pub(super) struct Shape {
     pub(super) is_quadratic: bool,
     /// No more variables than this are independent, apart from the ridges.
     pub(super) rank: usize,
+    /// The work after which a better start is worth looking for.
+    pub(super) patience: f64,
     /// A difference in value below this is rounding.
     pub(super) negligible: f64,
     /// No feasible point has a higher value.
@@ -104,6 +106,11 @@ impl Shape {
             let (low, high) = self.hull(variable);
             self.ridges[variable] > LEAST_RIDGE || (high - low).is_finite()
         })
+    }
+
+    /// Whether the ridge is enough of the curvature for the perspective bound to be the likelier to win.
+    pub(super) fn has_strong_ridge(&self) -> bool {
+        self.usable().all(|variable| self.ridges[variable] > 0.02)
     }
 
     /// Whether most variables have one sign only, which a bound that ignores the sizes cannot see.

@@ -15,8 +15,6 @@ use super::{Proof, ProofLimits};
 
 /// Beyond this many bytes of open nodes a tree goes depth first, which takes almost no more.
 const MEMORY: usize = 200 << 20;
-/// The work after which a better start is worth looking for.
-const QUICK: f64 = 2e8;
 
 /// A way of bounding and splitting nodes.
 pub(super) trait Bounding: Sync {
@@ -160,7 +158,7 @@ pub(super) fn grow(
         }
         trees.retain(|tree| tree.lowest_open() < total.cutoff());
         let is_ending = trees.is_empty() || total.nodes >= total.quota;
-        if let Some(improve) = improve.take_if(|_| is_ending || total.work > QUICK) {
+        if let Some(improve) = improve.take_if(|_| is_ending || total.work > shape.patience) {
             improve(&total.best).into_iter().for_each(|point| total.offer(point));
             continue;
         }

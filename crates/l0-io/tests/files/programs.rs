@@ -1,6 +1,6 @@
 //! MPS files, and plain matrices.
 
-use l0_io::{MatrixReader, NamedProgram};
+use l0_io::{Input, MatrixReader, NamedProgram};
 
 const INF: f64 = f64::INFINITY;
 
@@ -44,7 +44,7 @@ ENDATA
 ";
 
 fn read(text: &str) -> l0_io::Result<NamedProgram> {
-    NamedProgram::read_from("p", text.as_bytes(), None)
+    NamedProgram::read(Input::stream("p", text.as_bytes()), None)
 }
 
 #[test]
@@ -109,7 +109,8 @@ fn what_is_not_a_linear_program_is_refused_by_name() {
 #[test]
 fn matrices_in_each_layout() {
     let read = |text: &str| {
-        MatrixReader::new().read_from("m", text.replace("MM", "%%MatrixMarket matrix").as_bytes())
+        MatrixReader::new()
+            .read(Input::stream("m", text.replace("MM", "%%MatrixMarket matrix").as_bytes()))
     };
     let entries =
         |text: &str| read(text).unwrap().matrix().to_dense().iter().copied().collect::<Vec<f64>>();

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use l0_core::LinearOperator;
-use l0_io::{Dataset, DatasetFormat, DatasetReader, Decimal, OutputFile, Remedy, Result};
+use l0_io::{Dataset, DatasetFormat, DatasetReader, Decimal, Input, OutputFile, Remedy, Result};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -11,7 +11,7 @@ const CLEAN: &str = "a,b,y\n1.5,-2,10\n0,1234.25,20\n3,0.5,30\n";
 const COLUMNS: [[f64; 3]; 2] = [[1.5, 0.0, 3.0], [-2.0, 1234.25, 0.5]];
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Dataset> {
-    DatasetReader::new().read_from("data", bytes.as_ref())
+    DatasetReader::new().read(Input::stream("data", bytes.as_ref()))
 }
 
 fn columns(data: &Dataset) -> Vec<Vec<f64>> {
@@ -72,6 +72,13 @@ fn tables_as_people_save_them() {
         CLEAN.replace(',', "\t").replace('.', ",").replace("1234", "1.234"),
         CLEAN.replace("1234.25", "\"1,234.25\"").replace("0.5", "50%").replace('-', "−"),
         CLEAN.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\", \""))).collect(),
+        CLEAN.replace("1234.25", "\"$1,234.25\"").replace("-2", "($2.00)").replace("1.5", "$ 1.50"),
+        CLEAN
+            .replace(',', ";")
+            .replace("1234.25", "1 234.25 €")
+            .replace('.', ",")
+            .replace("-2", "-2,00 €"),
+        format!("\"sep=,\",,\n{CLEAN}"),
         format!("sep=;\n{}", CLEAN.replace(',', ";")),
         format!("Results for 2024\n\n{CLEAN}"),
         format!("Results, by year\n{CLEAN}"),
@@ -118,6 +125,13 @@ fn other_formats_and_compression() {
         gzip(&npy(">f4", "True", "(3, 3)", by_column.into_iter().flat_map(f32::to_be_bytes))),
         ["1", "2"],
     );
+    let halves = read(npy(
+        ">f2",
+        "False",
+        "(3, 2)",
+        [0x3e00_u16, 0, 0xc000, 0, 1, 0].into_iter().flat_map(u16::to_be_bytes),
+    ));
+    assert_eq!(columns(&halves.unwrap()), [[1.5, -2.0, 2f64.powi(-24)]]);
     assert_clean([gzip(&CLEAN.as_bytes()[..9]), gzip(&CLEAN.as_bytes()[9..])].concat(), ["a", "b"]);
     let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
     encoder.write_all(CLEAN.as_bytes()).unwrap();
@@ -125,7 +139,7 @@ fn other_formats_and_compression() {
 
     let first = DatasetReader::new()
         .target("1")
-        .read_from("data", &npy("|i1", "True", "(2, 3)", [1, 2, 3, 4, 5, 255])[..])
+        .read(Input::stream("data", &npy("|i1", "True", "(2, 3)", [1, 2, 3, 4, 5, 255])[..]))
         .unwrap();
     assert_eq!(
         (first.target().unwrap(), columns(&first)),
@@ -151,7 +165,7 @@ fn a_long_file_is_read_across_chunks() {
 fn columns_take_their_roles() {
     let text = "id,Kind,size,sick,note\n1,c,5,no,\n2,a,NA,no,\n3,d,7,yes,\"two\nlines\"\n4,b,8,no,x\n5,e,1,no,x\n6,f,2,no,x\n7,g,3,no,x\n";
     let reader = DatasetReader::new().drop(["ID", "note"]).drop_missing(true);
-    let data = reader.read_from("data", text.as_bytes()).unwrap();
+    let data = reader.read(Input::stream("data", text.as_bytes())).unwrap();
     assert_eq!(data.names(), ["Kind=c", "Kind=d", "Kind=e", "Kind=f", "Kind=g", "size"]);
     assert_eq!(
         (&columns(&data)[1], &columns(&data)[5]),
@@ -164,7 +178,7 @@ fn columns_take_their_roles() {
 
     let data = reader
         .drop(["2"])
-        .read_from("data", &b"1 1:1 2:nan\n2 3:5\n3 1:inf\n+3 2:1\n"[..])
+        .read(Input::stream("data", &b"1 1:1 2:nan\n2 3:5\n3 1:inf\n+3 2:1\n"[..]))
         .unwrap();
     assert_eq!((data.names(), data.rows()), (&["1".to_owned(), "3".to_owned()][..], 3));
     assert_eq!(data.classes(None).unwrap_err().remedy(), Some(Remedy::Positive));
@@ -210,10 +224,6 @@ fn faults_name_their_place() {
             b"a;y\n1.200;1\n950;2\n".to_vec(),
             "data, line 2: \"1.200\" may be a fraction or thousands",
         ),
-        (
-            b"a,y\n$1.50,1\n$2.50,2\n".to_vec(),
-            "data, line 2: row 1, column \"a\": \"$1.50\" has a currency sign",
-        ),
         (b"1 1:2\n0 3:1 3:2\n".to_vec(), "data, line 2: feature 3 is given twice"),
         (b"1 1:2\n0 3:\n".to_vec(), "data, line 2: feature 3 is missing"),
         (b"1 1:2\n0 -3:1\n".to_vec(), "data, line 2: \"-3:1\" is not of the form feature:value"),
@@ -222,9 +232,9 @@ fn faults_name_their_place() {
             npy("<f8", "False", "(1000000000000, 1000000000000)", [0; 16]),
             "data: ends after 2 of the",
         ),
-        (npy("<f8", "False", "(2,)", [0; 16]), "data: holds an array of 1 dimensions"),
+        (npy("<f8", "False", "(2, 1, 1)", [0; 16]), "data: holds an array of 3 dimensions"),
         (npy("<c16", "False", "(1, 1)", [0; 16]), "data: holds the type \"<c16\""),
-        (truncated[..truncated.len() - 9].to_vec(), "data: cannot be read"),
+        (truncated[..truncated.len() - 9].to_vec(), "data: is cut short"),
         (b"PK\x03\x04....".to_vec(), "data: is a zip archive"),
     ] {
         let message =
@@ -236,7 +246,7 @@ fn faults_name_their_place() {
 #[test]
 fn settings_settle_what_is_ambiguous() {
     let first = |reader: DatasetReader, text: &str| {
-        columns(&reader.read_from("data", text.as_bytes()).unwrap()).remove(0)
+        columns(&reader.read(Input::stream("data", text.as_bytes())).unwrap()).remove(0)
     };
     let text = "a\ty\n1,234\t1\n2,345\t2\n";
     assert_eq!(first(DatasetReader::new().decimal(Decimal::Comma), text), [1.234, 2.345]);
@@ -246,7 +256,7 @@ fn settings_settle_what_is_ambiguous() {
     assert!(
         DatasetReader::new()
             .format(DatasetFormat::Npy)
-            .read_from("data", CLEAN.as_bytes())
+            .read(Input::stream("data", CLEAN.as_bytes()))
             .is_err()
     );
 }
@@ -273,7 +283,7 @@ proptest! {
 
     #[test]
     fn no_text_panics(text in "([0-9]{1,3}|[,;\t\n\r \"#.:%é−a-]|\n|,|NA|sep=){0,40}", header: Option<bool>, drop_missing: bool) {
-        if let Ok(data) = DatasetReader::new().header(header).drop_missing(drop_missing).read_from("data", text.as_bytes()) {
+        if let Ok(data) = DatasetReader::new().header(header).drop_missing(drop_missing).read(Input::stream("data", text.as_bytes())) {
             prop_assert!(columns(&data).iter().flatten().all(|value| value.is_finite()));
         }
     }

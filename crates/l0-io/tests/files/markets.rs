@@ -1,9 +1,9 @@
 //! Price tables, covariances, OR-Library files and constraints.
 
-use l0_io::{DateOrder, MarketData, MarketInput, MarketReader, Remedy};
+use l0_io::{DateOrder, Input, MarketData, MarketInput, MarketReader, Remedy};
 
 fn read(reader: MarketReader, text: &str) -> l0_io::Result<MarketData> {
-    reader.read_from("m", text.as_bytes())
+    reader.read(Input::stream("m", text.as_bytes()))
 }
 
 fn columns(data: &MarketData) -> Vec<Vec<f64>> {
@@ -170,8 +170,9 @@ fn a_covariance_in_each_layout() {
 fn constraints_name_their_assets() {
     let data =
         read(MarketReader::new(), "BRK,BRK-B,Big Oil,7,NYSE:X\n1,1,1,1,1\n2,2,2,2,2\n").unwrap();
-    let parse =
-        |line: &str| data.read_constraints_from("c", format!("# comment\n\n{line}").as_bytes());
+    let parse = |line: &str| {
+        data.read_constraints(Input::stream("c", format!("# comment\n\n{line}").as_bytes()))
+    };
     for (line, terms, limits) in [
         ("BRK + brk-b <= 0.3", vec![(0, 1.0), (1, 1.0)], f64::NEG_INFINITY..=0.3),
         ("oil: 10% <= 2*Big Oil-BRK <= 0.5 # why", vec![(2, 2.0), (0, -1.0)], 0.1..=0.5),
@@ -206,5 +207,23 @@ fn short_years_and_counted_days_give_the_order() {
             (0..12).rev().map(|day| format!("{},{}.5\n", 44_000 + 7 * day, day + 1)).collect();
         let data = read(MarketReader::new(), &format!("{name},A\n{rows}")).unwrap();
         assert!(data.names == ["A"] && columns(&data)[0].is_sorted(), "{data:?}");
+    }
+}
+
+#[test]
+fn a_download_gives_its_closing_prices() {
+    let by_kind = "Price,Close,Close,Volume,Volume\nTicker,A,7203,A,7203\nDate,,,,\n2024-01-02,1,2,50,60\n2024-01-03,3,4,70,80\n";
+    let by_ticker = "Ticker,A,A,7203,7203\nPrice,Close,Adj Close,Close,Adj Close\nDate,,,,\n2024-01-02,9,1,9,2\n2024-01-03,9,3,9,4\n";
+    for text in [by_kind, by_ticker] {
+        let market = MarketReader::new().read(Input::stream("m", text.as_bytes())).unwrap();
+        assert!(
+            market.names == ["A", "7203"]
+                && market.values == l0_core::faer::mat![[1.0, 2.0], [3.0, 4.0]],
+            "{market:?}"
+        );
+        assert_eq!(
+            l0_io::SeriesReader::new().read(Input::stream("m", text.as_bytes())).unwrap().values,
+            [2.0, 4.0]
+        );
     }
 }

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use l0_core::Merge;
 use l0_io::{
-    GraphFormat, GraphReader, NamedGraph, NamedQubo, Picture, PictureEncoder, Remedy, Result,
+    GraphFormat, GraphReader, Input, NamedGraph, NamedQubo, Picture, PictureEncoder, Remedy, Result,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 fn read(text: &str) -> Result<NamedGraph> {
-    GraphReader::new().read_from("data", text.as_bytes())
+    GraphReader::new().read(Input::stream("data", text.as_bytes()))
 }
 
 /// Each edge as `name-name:weight`.
@@ -77,8 +77,10 @@ fn lines_of_numbers_are_told_apart() {
     {
         assert_eq!(read(doubtful).unwrap().warnings().len(), 1, "{doubtful:?}");
     }
-    let forced =
-        GraphReader::new().format(GraphFormat::EdgeList).read_from("data", &b"3 0\n"[..]).unwrap();
+    let forced = GraphReader::new()
+        .format(GraphFormat::EdgeList)
+        .read(Input::stream("data", &b"3 0\n"[..]))
+        .unwrap();
     assert_eq!(describe(&forced), "0-3:1");
 }
 
@@ -117,7 +119,7 @@ fn faults_name_their_place() {
         describe(
             &GraphReader::new()
                 .merge(Merge::Sum)
-                .read_from("data", &b"a b 1\nb a 2\n"[..])
+                .read(Input::stream("data", &b"a b 1\nb a 2\n"[..]))
                 .unwrap()
         ),
         "a-b:3"
@@ -154,7 +156,7 @@ fn qubo_files_count_entries_in_their_own_ways() {
             -2.75,
         ),
     ] {
-        let qubo = NamedQubo::read_from("data", text.as_bytes(), None).unwrap();
+        let qubo = NamedQubo::read(Input::stream("data", text.as_bytes()), None).unwrap();
         assert_eq!(
             (qubo.names()[0].as_str(), qubo.matrix().data()),
             (first, &[1.0, coupler, 1.0][..])
@@ -169,9 +171,9 @@ fn pictures_come_back_as_written() {
             .unwrap()
             .encode_grey(3, vec![0, 255, 7, 8, 9, 10])
             .unwrap();
-        let picture = Picture::read_from(name, &bytes[..]).unwrap();
+        let picture = Picture::read(Input::stream(name, &bytes[..])).unwrap();
         assert_eq!((picture.size(), picture.pixels()[2]), ((3, 2), [7, 7, 7, 255]));
-        assert!(Picture::read_from(name, &bytes[..bytes.len() / 2]).is_err());
+        assert!(Picture::read(Input::stream(name, &bytes[..bytes.len() / 2])).is_err());
     }
     assert!(PictureEncoder::for_path(Path::new("mask.jpg")).is_err());
 }
@@ -199,7 +201,7 @@ fn a_grey_tiff_with_an_invalid_alpha_tag_is_read() {
             .flat_map(u16::to_le_bytes),
     );
     assert_eq!(
-        Picture::read_from("grey.tif", &bytes[..]).unwrap().pixels(),
+        Picture::read(Input::stream("grey.tif", &bytes[..])).unwrap().pixels(),
         [[7, 7, 7, 255], [9, 9, 9, 128]]
     );
 }
@@ -216,7 +218,7 @@ proptest! {
         if let Ok(named) = read(&text) {
             prop_assert_eq!(named.names().len(), named.graph().nodes());
         }
-        if let Ok(qubo) = NamedQubo::read_from("data", text.as_bytes(), None) {
+        if let Ok(qubo) = NamedQubo::read(Input::stream("data", text.as_bytes()), None) {
             prop_assert_eq!(qubo.names().len(), qubo.matrix().rows());
         }
     }
@@ -228,7 +230,7 @@ fn depth_and_opacity_survive_writing() {
     let mut bytes = std::io::Cursor::new(Vec::new());
     let source = image::ImageBuffer::<image::LumaA<u16>, _>::from_raw(2, 1, levels).unwrap();
     source.write_to(&mut bytes, image::ImageFormat::Png).unwrap();
-    let picture = Picture::read_from("a.png", &bytes.get_ref()[..]).unwrap();
+    let picture = Picture::read(Input::stream("a.png", &bytes.get_ref()[..])).unwrap();
     assert_eq!((picture.white(), picture.samples()), (65_535, &[1000, 40_001][..]));
     for (name, samples) in
         [("b.png", &[3, 60_001][..]), ("b.tif", &[3, 3, 3, 60_001, 60_001, 60_001])]
@@ -237,7 +239,7 @@ fn depth_and_opacity_survive_writing() {
             .unwrap()
             .encode_like(&picture, &[3, 60_001])
             .unwrap();
-        let again = Picture::read_from(name, &written[..]).unwrap();
+        let again = Picture::read(Input::stream(name, &written[..])).unwrap();
         assert_eq!((again.samples(), again.pixels()[1][3]), (samples, 0));
     }
 }

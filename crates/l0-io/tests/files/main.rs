@@ -1,0 +1,10 @@
+//! Every reader, on files as they are saved, damaged and made to mislead.
+
+mod damaged;
+mod datasets;
+mod graphs;
+mod limits;
+mod markets;
+mod programs;
+mod targets;
+mod workbooks;

@@ -1,0 +1,102 @@
+//! Each group of readers as a function of bytes that must not panic. The fuzz targets call these too.
+
+use std::io::{Cursor, Write};
+
+use l0_io::{
+    DatasetReader, GraphReader, Input, Limits, MarketInput, MarketReader, MatrixReader,
+    NamedProgram, NamedQubo, Picture, SavedModel, SeriesReader,
+};
+
+fn input(bytes: &[u8]) -> Input<'_> {
+    let mut limits = Limits::default();
+    (limits.declared, limits.unpacked, limits.pixels) = (1000, 100_000, 100_000);
+    Input::stream("data", bytes).limits(limits)
+}
+
+pub(crate) fn tables(bytes: &[u8]) {
+    let is_lenient = bytes.len().is_multiple_of(2);
+    if let Ok(data) = DatasetReader::new().drop_missing(is_lenient).read(input(bytes)) {
+        let _ = (data.target(), data.classes(None));
+        let model = SavedModel::new(
+            &data,
+            "squared",
+            None,
+            0.0,
+            (0..data.names().len().min(20)).map(|feature| (feature, 1.0)),
+        );
+        let _ = DatasetReader::new().scores(input(bytes), &model);
+    }
+    let kind = [None, Some(MarketInput::Returns), Some(MarketInput::Covariance)][bytes.len() % 3];
+    if let Ok(market) = MarketReader::new().input(kind).drop_missing(is_lenient).read(input(bytes))
+    {
+        assert!(market.names.len() == market.values.ncols());
+    }
+    if let Ok(series) = SeriesReader::new().read(input(bytes)) {
+        assert!(series.values.iter().all(|value| value.is_finite()));
+    }
+    if let Ok(matrix) = MatrixReader::new().read(input(bytes)) {
+        let _ = matrix.to_vector(matrix.matrix().rows());
+    }
+}
+
+pub(crate) fn graphs(bytes: &[u8]) {
+    if let Ok(named) = GraphReader::new().read(input(bytes)) {
+        assert_eq!(named.names().len(), named.graph().nodes());
+    }
+    let _ = NamedQubo::read(input(bytes), None);
+}
+
+pub(crate) fn programs(bytes: &[u8]) {
+    if let Ok(program) = NamedProgram::read(input(bytes), None) {
+        assert_eq!(program.matrix.shape(), (program.row_names.len(), program.names.len()));
+    }
+}
+
+pub(crate) fn pictures(bytes: &[u8]) {
+    if let Ok(picture) = Picture::read(input(bytes)) {
+        assert_eq!(picture.pixels().len(), picture.size().0 * picture.size().1);
+    }
+}
+
+/// A model, and the files that name things in another: groups, constraints and node values.
+pub(crate) fn others(bytes: &[u8]) {
+    let table = &b"a,b,c,y\n1,2,u,4\n5,3,v,1\n2,9,u,3\n"[..];
+    if let Ok(model) = SavedModel::read(input(bytes)) {
+        let _ = DatasetReader::new().scores(input(table), &model);
+    }
+    let _ = DatasetReader::new().read(input(table)).unwrap().read_groups(input(bytes));
+    let _ =
+        MarketReader::new().drop(["c"]).read(input(table)).unwrap().read_constraints(input(bytes));
+    let _ = GraphReader::new().read(input(b"a b\nb c\n")).unwrap().read_node_values(input(bytes));
+}
+
+pub(crate) fn zipped<'a>(
+    files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
+    method: zip::CompressionMethod,
+) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in files {
+        archive
+            .start_file(name, zip::write::SimpleFileOptions::default().compression_method(method))
+            .unwrap();
+        archive.write_all(content).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+/// The parts of a workbook, with a form feed between them. Changed bytes of a real archive would only fail its checksums.
+pub(crate) fn workbook(parts: &[u8]) -> Vec<u8> {
+    let names = [
+        "xl/worksheets/sheet1.xml",
+        "xl/sharedStrings.xml",
+        "xl/styles.xml",
+        "xl/workbook.xml",
+        "xl/_rels/workbook.xml.rels",
+        "_rels/.rels",
+    ];
+    zipped(names.into_iter().zip(parts.split(|&byte| byte == 12)), zip::CompressionMethod::Stored)
+}
+
+pub(crate) fn workbooks(parts: &[u8]) {
+    let _ = SeriesReader::new().read(input(&workbook(parts)));
+}
