@@ -2,8 +2,20 @@
 
 use crate::{Result, python, shell};
 
-const SCRIPTS: [&str; 9] =
-    ["fit", "losses", "validation", "graphs", "portfolio", "certify", "lp", "trend", "denoise"];
+const SCRIPTS: [&str; 12] = [
+    "fit",
+    "losses",
+    "validation",
+    "graphs",
+    "portfolio",
+    "certify",
+    "lp",
+    "trend",
+    "denoise",
+    "reading",
+    "python",
+    "stages",
+];
 /// The sections of the script `graphs`, which may be named as if they were scripts.
 const GRAPH_TASKS: [&str; 8] =
     ["maxcut", "qubo", "bisect", "communities", "densest", "mrf", "segment", "scale"];
@@ -26,11 +38,16 @@ pub(crate) fn run(arguments: &[String]) -> Result {
         }
         _ => (SCRIPTS.to_vec(), arguments.to_vec()),
     };
-    shell::run(&mut shell::cargo("build --release --locked"))?;
-    let binary =
-        shell::target_folder()?.join("release").join(format!("l0{}", std::env::consts::EXE_SUFFIX));
+    let binary = shell::release_binary()?;
     for task in tasks {
-        let mut script = shell::command(python::environment(task)?);
+        let python = python::environment(task)?;
+        if task == "python" {
+            shell::run(
+                shell::command(&python)
+                    .args("-m pip install --quiet ./crates/l0-python".split(' ')),
+            )?;
+        }
+        let mut script = shell::command(python);
         script
             .arg(shell::root().join(format!("benches/peers/{task}.py")))
             .arg("--binary")

@@ -9,7 +9,7 @@ const FLOORS: [&[&str]; 6] = [
     &["l0-convex"],
     &["l0-lp", "l0-mpec", "l0-palm", "l0-search"],
     &["l0-apps", "l0-io"],
-    &["l0-cli"],
+    &["l0-cli", "l0-python"],
     &["l0-benches", "xtask"],
 ];
 

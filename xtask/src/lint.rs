@@ -13,7 +13,7 @@ pub(crate) fn run() -> Result {
     for tool in [
         "ruff check .",
         "ruff format --check .",
-        "mypy --config-file benches/peers/mypy.ini benches/peers",
+        "mypy benches/peers benches/papers crates/l0-python/python/l0opt",
     ] {
         shell::run(shell::command(&python).arg("-m").args(tool.split(' ')))?;
     }

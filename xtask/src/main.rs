@@ -4,7 +4,9 @@ mod bench;
 mod compare;
 mod layers;
 mod lint;
+mod package;
 mod python;
+mod reproduce;
 mod shell;
 mod test;
 
@@ -15,11 +17,15 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 const USAGE: &str = "\
 usage: cargo xtask TASK
 
-  test [FILTER]      run every test
+  test [FILTER]      run every test, or the Rust tests that match
   lint               rustfmt, clippy, rustdoc, the crates' layering, ruff and mypy
   bench [FILTER]     the Criterion benchmarks
   compare [fit|graphs|TASK] [--data DIR] [--only SECTION,...]
-                     l0 beside its peers; the data folder may also be given as L0_DATA";
+                     l0 beside its peers; the data folder may also be given as L0_DATA
+  reproduce PAPER [--quick] [--data DIR]
+                     sparse-mpec, binary-mpec, prox-pgm, alpa, nrw or all, into target/reproduce
+  package [crates|git|wheel]
+                     package everything, and try it outside the checkout";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -28,6 +34,8 @@ fn main() -> ExitCode {
         Some(("lint", [])) => lint::run(),
         Some(("bench", rest)) => bench::run(rest),
         Some(("compare", rest)) => compare::run(rest),
+        Some(("reproduce", rest)) => reproduce::run(rest),
+        Some(("package", rest)) => package::run(rest),
         Some(("help" | "--help" | "-h", _)) => {
             println!("{USAGE}");
             Ok(())

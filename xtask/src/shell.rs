@@ -52,3 +52,17 @@ pub(crate) fn metadata() -> Result<serde_json::Value> {
 pub(crate) fn target_folder() -> Result<PathBuf> {
     Ok(metadata()?["target_directory"].as_str().ok_or("cargo names no target folder")?.into())
 }
+
+pub(crate) fn fresh_folder(folder: &Path) -> Result<PathBuf> {
+    if folder.exists() {
+        std::fs::remove_dir_all(folder)?;
+    }
+    std::fs::create_dir_all(folder)?;
+    Ok(folder.to_owned())
+}
+
+/// Builds the command with optimization, and returns its path.
+pub(crate) fn release_binary() -> Result<PathBuf> {
+    run(&mut cargo("build --release --locked"))?;
+    Ok(target_folder()?.join("release").join(format!("l0{}", std::env::consts::EXE_SUFFIX)))
+}

@@ -99,9 +99,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         command: "denoise",
         version: env!("CARGO_PKG_VERSION"),
         method: arguments.method.name(),
-        stages: answer.stages.clone(),
-        status: answer.status,
-        objective: answer.objective,
+        stages: answer.stages().to_vec(),
+        status: answer.status(),
+        objective: answer.objective(),
         bound: None,
         gap: None,
         seed: common.seed,
@@ -111,19 +111,19 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
             width,
             height,
             channels: picture.channels(),
-            noise: answer.noise,
-            changed: answer.changed,
+            noise: answer.noise(),
+            changed: answer.changed(),
             quality,
         },
     };
     let counts = [
-        ("kept", (answer.samples.len() - answer.changed) as f64),
-        ("changed", answer.changed as f64),
+        ("kept", (answer.samples().len() - answer.changed()) as f64),
+        ("changed", answer.changed() as f64),
     ];
     session.finish(
         &report,
         Solution::table,
-        |_| Ok(encoder.encode_like(&picture, &answer.samples)?),
+        |_| Ok(encoder.encode_like(&picture, answer.samples())?),
         |_| plot::bars("Samples", "count", &counts),
     )
 }

@@ -18,7 +18,7 @@ use crate::{plot, text};
 #[derive(Args)]
 #[command(after_help = "Examples:\n  l0 lp model.mps\n  l0 lp model.mps.gz --method ipm --json")]
 pub(crate) struct Arguments {
-    /// An MPS file, plain or gzip or bzip2; - is standard input
+    /// An MPS file, plain or compressed; - is standard input
     file: PathBuf,
 
     /// Maximize, whatever the file says
@@ -92,13 +92,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         command: "lp",
         version: env!("CARGO_PKG_VERSION"),
         method: arguments.method.name(),
-        stages: answer.stages.clone(),
-        status: answer.status,
-        objective: answer.objective,
-        bound: answer.bound,
-        gap: answer
-            .bound
-            .map(|bound| (answer.objective - bound).abs() / answer.objective.abs().max(1.0)),
+        stages: answer.stages().to_vec(),
+        status: answer.status(),
+        objective: answer.objective(),
+        bound: answer.bound(),
+        gap: answer.gap(),
         seed: common.seed,
         seconds: Seconds { read, solve, relaxation: None },
         warnings: data.warnings.clone(),
@@ -117,17 +115,17 @@ impl<'a> Solution<'a> {
         Self {
             rows: data.row_names.len(),
             columns: data.names.len(),
-            iterations: answer.iterations,
-            primal_violation: answer.primal_violation,
-            dual_violation: answer.dual_violation,
-            x: named(&data.names, &answer.x),
-            duals: named(&data.row_names, &answer.duals),
-            reduced_costs: named(&data.names, &answer.reduced_costs),
+            iterations: answer.iterations(),
+            primal_violation: answer.primal_violation(),
+            dual_violation: answer.dual_violation(),
+            x: named(&data.names, answer.x()),
+            duals: named(&data.row_names, answer.duals()),
+            reduced_costs: named(&data.names, answer.reduced_costs()),
             certificate: named(
-                if answer.status == Status::Infeasible { &data.row_names } else { &data.names },
-                &answer.certificate,
+                if answer.status() == Status::Infeasible { &data.row_names } else { &data.names },
+                answer.certificate(),
             ),
-            status: answer.status,
+            status: answer.status(),
         }
     }
 

@@ -20,7 +20,8 @@ mod trend;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 
 /// Solves "choose at most k" and yes/no problems.
 #[derive(Parser)]
@@ -32,7 +33,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Fit a linear or logistic model with at most K features
+    /// Fit a linear model or a classifier with at most K features
     Fit(fit::Arguments),
     /// Apply a model that fit saved
     Predict(predict::Arguments),
@@ -61,6 +62,14 @@ enum Command {
     Denoise(denoise::Arguments),
     /// Cut an object out of a photo, from scribbles
     Segment(segment::Arguments),
+    /// Print a script that completes l0's commands and flags in a shell
+    #[command(
+        after_help = "Example:\n  l0 completions bash > ~/.local/share/bash-completion/completions/l0"
+    )]
+    Completions {
+        /// The shell
+        shell: Shell,
+    },
 }
 
 fn main() -> ExitCode {
@@ -79,6 +88,11 @@ fn main() -> ExitCode {
         Command::Qubo(arguments) => graph::qubo(&arguments),
         Command::Denoise(arguments) => denoise::run(&arguments),
         Command::Segment(arguments) => segment::run(&arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "l0", &mut script);
+            report::write_out(&String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
+        }
     };
     outcome.unwrap_or_else(|failure| {
         // If standard error is closed, the exit code is all that can be said.

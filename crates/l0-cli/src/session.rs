@@ -34,7 +34,7 @@ pub(crate) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    /// Checks the output paths, so that a bad one is reported before any work.
+    /// Checks the output paths, so that a bad one is reported before any work, and starts the threads.
     pub(crate) fn open(common: &'a Common, goal: Goal, inputs: &[&Path]) -> Result<Self, Failure> {
         if let Some(path) = &common.plot
             && !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"))
@@ -60,20 +60,20 @@ impl<'a> Session<'a> {
                 .with_writer(std::io::stderr)
                 .init();
         }
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(common.threads.map_or(0, usize::from));
+        pool.build_global()
+            .map_err(|error| Failure::Usage(format!("cannot start the threads: {error}")))?;
         Ok(Self { common, goal, output, plot, is_cancelled: Arc::default() })
     }
 
-    /// Runs `solve` on the requested threads, and returns its result and the seconds that it took.
+    /// Runs `solve` on those threads, and returns its result and the seconds that it took.
     ///
     /// From here on Ctrl-C asks for the best answer so far. Before, there is none, and it simply ends the process.
     pub(crate) fn solve<T: Send>(
         &self,
         solve: impl FnOnce(Control) -> T + Send,
     ) -> Result<(T, f64), Failure> {
-        let threads = self.common.threads.map_or(0, usize::from);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool =
-            pool.map_err(|error| Failure::Usage(format!("cannot start the threads: {error}")))?;
         let flag = self.is_cancelled.clone();
         let on_interrupt = move || {
             if flag.swap(true, Ordering::Relaxed) {
@@ -96,9 +96,9 @@ impl<'a> Session<'a> {
         if !line.is_hidden() {
             control = control.on_progress(show_progress(line.clone(), self.goal));
         }
-        tracing::debug!(threads = pool.current_num_threads(), "solving");
+        tracing::debug!(threads = rayon::current_num_threads(), "solving");
         let started = Instant::now();
-        let result = pool.install(|| solve(control));
+        let result = rayon::scope(|_| solve(control));
         let seconds = started.elapsed().as_secs_f64();
         line.finish_and_clear();
         Ok((result, seconds))

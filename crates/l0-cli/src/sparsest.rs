@@ -130,26 +130,26 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     })?;
     let answer = answer.map_err(|error| Failure::Usage(error.to_string()))?;
     let named: Vec<_> =
-        a.names().iter().map(String::as_str).zip(answer.x.iter().copied()).collect();
-    let count = (!answer.x.is_empty()).then_some(answer.support.len() as f64);
+        a.names().iter().map(String::as_str).zip(answer.x().iter().copied()).collect();
+    let count = (!answer.x().is_empty()).then_some(answer.support().len() as f64);
     let report = Report {
         command: "sparsest",
         version: env!("CARGO_PKG_VERSION"),
         method: arguments.method.name(),
-        stages: answer.stages.clone(),
-        status: answer.status,
+        stages: answer.stages().to_vec(),
+        status: answer.status(),
         objective: count.unwrap_or(f64::NAN),
-        bound: count.map(|_| answer.bound as f64),
-        gap: count.map(|count| (count - answer.bound as f64) / count.max(1.0)),
+        bound: answer.bound(),
+        gap: answer.gap(),
         seed: common.seed,
         seconds: Seconds { read, solve, relaxation: None },
         warnings,
         solution: Solution {
             rows,
             columns,
-            residual: answer.residual,
-            support: answer.support.iter().map(|&column| named[column].0).collect(),
-            x: &answer.x,
+            residual: answer.residual(),
+            support: answer.support().iter().map(|&column| named[column].0).collect(),
+            x: answer.x(),
             named,
         },
     };

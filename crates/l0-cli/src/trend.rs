@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::Args;
-use l0_apps::{Status, Trend, TrendMethod};
+use l0_apps::{Trend, TrendMethod};
 use l0_io::{DateOrder, Series, SeriesFormat, SeriesReader};
 use serde::Serialize;
 
@@ -103,24 +103,23 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
         common.max_iterations.into_iter().fold(task, Trend::max_iterations).solve()
     })?;
     let fit = fit.map_err(|error| Failure::data(&arguments.series, error))?;
-    let is_proved = fit.status == Status::Optimal;
     let report = Report {
         command: "trend",
         version: env!("CARGO_PKG_VERSION"),
         method: arguments.method.name(),
-        stages: fit.stages.clone(),
-        status: fit.status,
-        objective: fit.objective,
-        bound: is_proved.then_some(fit.objective),
-        gap: is_proved.then_some(0.0),
+        stages: fit.stages().to_vec(),
+        status: fit.status(),
+        objective: fit.objective(),
+        bound: fit.bound(),
+        gap: fit.gap(),
         seed: common.seed,
         seconds: Seconds { read, solve, relaxation: None },
         warnings,
         solution: Solution {
             column: &name,
             degree: arguments.degree,
-            knots: &fit.knots,
-            fitted: &fit.fitted,
+            knots: fit.knots(),
+            fitted: fit.fitted(),
             dates: &dates,
             values: &values,
         },

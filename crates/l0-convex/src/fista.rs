@@ -88,6 +88,7 @@ impl Fista {
     }
 
     /// The same without the final evaluation, for an outer method. Returns the status and the iterations.
+    #[doc(hidden)]
     pub fn advance(
         &mut self,
         f: &mut dyn Smooth,

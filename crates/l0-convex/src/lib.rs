@@ -13,14 +13,21 @@ mod objective;
 mod quadratic;
 mod solution;
 
-pub use admm::{Admm, Penalty};
-pub use cholesky::Cholesky;
-pub use constrained::{ConstrainedMinimum, ConstrainedQuadratic};
+pub use admm::Admm;
 pub use fista::Fista;
-pub use inverse::invert_definite;
 pub use largest_k::{LargestK, LargestKMethod};
-pub use lipschitz::estimate_lipschitz;
-pub use model::{Derivatives, KinkedModel, LinearModel, SmoothLoss};
 pub use objective::Objective;
-pub use quadratic::BoxQuadratic;
-pub use solution::{Outcome, SupportFit};
+pub use solution::Outcome;
+
+// For the other crates of the workspace.
+#[doc(hidden)]
+pub use {
+    admm::Penalty,
+    cholesky::Cholesky,
+    constrained::{ConstrainedMinimum, ConstrainedQuadratic},
+    inverse::invert_definite,
+    lipschitz::estimate_lipschitz,
+    model::{Derivatives, KinkedModel, LinearModel, SmoothLoss},
+    quadratic::BoxQuadratic,
+    solution::SupportFit,
+};

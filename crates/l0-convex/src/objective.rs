@@ -93,11 +93,13 @@ impl<'a> Objective<'a> {
     }
 
     /// The box.
+    #[doc(hidden)]
     pub fn domain(&self) -> &Bounds {
         &self.bounds
     }
 
     /// Fails if sizes disagree, or a target or bound is invalid.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<()> {
         check::not_empty("x", self.dimension)?;
         self.bounds.check(self.dimension)?;
@@ -142,11 +144,13 @@ impl<'a> Objective<'a> {
     }
 
     /// The function without its box, if all of it is smooth.
+    #[doc(hidden)]
     pub fn as_smooth(&mut self) -> Option<&mut dyn Smooth> {
         (self.direct.is_none() && self.terms.is_empty()).then_some(&mut self.smooth)
     }
 
     /// Moves a point that is off by rounding back into the box and the domain of the first proximable part.
+    #[doc(hidden)]
     pub fn repair(&mut self, x: &mut [f64]) {
         if let Some(g) = &mut self.direct
             && g.value(x).is_infinite()

@@ -16,6 +16,7 @@ pub struct Outcome {
 
 impl Outcome {
     /// For solvers.
+    #[doc(hidden)]
     pub fn new(objective: f64, status: Status, iterations: usize) -> Self {
         Self { objective, status, iterations }
     }

@@ -62,6 +62,7 @@ impl Bounds {
 
     /// The limits of the listed entries.
     #[must_use]
+    #[doc(hidden)]
     pub fn select(&self, indices: &[usize]) -> Self {
         match self.0 {
             Limits::Uniform(..) => self.clone(),
@@ -70,6 +71,7 @@ impl Bounds {
     }
 
     /// Fails unless this is a nonempty box for `dimension` entries.
+    #[doc(hidden)]
     pub fn check(&self, dimension: usize) -> Result<()> {
         self.require(dimension, "a range with lower ≤ upper", |lower, upper| {
             lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY
@@ -77,6 +79,7 @@ impl Bounds {
     }
 
     /// Fails unless this is a box for `dimension` entries, each of which may be zero.
+    #[doc(hidden)]
     pub fn check_holds_zero(&self, dimension: usize) -> Result<()> {
         self.require(
             dimension,

@@ -86,12 +86,14 @@ impl Control {
     }
 
     /// For solvers: a copy whose clock runs. A clock that already runs is kept, so nested solvers share a deadline.
+    #[doc(hidden)]
     #[must_use]
     pub fn start(&self) -> Self {
         Self { started: self.started.or_else(|| Some(Instant::now())), ..self.clone() }
     }
 
     /// For solvers: like [`start`](Self::start), and gives [`Effort::Max`] its default time limit.
+    #[doc(hidden)]
     #[must_use]
     pub fn start_with(&self, effort: Effort) -> Self {
         let default = (effort == Effort::Max).then_some(Self::DEFAULT_MAX_EFFORT_LIMIT);
@@ -99,6 +101,7 @@ impl Control {
     }
 
     /// For solvers: a copy that stops after one of `parts` equal shares of the remaining time.
+    #[doc(hidden)]
     #[must_use]
     pub fn share(&self, parts: usize) -> Self {
         let elapsed = self.elapsed();
@@ -110,6 +113,7 @@ impl Control {
 
     /// For solvers: a copy for the short last step that turns work already done into an answer. If this one has
     /// stopped, or is about to, the copy allows a few milliseconds more.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_grace(&self) -> Self {
         const GRACE: Duration = Duration::from_millis(10);
@@ -122,6 +126,7 @@ impl Control {
     }
 
     /// For solvers: a copy for a scaled problem, which reports `factor · objective + offset`.
+    #[doc(hidden)]
     #[must_use]
     pub fn scaled(&self, factor: f64, offset: f64) -> Self {
         let callback = self.callback.clone().map(|inner| -> Callback {
@@ -138,12 +143,14 @@ impl Control {
     }
 
     /// For solvers: a copy for a side problem, whose objectives are not the user's.
+    #[doc(hidden)]
     #[must_use]
     pub fn silent(&self) -> Self {
         Self { callback: None, ..self.clone() }
     }
 
     /// For solvers: why the run must stop now, if it must. Once `Some`, always `Some`.
+    #[doc(hidden)]
     pub fn stopped(&self) -> Option<Status> {
         if self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Some(Status::Interrupted);
@@ -152,6 +159,7 @@ impl Control {
     }
 
     /// For solvers: tell the callback of a feasible point.
+    #[doc(hidden)]
     pub fn report(&self, objective: f64, bound: Option<f64>) {
         if let Some(callback) = &self.callback {
             callback(Progress { objective, bound, elapsed: self.elapsed() });
@@ -159,6 +167,7 @@ impl Control {
     }
 
     /// For solvers: the random numbers of one start, which do not depend on the thread that runs it.
+    #[doc(hidden)]
     pub fn random(&self, stream: u64) -> Random {
         Random::new(self.seed, stream)
     }

@@ -57,6 +57,7 @@ pub enum Error {
 
 impl Error {
     /// An [`Error::InvalidEntry`].
+    #[doc(hidden)]
     pub fn entry(
         name: &'static str,
         row: usize,
@@ -68,16 +69,19 @@ impl Error {
     }
 
     /// An [`Error::NotSemidefinite`].
+    #[doc(hidden)]
     pub fn not_semidefinite(name: &'static str, eigenvalue: f64) -> Self {
         Self::NotSemidefinite { name, eigenvalue }
     }
 
     /// An [`Error::NoCertificate`].
+    #[doc(hidden)]
     pub fn no_certificate(model: String) -> Self {
         Self::NoCertificate { model }
     }
 
     /// An [`Error::InvalidSetting`].
+    #[doc(hidden)]
     pub fn setting(name: &'static str, value: impl ToString, requirement: impl ToString) -> Self {
         Self::InvalidSetting {
             name,

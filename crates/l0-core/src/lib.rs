@@ -1,11 +1,14 @@
 #![doc = include_str!("../README.md")]
 
 mod bounds;
+#[doc(hidden)]
 pub mod check;
 mod control;
+#[doc(hidden)]
 pub mod design;
 mod error;
 mod graph;
+#[doc(hidden)]
 pub mod kernels;
 mod named;
 pub mod norms;
@@ -21,6 +24,7 @@ pub use error::{Error, Result};
 pub use graph::{Graph, Merge};
 pub use operator::{LinearOperator, Matrix};
 pub use prox::Prox;
+#[doc(hidden)]
 pub use random::Random;
 pub use smooth::Smooth;
 pub use status::Status;

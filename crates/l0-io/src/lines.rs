@@ -111,6 +111,19 @@ impl<'a> Lines<'a> {
         Ok(Some(&self.buffer[start..start + length]))
     }
 
+    /// About `size` bytes of whole lines, which stay unread. It is empty if no line feed ends them.
+    pub(crate) fn block(&mut self, size: usize) -> Result<&[u8]> {
+        while self.buffer.len() - self.position < size && self.refill()? {}
+        let rest = &self.buffer[self.position..];
+        let rest = &rest[..rest.len().min(size)];
+        Ok(&rest[..memchr::memrchr(b'\n', rest).map_or(0, |end| end + 1)])
+    }
+
+    /// Passes over the start of a [`block`](Self::block).
+    pub(crate) fn advance(&mut self, bytes: usize, lines: usize) {
+        (self.position, self.number) = (self.position + bytes, self.number + lines);
+    }
+
     fn refill(&mut self) -> Result<bool> {
         if !self.is_recording {
             self.buffer.drain(..self.position);

@@ -13,5 +13,5 @@ mod warm;
 
 pub use program::{LinearProgram, LpMethod};
 pub use solution::LpSolution;
-pub use sparsest::{Merit, Reweighting, SparseSolution, Sparsest, SparsestMethod};
+pub use sparsest::{Merit, Reweighting, Sparsest, SparsestMethod, SparsestSolution};
 pub use warm::WarmSimplex;

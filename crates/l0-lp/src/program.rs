@@ -43,7 +43,7 @@ pub struct LinearProgram<'a> {
     control: Control,
 }
 
-type Term<'a> = dyn Fn(usize, f64) -> [f64; 3] + Sync + 'a;
+type Term<'a> = dyn Fn(usize, f64) -> [f64; 3] + Send + Sync + 'a;
 
 impl<'a> LinearProgram<'a> {
     /// `rows` holds the range of each entry of `Ax`, whose ends may be equal or infinite.
@@ -88,7 +88,7 @@ impl<'a> LinearProgram<'a> {
     /// convex, or concave to maximize, within its bounds. It takes the interior-point method, which then does not
     /// look for unboundedness.
     #[must_use]
-    pub fn separable(mut self, term: impl Fn(usize, f64) -> [f64; 3] + Sync + 'a) -> Self {
+    pub fn separable(mut self, term: impl Fn(usize, f64) -> [f64; 3] + Send + Sync + 'a) -> Self {
         self.separable = Some(Box::new(term));
         self
     }

@@ -11,31 +11,81 @@ const VERIFIED: f64 = 1e-6;
 
 /// The answer to a [`LinearProgram`](crate::LinearProgram). A vector that the status does not call for is empty.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct LpSolution {
+    pub(crate) status: Status,
+    pub(crate) x: Vec<f64>,
+    pub(crate) objective: f64,
+    pub(crate) bound: Option<f64>,
+    pub(crate) duals: Vec<f64>,
+    pub(crate) reduced_costs: Vec<f64>,
+    pub(crate) certificate: Vec<f64>,
+    pub(crate) primal_violation: f64,
+    pub(crate) dual_violation: f64,
+    pub(crate) iterations: usize,
+    pub(crate) stages: Vec<&'static str>,
+}
+
+impl LpSolution {
     /// How the run ended.
-    pub status: Status,
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
     /// A feasible point, if one was found.
-    pub x: Vec<f64>,
+    pub fn x(&self) -> &[f64] {
+        &self.x
+    }
+
     /// The objective at `x`, or NaN if there is no point or no finite optimum.
-    pub objective: f64,
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
     /// At an optimum, the objective of the duals.
-    pub bound: Option<f64>,
+    pub fn bound(&self) -> Option<f64> {
+        self.bound
+    }
+
     /// At an optimum, the rate at which the objective changes with each row's binding limit.
-    pub duals: Vec<f64>,
+    pub fn duals(&self) -> &[f64] {
+        &self.duals
+    }
+
     /// At an optimum, the objective's gradient less `Aᵀ · duals`.
-    pub reduced_costs: Vec<f64>,
+    pub fn reduced_costs(&self) -> &[f64] {
+        &self.reduced_costs
+    }
+
     /// If infeasible, a `y` for which `yᵀAx` is, at every `x` within the bounds, below every `yᵀr` with `r` in the rows'
     /// ranges. If unbounded, a direction in which the objective improves and no limit is met. Its largest entry is ±1.
-    pub certificate: Vec<f64>,
+    pub fn certificate(&self) -> &[f64] {
+        &self.certificate
+    }
+
     /// The largest miss of a bound or a row, over 1 plus its largest term.
-    pub primal_violation: f64,
+    pub fn primal_violation(&self) -> f64 {
+        self.primal_violation
+    }
+
     /// The largest dual or reduced cost of a sign that its limits rule out, over 1 plus its largest term.
-    pub dual_violation: f64,
+    pub fn dual_violation(&self) -> f64 {
+        self.dual_violation
+    }
+
     /// The iterations, of every run that it took.
-    pub iterations: usize,
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
     /// The names of what ran, in order. They are for people.
-    pub stages: Vec<&'static str>,
+    pub fn stages(&self) -> &[&'static str] {
+        &self.stages
+    }
+
+    /// At an optimum, the distance from the objective to the bound, over the objective's size if that is above 1.
+    pub fn gap(&self) -> Option<f64> {
+        self.bound.map(|bound| (self.objective - bound).abs() / self.objective.abs().max(1.0))
+    }
 }
 
 /// What turns a model's costs into the user's objective.

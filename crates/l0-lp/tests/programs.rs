@@ -87,14 +87,14 @@ impl Case {
 
     #[track_caller]
     fn check(&self, solution: &LpSolution) {
-        let (x, proof) = (&solution.x, &solution.certificate);
-        if solution.status == Status::Infeasible {
+        let (x, proof) = (solution.x(), &solution.certificate());
+        if solution.status() == Status::Infeasible {
             return assert!(
                 self.lagrangian(&vec![0.0; self.costs.len()], proof) > 1e-9,
                 "{solution:?}"
             );
         }
-        assert!(matches!(solution.status, Status::Optimal | Status::Unbounded), "{solution:?}");
+        assert!(matches!(solution.status(), Status::Optimal | Status::Unbounded), "{solution:?}");
         let slack = 1e-7 * (1.0 + norms::max(x));
         assert!(
             self.with_limits(x, self.times(x))
@@ -102,7 +102,7 @@ impl Case {
                 .all(|(level, range)| (range.0 - slack..=range.1 + slack).contains(level)),
             "{solution:?}"
         );
-        if solution.status == Status::Unbounded {
+        if solution.status() == Status::Unbounded {
             let never_ends = |&(rate, (lower, upper)): &(f64, (f64, f64))| {
                 rate.abs() < 1e-8 || if rate > 0.0 { upper == INF } else { lower == -INF }
             };
@@ -112,17 +112,17 @@ impl Case {
                 "{solution:?}"
             );
         }
-        let slack = 1e-6 * (1.0 + solution.objective.abs());
+        let slack = 1e-6 * (1.0 + solution.objective().abs());
         assert!(
-            (dot(&self.costs, x) - solution.objective).abs() <= slack
-                && (self.lagrangian(&self.costs, &solution.duals) - solution.objective).abs()
+            (dot(&self.costs, x) - solution.objective()).abs() <= slack
+                && (self.lagrangian(&self.costs, solution.duals()) - solution.objective()).abs()
                     <= slack,
             "{solution:?}"
         );
-        let pulls = self.transposed_times(&solution.duals);
+        let pulls = self.transposed_times(solution.duals());
         assert!((0..x.len()).all(|column| {
-            (self.costs[column] - pulls[column] - solution.reduced_costs[column]).abs()
-                <= 1e-9 * (1.0 + norms::max(&solution.duals))
+            (self.costs[column] - pulls[column] - solution.reduced_costs()[column]).abs()
+                <= 1e-9 * (1.0 + norms::max(solution.duals()))
         }));
     }
 
@@ -134,18 +134,18 @@ impl Case {
             METHODS.into_iter().flat_map(|method| [(method, true), (method, false)])
         {
             let solution = self.program().method(method).presolve(presolve).solve().unwrap();
-            assert_eq!(solution.status, first.status, "{method} {presolve}");
+            assert_eq!(solution.status(), first.status(), "{method} {presolve}");
             self.check(&solution);
             assert!(
-                solution.status != Status::Optimal
-                    || (solution.objective - first.objective).abs()
-                        <= 1e-6 * (1.0 + first.objective.abs())
+                solution.status() != Status::Optimal
+                    || (solution.objective() - first.objective()).abs()
+                        <= 1e-6 * (1.0 + first.objective().abs())
             );
             // A wrong presolve would be hidden by the second solve.
             assert!(
-                solution.status != Status::Optimal
+                solution.status() != Status::Optimal
                     || method == LpMethod::Ipm
-                    || solution.stages.len() <= 2,
+                    || solution.stages().len() <= 2,
                 "{solution:?}"
             );
         }
@@ -163,7 +163,7 @@ proptest! {
 
     #[test]
     fn degenerate_programs_with_an_optimum(seed: u64, height in 1..25_usize, width in 1..30_usize, density in 0.05..0.7) {
-        prop_assert_eq!(Case::random(seed, height, width, density, true).check_all().status, Status::Optimal);
+        prop_assert_eq!(Case::random(seed, height, width, density, true).check_all().status(), Status::Optimal);
     }
 
     #[test]
@@ -171,7 +171,7 @@ proptest! {
         let mut case = Case::random(seed, height, width, density, true);
         let (mut warm, other) = (case.program().warm().unwrap(), Case::random(!seed, height, width, density, true));
         case.check(&warm.solve());
-        prop_assert_eq!(warm.solve().iterations, 0);
+        prop_assert_eq!(warm.solve().iterations(), 0);
         case.costs[0] -= 2.0;
         warm.set_costs(&case.costs).unwrap();
         case.check(&warm.solve());
@@ -195,7 +195,7 @@ fn larger_programs_sparse_dense_and_with_dense_columns() {
         case.a.resize_with(height, width + full_columns, |_, _| 1.0 + random.uniform());
         case.costs.resize(width + full_columns, -1.0);
         case.bounds.resize(width + full_columns, (-1.0, 1.0));
-        assert_eq!(case.check_all().status, Status::Optimal);
+        assert_eq!(case.check_all().status(), Status::Optimal);
     }
 }
 
@@ -230,13 +230,13 @@ fn units_do_not_matter() {
                 .map(|(range, factor)| (size * range.0 / factor, size * range.1 / factor))
                 .collect(),
         };
-        let expected = case.program().solve().unwrap().objective;
+        let expected = case.program().solve().unwrap().objective();
         for method in METHODS {
             let solution = scaled.program().method(method).solve().unwrap();
-            let is_right = (solution.objective / (price * size) - expected).abs()
+            let is_right = (solution.objective() / (price * size) - expected).abs()
                 <= 1e-6 * (1.0 + expected.abs());
             assert!(
-                solution.status == Status::Optimal && is_right,
+                solution.status() == Status::Optimal && is_right,
                 "seed {seed}, {method}: {solution:?}"
             );
         }
@@ -252,7 +252,7 @@ fn beales_example_does_not_cycle() {
         rows: vec![(-INF, 0.0), (-INF, 0.0), (-INF, 1.0)],
         bounds: vec![(0.0, INF); 4],
     };
-    assert!((case.check_all().objective + 1.25).abs() < 1e-12);
+    assert!((case.check_all().objective() + 1.25).abs() < 1e-12);
 }
 
 #[test]
@@ -267,12 +267,12 @@ fn a_separable_term() {
     };
     let solution = program().solve().unwrap();
     assert!(
-        solution.status == Status::Optimal
-            && norms::distance(&solution.x, &[0.125, 0.25, 0.625]) < 1e-7,
+        solution.status() == Status::Optimal
+            && norms::distance(solution.x(), &[0.125, 0.25, 0.625]) < 1e-7,
         "{solution:?}"
     );
     assert!(
-        (solution.duals[0] - 8.0).abs() < 1e-6
+        (solution.duals()[0] - 8.0).abs() < 1e-6
             && program().method(LpMethod::Simplex).solve().is_err()
     );
 }
@@ -282,15 +282,15 @@ fn limits_are_statuses_and_bad_input_is_an_error() {
     let case = Case::random(1, 40, 60, 0.2, true);
     for method in METHODS {
         assert_eq!(
-            case.program().method(method).max_iterations(1).solve().unwrap().status,
+            case.program().method(method).max_iterations(1).solve().unwrap().status(),
             Status::IterationLimit
         );
         let stopped =
             case.program().method(method).control(Control::new().time_limit(Duration::ZERO));
-        assert_eq!(stopped.solve().unwrap().status, Status::TimeLimit);
+        assert_eq!(stopped.solve().unwrap().status(), Status::TimeLimit);
     }
     assert_eq!(
-        case.program().bounds(Bounds::new(1.0, 0.0)).solve().unwrap().status,
+        case.program().bounds(Bounds::new(1.0, 0.0)).solve().unwrap().status(),
         Status::Infeasible
     );
     let (one, nan, any) = (mat![[1.0]], mat![[f64::NAN]], Bounds::default);

@@ -2,7 +2,7 @@
 
 use l0_core::faer::{Mat, mat};
 use l0_core::{Effort, Random, Status, norms};
-use l0_lp::{Merit, Reweighting, SparseSolution, Sparsest, SparsestMethod};
+use l0_lp::{Merit, Reweighting, Sparsest, SparsestMethod, SparsestSolution};
 
 fn times(a: &Mat<f64>, x: &[f64]) -> Vec<f64> {
     a.row_iter().map(|row| row.iter().zip(x).map(|(a, x)| a * x).sum()).collect()
@@ -19,13 +19,17 @@ fn planted(seed: u64, height: usize, count: usize) -> (Mat<f64>, Vec<f64>) {
 }
 
 #[track_caller]
-fn checked(a: &Mat<f64>, b: &[f64], task: Sparsest<'_>) -> SparseSolution {
+fn checked(a: &Mat<f64>, b: &[f64], task: Sparsest<'_>) -> SparsestSolution {
     let solution = task.solve().unwrap();
     assert!(
-        !solution.x.is_empty() && norms::distance(&times(a, &solution.x), b) <= 1e-9 * norms::l2(b),
+        !solution.x().is_empty()
+            && norms::distance(&times(a, solution.x()), b) <= 1e-9 * norms::l2(b),
         "{solution:?}"
     );
-    assert_eq!(solution.support.len(), solution.x.iter().filter(|&&value| value != 0.0).count());
+    assert_eq!(
+        solution.support().len(),
+        solution.x().iter().filter(|&&value| value != 0.0).count()
+    );
     solution
 }
 
@@ -51,12 +55,12 @@ fn example_53_gives_both_its_points() {
                     .initial_weights(&weights),
             );
             assert!(
-                norms::distance(&solution.x, &expected) < 1e-12 && solution.support.len() == 2,
+                norms::distance(solution.x(), &expected) < 1e-12 && solution.support().len() == 2,
                 "{merit}: {solution:?}"
             );
         }
     }
-    assert_eq!(checked(&a, &b, Sparsest::new(&a, &b)).status, Status::Optimal);
+    assert_eq!(checked(&a, &b, Sparsest::new(&a, &b)).status(), Status::Optimal);
 }
 
 #[test]
@@ -66,8 +70,8 @@ fn each_method_recovers_more_than_l1() {
             let (a, x) = planted(seed, 30, 12);
             let b = times(&a, &x);
             let solution = checked(&a, &b, settings(Sparsest::new(&a, &b)));
-            assert!(solution.x.iter().all(|&value| value >= 0.0));
-            solution.support.len() <= 12
+            assert!(solution.x().iter().all(|&value| value >= 0.0));
+            solution.support().len() <= 12
         };
         (0..40).filter(succeeds).count()
     };
@@ -123,7 +127,7 @@ fn awkward_systems() {
         for (name, a, x) in &systems {
             let b = times(a, x);
             assert!(
-                checked(a, &b, Sparsest::new(a, &b).method(method)).support.len() <= 4,
+                checked(a, &b, Sparsest::new(a, &b).method(method)).support().len() <= 4,
                 "{name} by {method}"
             );
         }
@@ -131,20 +135,20 @@ fn awkward_systems() {
             Sparsest::new(&a, b).method(method).signed(signed).solve().unwrap()
         };
         let zero = solve(gaussian.clone(), &[0.0; 20], false);
-        assert!(zero.status == Status::Optimal && zero.x == [0.0; 80]);
-        assert_eq!(solve(mat![[1.0, 2.0]], &[-1.0], false).status, Status::Infeasible);
+        assert!(zero.status() == Status::Optimal && zero.x() == [0.0; 80]);
+        assert_eq!(solve(mat![[1.0, 2.0]], &[-1.0], false).status(), Status::Infeasible);
         assert_eq!(
-            solve(mat![[1.0, 2.0], [2.0, 4.0]], &[1.0, 3.0], true).status,
+            solve(mat![[1.0, 2.0], [2.0, 4.0]], &[1.0, 3.0], true).status(),
             Status::Infeasible
         );
-        assert_eq!(solve(mat![[0.0, 0.0]], &[1.0], true).status, Status::Infeasible);
+        assert_eq!(solve(mat![[0.0, 0.0]], &[1.0], true).status(), Status::Infeasible);
         let signed: Vec<f64> = x
             .iter()
             .zip([1.0, -1.0, -1.0].iter().cycle())
             .map(|(value, sign)| value * sign)
             .collect();
         assert!(
-            norms::distance(&solve(gaussian.clone(), &times(&gaussian, &signed), true).x, &signed)
+            norms::distance(solve(gaussian.clone(), &times(&gaussian, &signed), true).x(), &signed)
                 < 1e-10,
             "{method}"
         );
@@ -161,25 +165,24 @@ fn a_small_system_is_proved_and_threads_change_nothing() {
             let part = Mat::from_fn(5, 10, |row, column| {
                 a[(row, column)] * f64::from(subset >> column & 1)
             });
-            !Sparsest::new(&part, &b).method(SparsestMethod::L1).solve().unwrap().x.is_empty()
+            !Sparsest::new(&part, &b).method(SparsestMethod::L1).solve().unwrap().x().is_empty()
         };
         let solution = checked(&a, &b, Sparsest::new(&a, &b));
-        assert_eq!(solution.status, Status::Optimal);
+        assert_eq!(solution.status(), Status::Optimal);
         assert!(
             !(0..1024_u32)
-                .filter(|subset| subset.count_ones() as usize + 1 == solution.support.len())
+                .filter(|subset| subset.count_ones() as usize + 1 == solution.support().len())
                 .any(|subset| has_solution(&subset))
         );
     }
     let (a, x) = planted(3, 20, 13);
     let b = times(&a, &x);
-    let on = |threads| {
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build()
-            .unwrap()
-            .install(|| Sparsest::new(&a, &b).effort(Effort::Normal).solve().unwrap().x)
-    };
+    let on =
+        |threads| {
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+                Sparsest::new(&a, &b).effort(Effort::Normal).solve().unwrap().x().to_vec()
+            })
+        };
     assert_eq!(on(1), on(3));
     assert!(
         Sparsest::new(&a, &b[1..]).solve().is_err()

@@ -4,7 +4,9 @@ mod binary;
 mod sparse;
 
 pub use binary::{BinaryMpec, BinarySolution, Domain};
-pub use sparse::{SparseMpec, SparseSolution, alternate_sparse};
+#[doc(hidden)]
+pub use sparse::alternate_sparse;
+pub use sparse::{SparseMpec, SparseSolution};
 
 /// Which of the two MPEC algorithms to run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

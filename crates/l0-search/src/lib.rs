@@ -10,9 +10,14 @@ mod spin;
 mod subset;
 
 pub use community::{CommunitySearch, modularity};
-pub use holdings::{Basket, Holding, HoldingProblem};
-pub use knots::{KnotSearch, best_steps};
-pub use labels::renumber;
-pub use proof::{Proof, ProofLimits};
 pub use spin::{Ising, SpinSearch};
-pub use subset::SwapSearch;
+
+// For `l0-apps`, which scales the input as these expect.
+#[doc(hidden)]
+pub use {
+    holdings::{Basket, Holding, HoldingProblem},
+    knots::{KnotSearch, best_steps},
+    labels::renumber,
+    proof::{Proof, ProofLimits},
+    subset::SwapSearch,
+};

@@ -47,20 +47,45 @@ pub struct Denoise<'a> {
 
 /// The answer of [`Denoise`].
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Restoration {
+    samples: Vec<u16>,
+    noise: f64,
+    changed: usize,
+    objective: f64,
+    status: Status,
+    stages: Vec<&'static str>,
+}
+
+impl Restoration {
     /// In the order of the input.
-    pub samples: Vec<u16>,
+    pub fn samples(&self) -> &[u16] {
+        &self.samples
+    }
+
     /// The share of samples that are noise, as given or estimated.
-    pub noise: f64,
+    pub fn noise(&self) -> f64 {
+        self.noise
+    }
+
     /// The samples that differ from the input.
-    pub changed: usize,
+    pub fn changed(&self) -> usize {
+        self.changed
+    }
+
     /// The total variation, with white as 1.
-    pub objective: f64,
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
     /// How the run ended.
-    pub status: Status,
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
     /// The names of what ran, in order. They are for people, and change as `Auto` improves.
-    pub stages: Vec<&'static str>,
+    pub fn stages(&self) -> &[&'static str] {
+        &self.stages
+    }
 }
 
 impl<'a> Denoise<'a> {

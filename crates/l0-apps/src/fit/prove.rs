@@ -104,10 +104,15 @@ impl BestSubset<'_> {
                 .then(|| task.solve_penalized(penalty).ok().as_ref().map(rescaled))
                 .flatten()
         };
-        let start = named.as_ref().map_or_else(
-            || doubling_start(&search, k.min(self.largest_k()), price, &inner),
-            rescaled,
-        );
+        // Under a strong ridge, rounding the first relaxation gives as good a start for nothing.
+        let most =
+            if scaled.model.ridges().iter().all(|&ridge| ridge > 0.02) && self.x.columns() > 50 {
+                0
+            } else {
+                k.min(self.largest_k())
+            };
+        let start =
+            named.as_ref().map_or_else(|| doubling_start(&search, most, price, &inner), rescaled);
         let proof = search.prove(
             start,
             (k, price),

@@ -26,18 +26,39 @@ pub enum Criterion {
 
 /// A path on all the rows, and the choice from it.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Selection {
+    path: Vec<Fit>,
+    chosen: usize,
+    scores: Vec<f64>,
+    errors: Vec<f64>,
+    tuned_ridge: Option<f64>,
+}
+
+impl Selection {
     /// One fit for each k.
-    pub path: Vec<Fit>,
+    pub fn path(&self) -> &[Fit] {
+        &self.path
+    }
+
     /// The position of the chosen fit.
-    pub chosen: usize,
+    pub fn chosen(&self) -> usize {
+        self.chosen
+    }
+
     /// One for each fit.
-    pub scores: Vec<f64>,
+    pub fn scores(&self) -> &[f64] {
+        &self.scores
+    }
+
     /// Under cross-validation, the standard error of each score.
-    pub errors: Vec<f64>,
+    pub fn standard_errors(&self) -> &[f64] {
+        &self.errors
+    }
+
     /// The ridge of the path if cross-validation tuned it. It then applies to standardized coefficients.
-    pub tuned_ridge: Option<f64>,
+    pub fn tuned_ridge(&self) -> Option<f64> {
+        self.tuned_ridge
+    }
 }
 
 fn least(scores: &[f64]) -> usize {

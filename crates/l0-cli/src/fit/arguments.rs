@@ -15,6 +15,7 @@ Examples:
   l0 fit data.csv -k 5 --target price
   l0 fit data.csv -k 1..20 --plot path.svg
   l0 fit data.csv -k 1..20 --cv 5 --model model.json
+  l0 fit data.csv -k 5 --certify
   l0 fit train.svm.bz2 -k 10 --loss logistic --json
   l0 fit data.npy -k 25 --lower 0 --effort max --time-limit 5";
 
@@ -32,7 +33,7 @@ pub(crate) const FORMATS: [(&str, DatasetFormat); 5] = [
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Arguments {
-    /// A table, LIBSVM file or 2-D .npy array, plain or gzip or bzip2; - is standard input
+    /// A table, .xlsx workbook, LIBSVM file or 2-D .npy array, plain or compressed; - is standard input
     pub(super) data: PathBuf,
 
     /// The most features to use, or a range such as 1..20 for a path

@@ -65,7 +65,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     let (fits, solve) = session.solve(|control| solve(arguments, task.control(control)))?;
     let (fits, selection) =
         fits.map_err(|error| Failure::data(&arguments.data, describe(error, &data)))?;
-    let chosen = &fits[selection.as_ref().map_or(fits.len() - 1, |selection| selection.chosen)];
+    let chosen = &fits[selection.as_ref().map_or(fits.len() - 1, |selection| selection.chosen())];
 
     let mut warnings = warnings(&data, &fits);
     warnings.extend(
@@ -182,7 +182,7 @@ fn solve(
     let Some(criterion) = arguments.cv.map(rule).or(arguments.criterion) else {
         return Ok((task.path(ks)?, None));
     };
-    task.select(ks, criterion).map(|selection| (selection.path.clone(), Some(selection)))
+    task.select(ks, criterion).map(|selection| (selection.path().to_vec(), Some(selection)))
 }
 
 /// The library's message, with names and rows from 1 in place of its indices.

@@ -89,8 +89,9 @@ impl<'a> Solution<'a> {
         selection: Option<&Selection>,
     ) -> Self {
         let step = |(index, fit): (usize, &Fit)| Step {
-            score: selection.map(|selection| selection.scores[index]),
-            standard_error: selection.and_then(|selection| selection.errors.get(index).copied()),
+            score: selection.map(|selection| selection.scores()[index]),
+            standard_error: selection
+                .and_then(|selection| selection.standard_errors().get(index).copied()),
             model: Model::new(fit, data.names()),
             objective: fit.objective(),
             bound: fit.bound(),
@@ -109,7 +110,7 @@ impl<'a> Solution<'a> {
                 .iter()
                 .find(|entry| Some(entry.1) == arguments.criterion)
                 .map(|entry| entry.0)),
-            tuned_ridge: selection.and_then(|selection| selection.tuned_ridge),
+            tuned_ridge: selection.and_then(|selection| selection.tuned_ridge()),
             path: (arguments.k.is_some_and(|k| k.is_path) || selection.is_some())
                 .then(|| fits.iter().enumerate().map(step).collect()),
         }

@@ -114,6 +114,7 @@ impl Admm {
     }
 
     /// Improves `x` in place, for the objective plus a penalty. The outcome's objective leaves the penalty out.
+    #[doc(hidden)]
     pub fn minimize_penalized(
         &mut self,
         objective: &mut Objective<'_>,
@@ -133,6 +134,7 @@ impl Admm {
     }
 
     /// The last term's split variable. It is near that term's `operator · x`, but has the exact zeros of its map.
+    #[doc(hidden)]
     pub fn penalized_image(&self) -> &[f64] {
         self.splits.last().map_or(&[], |split| &split.copy)
     }

@@ -43,7 +43,12 @@ impl Design<'_> {
         let (rows, width) = (self.rows(), columns.len() + 1);
         let band_height = ((1 << 28) / (width * width)).clamp(16, 512);
         // The split depends on the sizes alone, which keeps the sum the same on any number of threads.
-        let parts = (rows / band_height).min((1 << 20) / (width * width)).clamp(1, 8);
+        let most = ((1 << 20) / (width * width)).max(if width <= 2500 && rows > 2 * width {
+            2
+        } else {
+            1
+        });
+        let parts = (rows / band_height).min(most).clamp(1, 8);
         let part_height = rows.div_ceil(parts);
         let mut sums = vec![None; parts];
         for_each_part(&mut sums, 1, rows * width * width / 64, |part, out| {

@@ -5,6 +5,7 @@ use super::Graph;
 impl Graph {
     /// The graph of `count` groups, where `groups[node]` is below `count`. Edges within a group become its loop.
     #[must_use]
+    #[doc(hidden)]
     pub fn contract(&self, groups: &[u32], count: usize) -> Self {
         let mut firsts = vec![u32::MAX; count];
         let mut nexts = vec![u32::MAX; groups.len()];
@@ -44,6 +45,7 @@ impl Graph {
 
     /// The graph among these distinct nodes, numbered as listed.
     #[must_use]
+    #[doc(hidden)]
     pub fn induced(&self, nodes: &[usize]) -> Self {
         let mut places = vec![u32::MAX; self.nodes()];
         nodes.iter().enumerate().for_each(|(place, &node)| places[node] = place as u32);
@@ -65,6 +67,7 @@ impl Graph {
 
     /// The same edges and loops with other weights, which must be finite.
     #[must_use]
+    #[doc(hidden)]
     pub fn map_weights(&self, map: impl Fn(f64) -> f64) -> Self {
         let mapped = |weights: &[f64]| weights.iter().map(|&weight| map(weight)).collect();
         Self::from_parts(

@@ -51,6 +51,7 @@ impl Matrix<'_> {
     }
 
     /// A copy of the listed rows, which must rise.
+    #[doc(hidden)]
     pub fn select_rows(&self, rows: &[usize]) -> Matrix<'static> {
         match self.view() {
             View::Dense(matrix) => {
@@ -72,6 +73,7 @@ impl Matrix<'_> {
     }
 
     /// The number of entries held in memory.
+    #[doc(hidden)]
     pub fn stored_entries(&self) -> usize {
         match self.view() {
             View::Dense(matrix) => matrix.nrows() * matrix.ncols(),

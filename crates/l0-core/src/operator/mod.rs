@@ -10,6 +10,7 @@ mod norm;
 pub(crate) mod sparse;
 
 pub use closure::OperatorFn;
+#[doc(hidden)]
 pub use covariance::Covariance;
 pub use difference::Difference;
 pub use identity::Identity;

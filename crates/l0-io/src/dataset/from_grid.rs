@@ -113,7 +113,10 @@ impl Conversion<'_> {
     fn choose_rows(&mut self, drop_missing: bool) -> Result<()> {
         let missing = || self.grid.missing().filter(|cell| self.is_used[cell.1]);
         let mut is_complete = vec![true; self.grid.rows];
-        missing().for_each(|(row, _)| is_complete[row] = false);
+        // A sum is finite only if every term is, and is far quicker to take.
+        if !l0_core::kernels::shifted_sums(&self.grid.values, 0.0).0.is_finite() {
+            missing().for_each(|(row, _)| is_complete[row] = false);
+        }
         self.rows = (0..self.grid.rows).filter(|&row| is_complete[row]).collect();
         if self.rows.len() == self.grid.rows || (drop_missing && !self.rows.is_empty()) {
             return Ok(());

@@ -5,6 +5,7 @@ mod fields;
 mod header;
 mod layout;
 mod number;
+mod quick;
 mod rows;
 
 pub(crate) use fields::{Fields, Separator};
@@ -51,23 +52,27 @@ pub(crate) fn read(mut lines: Lines<'_>, mut dialect: Dialect) -> Result<Grid> {
         dialect.keeps_row_names,
     );
     while lines.number() + 1 < first_data_line && lines.next()?.is_some() {}
-    let (mut fields, mut comments) = (Fields::default(), 0);
-    while let Some((number, line)) = lines.next_numbered()? {
-        if !rows.reserve() {
-            return Err(lines.error("the table does not fit in memory"));
-        } else if is_comment(line) {
-            comments += 1;
-        } else if !rows.push_plain(line, number) {
-            // A quoted cell may stretch over several lines.
-            let mut is_closed = fields.start(line, separator);
-            while !is_closed {
-                let Some(line) = lines.next()? else {
-                    return Err(lines.error("a quote is never closed").at(number));
-                };
-                is_closed = fields.resume(line, separator);
-            }
-            rows.push(&fields, number, lines.name())?;
+    let (mut fields, mut comments, mut careful) = (Fields::default(), 0, 0);
+    loop {
+        if careful == 0 {
+            careful = rows.push_block(&mut lines)?;
+            continue;
         }
+        let Some((number, line)) = lines.next_numbered()? else { break };
+        careful = careful.saturating_sub(line.len() + 1);
+        if is_comment(line) {
+            comments += 1;
+            continue;
+        }
+        // A quoted cell may stretch over several lines.
+        let mut is_closed = fields.start(line, separator);
+        while !is_closed {
+            let Some(line) = lines.next()? else {
+                return Err(lines.error("a quote is never closed").at(number));
+            };
+            is_closed = fields.resume(line, separator);
+        }
+        rows.push(&fields, number, lines.name())?;
     }
     let mut grid = rows.grid;
     grid.warnings.extend(

@@ -23,10 +23,36 @@ pub(super) enum Cell {
 
 const CURRENCIES: [char; 8] = ['$', '€', '£', '¥', '₹', '₩', '₽', '₺'];
 
-/// The number with a decimal point that the bytes begin with, and its length.
+/// The value of the up to 8 digits that the bytes begin with, and their count, with no branch on it.
 #[inline]
-pub(super) fn leading(bytes: &[u8]) -> Option<(f64, usize)> {
-    fast_float2::parse_partial(bytes).ok()
+fn leading_digits(bytes: &[u8]) -> Option<(u64, usize)> {
+    const EACH: u64 = u64::MAX / 255;
+    let word = u64::from_le_bytes(*bytes.first_chunk()?) ^ (EACH * u64::from(b'0'));
+    let count = ((word.wrapping_add(EACH * 0x76) | word) & (EACH * 0x80)).trailing_zeros() / 8;
+    let digits = word.unbounded_shl(64 - 8 * count);
+    let pairs = digits.wrapping_mul(10).wrapping_add(digits >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = pairs.wrapping_mul(100).wrapping_add(pairs >> 16) & 0x0000_ffff_0000_ffff;
+    Some((fours.wrapping_mul(10_000).wrapping_add(fours >> 32) & 0xffff_ffff, count as usize))
+}
+
+/// The number that the bytes begin with, and its length.
+#[inline]
+pub(super) fn leading(bytes: &[u8], mark: u8) -> Option<(f64, usize)> {
+    const POWERS: [u32; 8] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000];
+    let short = || {
+        let sign = usize::from(bytes.first() == Some(&b'-'));
+        let (whole, count) =
+            leading_digits(&bytes[sign..]).filter(|whole| (1..8).contains(&whole.1))?;
+        let has_mark = bytes[sign + count] == mark;
+        let (fraction, places) =
+            if has_mark { leading_digits(&bytes[sign + count + 1..])? } else { (0, 0) };
+        let (power, length) = (*POWERS.get(places)?, sign + count + usize::from(has_mark) + places);
+        // Both numbers are exact, so their quotient is rounded correctly.
+        let size = (whole * u64::from(power) + fraction) as i64 as f64 / f64::from(power);
+        (bytes[length] | 0x20 != b'e')
+            .then_some((f64::from_bits(size.to_bits() | (sign as u64) << 63), length))
+    };
+    short().or_else(|| (mark == b'.').then(|| fast_float2::parse_partial(bytes).ok()).flatten())
 }
 
 /// With no known mark, a point is a decimal point and a comma is accepted only where it cannot be one.

@@ -1,10 +1,13 @@
 //! Turning the records of a table into the rows of a grid.
 
+use rayon::prelude::*;
+
 use super::number::{self, Cell};
+use super::quick::{Shape, Stretch};
 use super::{Decimal, Fields, Separator};
 use crate::error::quote;
 use crate::grid::Grid;
-use crate::lines::decode;
+use crate::lines::{Lines, decode};
 use crate::{Error, Remedy, Result};
 
 pub(super) struct Rows {
@@ -13,9 +16,8 @@ pub(super) struct Rows {
     keeps_row_names: bool,
     /// A column with no name at the end may be only a trailing separator, which rows are free to omit.
     required: usize,
-    /// The separator, while it is worth trying lines as plain numbers.
-    plain: Option<u8>,
-    misses: usize,
+    shape: Shape,
+    stretches: Vec<Stretch>,
 }
 
 impl Rows {
@@ -27,55 +29,63 @@ impl Rows {
     ) -> Self {
         let required =
             grid.columns.iter().rposition(|column| !column.is_ignored).map_or(0, |last| last + 1);
-        let byte = if let Separator::Byte(byte) = separator { byte } else { b' ' };
-        let is_plain = decimal != Some(Decimal::Comma)
-            && !grid.columns.is_empty()
-            && b",;|\t ".contains(&byte);
-        Self {
-            grid,
-            decimal,
-            keeps_row_names,
-            required,
-            plain: is_plain.then_some(byte),
-            misses: 0,
+        let skips_first = grid.columns.first().is_some_and(|column| column.is_ignored);
+        let shape = Shape { separator, decimal, width: grid.columns.len(), skips_first };
+        Self { grid, decimal, keeps_row_names, required, shape, stretches: Vec::new() }
+    }
+
+    fn reserve(&mut self, rows: usize, file: &str) -> Result<()> {
+        let values = self.grid.values.try_reserve(rows * self.grid.columns.len());
+        values.and(self.grid.lines.try_reserve(rows)).map_err(|_| {
+            Error::new(file, format!("does not fit in memory, after {} rows", self.grid.rows))
+        })
+    }
+
+    /// Takes the ordinary lines at the start of the next block, and returns how many of its bytes are left.
+    pub(super) fn push_block(&mut self, lines: &mut Lines<'_>) -> Result<usize> {
+        const PART: usize = 1 << 17;
+        if self.required == 0 || (self.shape.skips_first && self.keeps_row_names) {
+            return Ok(usize::MAX);
         }
-    }
-
-    /// Whether there is memory for another row.
-    pub(super) fn reserve(&mut self) -> bool {
-        self.grid.values.try_reserve(self.grid.columns.len()).is_ok()
-            && self.grid.lines.try_reserve(1).is_ok()
-    }
-
-    fn end_row(&mut self, line: usize) {
-        self.grid.lines.push(line);
-        self.grid.rows += 1;
-    }
-
-    /// Takes a line that is nothing but numbers and separators, without splitting it first. Returns whether it was.
-    pub(super) fn push_plain(&mut self, line: &[u8], number: usize) -> bool {
-        let Some(separator) = self.plain else { return false };
-        let (values, mut rest) = (&mut self.grid.values, line);
-        let start = values.len();
-        for left in (0..self.grid.columns.len()).rev() {
-            let Some((value, length)) = number::leading(rest).filter(|entry| entry.0.is_finite())
-            else {
+        let (file, first) = (lines.name().to_owned(), lines.number() + 1);
+        let (mut rest, mut parts) = (lines.block(32 * PART)?, Vec::new());
+        let (size, shape) = (rest.len(), self.shape);
+        while !rest.is_empty() {
+            let end = rest
+                .get(PART..)
+                .and_then(|tail| memchr::memchr(b'\n', tail))
+                .map_or(rest.len(), |end| PART + end + 1);
+            parts.extend(rest.split_off(..end));
+        }
+        let mut stretches = std::mem::take(&mut self.stretches);
+        stretches.resize_with(parts.len(), Stretch::default);
+        match (&mut stretches[..], &parts[..]) {
+            ([stretch], [part]) => stretch.read(part, shape),
+            _ => stretches
+                .par_iter_mut()
+                .zip(&parts)
+                .for_each(|(stretch, part)| stretch.read(part, shape)),
+        }
+        let (mut bytes, mut count) = (0, 0);
+        for (stretch, part) in stretches.iter().zip(parts) {
+            self.reserve(stretch.rows.len(), &file)?;
+            let grid = &mut self.grid;
+            for (place, cell) in &stretch.texts {
+                grid.columns[place % shape.width]
+                    .add_text(grid.rows + place / shape.width, decode(&part[cell.clone()]).trim());
+            }
+            grid.values.extend(&stretch.values);
+            grid.lines.extend(stretch.rows.iter().map(|before| first + count + before));
+            (grid.rows, bytes, count) =
+                (grid.lines.len(), bytes + stretch.bytes, count + stretch.lines);
+            // The later parts may have begun inside a quoted cell.
+            if stretch.bytes < part.len() {
                 break;
-            };
-            values.push(value);
-            match &rest[length..] {
-                [] if left == 0 => {
-                    self.end_row(number);
-                    return true;
-                }
-                [byte, after @ ..] if *byte == separator => rest = after,
-                _ => break,
             }
         }
-        values.truncate(start);
-        self.misses += 1;
-        self.plain.take_if(|_| self.misses > 100 + self.grid.rows / 2);
-        false
+        self.stretches = stretches;
+        lines.advance(bytes, count);
+        Ok(if size == 0 { 32 * PART } else { size - bytes })
     }
 
     pub(super) fn push(&mut self, fields: &Fields, line: usize, file: &str) -> Result<()> {
@@ -89,6 +99,7 @@ impl Rows {
                 self.required
             )));
         }
+        self.reserve(1, file)?;
         for (index, column) in self.grid.columns.iter_mut().enumerate() {
             let text = fields.get(index);
             let cell = match (column.is_ignored, self.keeps_row_names) {
@@ -114,7 +125,8 @@ impl Rows {
                 }
             });
         }
-        self.end_row(line);
+        self.grid.lines.push(line);
+        self.grid.rows += 1;
         Ok(())
     }
 }

@@ -288,6 +288,21 @@ proptest! {
         }
     }
 
+    /// Lone carriage returns keep a table off the quick way.
+    #[test]
+    fn the_quick_way_reads_what_the_careful_way_does(
+        rows in proptest::collection::vec(["-?[0-9]{0,9}(\\.[0-9]{0,9})?(e-?1)?", "\"?[a #]{0,2}\"?|\"a,b\"|-?[0-9]{1,4}[.,%][0-9]{0,3}", "-?[0-9]{1,8}|NA"], 1..4),
+        separator in "[,; \t]",
+    ) {
+        let lines: Vec<String> = rows.iter().map(|row| row.join(&separator)).collect();
+        let outcome = |end: &str| {
+            let text = format!("{}{end}{}{end}{end}{end}{end}{end}", ["a", "b", "y"].join(&separator), lines.join(end));
+            let data = DatasetReader::new().drop_missing(true).read(Input::stream("data", text.as_bytes()));
+            data.map(|data| (data.names().to_vec(), columns(&data), data.target().ok().map(<[f64]>::to_vec))).map_err(|error| error.to_string())
+        };
+        prop_assert_eq!(outcome("\n"), outcome("\r"));
+    }
+
     #[test]
     fn no_damaged_array_panics(place in 0..90usize, byte: u8) {
         let mut bytes = npy("<i2", "True", "(3, 4)", 0..24);

@@ -86,7 +86,7 @@ fn lines_of_numbers_are_told_apart() {
 
 #[test]
 fn faults_name_their_place() {
-    let nested = format!("graph [ {}", "a [ ".repeat(200_000));
+    let nested = format!("graph [ {}", "a [ ".repeat(900));
     for (text, expected) in [
         ("", "data: has no edges"),
         ("3 2\n2\n3\n2\n", "data, line 2: node 1 lists 2, but 2 does not list 1"),

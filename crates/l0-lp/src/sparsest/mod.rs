@@ -55,20 +55,55 @@ pub struct Sparsest<'a> {
 
 /// The answer of [`Sparsest`].
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct SparseSolution {
+pub struct SparsestSolution {
+    x: Vec<f64>,
+    support: Vec<usize>,
+    bound: usize,
+    residual: f64,
+    status: Status,
+    stages: Vec<&'static str>,
+}
+
+impl SparsestSolution {
     /// The solution, with exact zeros. It is empty if none was found.
-    pub x: Vec<f64>,
+    pub fn x(&self) -> &[f64] {
+        &self.x
+    }
+
     /// Its nonzero entries, in order.
-    pub support: Vec<usize>,
+    pub fn support(&self) -> &[usize] {
+        &self.support
+    }
+
     /// If there is a solution, none has fewer nonzeros than this.
-    pub bound: usize,
+    pub fn bound(&self) -> Option<f64> {
+        (!self.x.is_empty()).then_some(self.bound as f64)
+    }
+
     /// `‖Ax − b‖ / ‖b‖`, recomputed from the data, or NaN if there is no solution.
-    pub residual: f64,
+    pub fn residual(&self) -> f64 {
+        self.residual
+    }
+
     /// How the run ended.
-    pub status: Status,
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
     /// The names of what ran, in order. They are for people, and change as `Auto` improves.
-    pub stages: Vec<&'static str>,
+    pub fn stages(&self) -> &[&'static str] {
+        &self.stages
+    }
+
+    /// The number of nonzeros, or NaN if there is no solution.
+    pub fn objective(&self) -> f64 {
+        if self.x.is_empty() { f64::NAN } else { self.support.len() as f64 }
+    }
+
+    /// The share of the nonzeros that a sparser solution might save.
+    pub fn gap(&self) -> Option<f64> {
+        self.bound().map(|bound| (self.objective() - bound) / self.objective().max(1.0))
+    }
 }
 
 impl<'a> Sparsest<'a> {
@@ -171,7 +206,7 @@ impl<'a> Sparsest<'a> {
     }
 
     /// Finds a sparse solution, or proves that there is no solution.
-    pub fn solve(&self) -> Result<SparseSolution> {
+    pub fn solve(&self) -> Result<SparsestSolution> {
         let control = self.control.start_with(self.effort);
         check::not_empty("A", self.matrix.rows().min(self.matrix.columns()))?;
         check::size("b", self.matrix.rows(), self.right.len())?;

@@ -4,7 +4,7 @@ use l0_core::{Control, Effort, Status, norms};
 
 use super::reweighted::Rounds;
 use super::system::{Point, System};
-use super::{SparseSolution, Sparsest, SparsestMethod, exhaustive, nrw, restarts};
+use super::{Sparsest, SparsestMethod, SparsestSolution, exhaustive, nrw, restarts};
 use crate::columns::Columns;
 use crate::simplex::Simplex;
 
@@ -19,10 +19,10 @@ struct Solver<'a> {
     control: &'a Control,
 }
 
-pub(super) fn solve(task: &Sparsest<'_>, matrix: &Columns, control: &Control) -> SparseSolution {
+pub(super) fn solve(task: &Sparsest<'_>, matrix: &Columns, control: &Control) -> SparsestSolution {
     let (width, size) = (matrix.width(), norms::l2(task.right));
     if size == 0.0 {
-        return SparseSolution {
+        return SparsestSolution {
             x: vec![0.0; width],
             support: Vec::new(),
             bound: 0,
@@ -69,9 +69,16 @@ pub(super) fn solve(task: &Sparsest<'_>, matrix: &Columns, control: &Control) ->
             } else {
                 control.stopped().unwrap_or(Status::Converged)
             };
-            SparseSolution { x, bound: bound.min(support.len()), support, residual, status, stages }
+            SparsestSolution {
+                x,
+                bound: bound.min(support.len()),
+                support,
+                residual,
+                status,
+                stages,
+            }
         }
-        Err(status) => SparseSolution {
+        Err(status) => SparsestSolution {
             x: Vec::new(),
             support: Vec::new(),
             bound,

@@ -45,9 +45,8 @@ impl SwapSearch<'_> {
             ridges: model.ridges().to_vec(),
             is_quadratic: model.loss() == SmoothLoss::Squared,
             rank: if model.loss() == SmoothLoss::Squared { design.rows() } else { 0 },
-            patience: 3e8
-                + design.matrix().stored_entries() as f64
-                    * if penalty > 0.0 { 3000.0 } else { 200.0 },
+            patience: (3e8 + 200.0 * design.matrix().stored_entries() as f64)
+                * if penalty > 0.0 { 6.0 } else { 1.0 },
             negligible: 1e-26,
             ceiling: f64::INFINITY,
             ..Shape::default()

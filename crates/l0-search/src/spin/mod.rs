@@ -41,21 +41,25 @@ impl<'a> Ising<'a> {
     }
 
     /// The graph.
+    #[doc(hidden)]
     pub fn graph(&self) -> &Graph {
         &self.graph
     }
 
     /// The factor on every edge.
+    #[doc(hidden)]
     pub fn coupling(&self) -> f64 {
         self.coupling
     }
 
     /// The linear term.
+    #[doc(hidden)]
     pub fn fields(&self) -> &[f64] {
         &self.fields
     }
 
     /// Whether every edge prefers its ends equal. Then a minimum cut gives the least energy.
+    #[doc(hidden)]
     pub fn is_attractive(&self) -> bool {
         let (lightest, heaviest) = self.graph.weight_range();
         self.coupling * lightest <= 0.0 && self.coupling * heaviest <= 0.0
@@ -134,6 +138,7 @@ impl<'a> SpinSearch<'a> {
 
     /// Whether feasible `signs` are best on their face: every term of the energy is as low as it can be, or they are a
     /// clique of the heaviest edges in a search for the densest ones.
+    #[doc(hidden)]
     pub fn is_unbeatable(&self, signs: &[i8]) -> bool {
         let Ising { graph, coupling, fields } = self.ising;
         let is_one = |node: &usize| signs[*node] > 0;

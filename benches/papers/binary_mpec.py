@@ -1,0 +1,194 @@
+"""Section 5 of the binary MPEC paper."""
+
+from functools import partial
+
+import numpy as np
+from scipy import sparse, spatial
+
+import binary_rivals as rivals
+import graph_problems as problems
+from binary_rivals import Relaxed, top
+from graph_problems import Graph, Labels, Vector
+from report import Report, wins
+
+MPEC = ("mpec-epm", "mpec-adm")
+OURS = (*MPEC, "auto")
+RELAXATIONS = ("box", "L2box-ADMM")
+# Table 4: the seconds of EPM and of ADM over those of the relaxation.
+TABLE_4 = {"wordassociation-2011": "2, 13", "enron": "14.5, 42.5"}
+
+
+def saved(report: Report, ends: Labels, weights: Vector) -> Graph:
+    names, ends = np.unique(ends, return_inverse=True)
+    graph = Graph(report.bench.scratch / "graph.txt", names, ends.reshape(-1, 2), weights)
+    np.savetxt(graph.path, np.column_stack([names[graph.ends], weights]), "%d %d %.17g")
+    return graph
+
+
+def our_labels(report: Report, task: str, graph: Graph, *flags: object) -> dict[str, Labels]:
+    return {method: graph.labels(report.bench.l0(task, graph.path, *flags, "--method", method)) for method in OURS}
+
+
+def bisection(report: Report) -> None:
+    report.section(
+        "Figure 1: bisection",
+        "The weight cut, on four Gaussian clouds like the paper's. Its SDP relaxation is left out.",
+    )
+    rows = {}
+    for seed in range(2 if report.is_quick else 10):
+        random = np.random.default_rng(seed)
+        points = np.repeat(random.uniform(-3, 3, (4, 2)), 50, axis=0) + 0.6 * random.normal(size=(200, 2))
+        graph = saved(
+            report, np.column_stack(np.triu_indices(200, 1)), np.exp(-(spatial.distance.pdist(points) ** 2) / 2) + 1e-9
+        )
+        adjacency = graph.adjacency().toarray()
+        laplacian = np.diag(adjacency.sum(axis=1)) - adjacency
+        relaxed = Relaxed(
+            laplacian.__matmul__, 2 * laplacian.max(), partial(rivals.capped_simplex, total=100), random.random(200)
+        )
+        labels = {"box": top(relaxed.box(), 100), "L2box-ADMM": top(relaxed.l2box(), 100)}
+        labels |= {"ratio cut": rivals.spectral(adjacency, False), "normalized cut": rivals.spectral(adjacency, True)}
+        rows[str(seed)] = {
+            method: graph.cut(own) for method, own in (labels | our_labels(report, "bisect", graph)).items()
+        }
+    report.table("seed", rows)
+    report.claim(
+        "An MPEC method has the least bisection cut",
+        wins(rows.values(), MPEC, (*RELAXATIONS, "ratio cut", "normalized cut")),
+    )
+
+
+def energies(report: Report, graph: Graph, unary: Vector) -> dict[str, float]:
+    adjacency = graph.adjacency()
+    laplacian = sparse.diags_array(adjacency.sum(axis=1)) - adjacency
+    relaxed = Relaxed(
+        lambda x: laplacian @ x + unary, 2 * laplacian.max(), lambda x: x.clip(0, 1), np.full(len(unary), 0.5)
+    )
+    np.savetxt(path := report.bench.scratch / "costs.txt", np.column_stack([graph.names, unary]), "%d %.17g")
+    labels = {"box": relaxed.box().round().astype(np.int64), "L2box-ADMM": relaxed.l2box().round().astype(np.int64)}
+    labels |= our_labels(report, "mrf", graph, "--unary", path)
+    return {
+        method: graph.cut(own) / 2 + float(unary @ own) - np.minimum(unary, 0).sum() for method, own in labels.items()
+    }
+
+
+def images(report: Report) -> None:
+    note = (
+        "Energies on generated grids in place of the paper's photos, from the least that the unary costs "
+        "allow. `auto` is the exact minimum cut. To segment, 20 pixels are held by costs that outweigh their "
+        "edges. BNCut, SDP and L0-QPM are left out."
+    )
+    report.section("Figures 3 and 6: segmentation and MRF", note)
+    fields, cuts = {}, {}
+    for side in (30,) if report.is_quick else (60, 120, 200):
+        for coupling in (2.0, 6.0):
+            graph, unary, _ = problems.noisy_grid(report.bench.scratch, side, coupling)
+            fields[f"{side}, {coupling}"] = energies(report, graph, unary)
+        random = np.random.default_rng(side)
+        is_inside = (np.hypot(*(np.mgrid[:side, :side] / side - 0.5)) < 0.3).ravel()
+        shades, held = is_inside + 0.25 * random.normal(size=side * side), np.zeros(side * side)
+        for sign, pixels in ((-1, is_inside), (1, ~is_inside)):
+            held[random.choice(np.flatnonzero(pixels), 10, replace=False)] = 3 * sign
+        cuts[str(side)] = energies(
+            report, saved(report, graph.ends, np.exp(-8 * np.diff(shades[graph.ends]).ravel() ** 2)), held
+        )
+    report.table("MRF: side, weight", fields)
+    report.table("segmentation: side", cuts)
+    report.claim("An MPEC method generally has the lowest segmentation energy", wins(cuts.values(), MPEC, RELAXATIONS))
+    report.claim("An MPEC method has the lowest MRF energy", wins(fields.values(), MPEC, RELAXATIONS))
+    report.claim(
+        "It is within 2% of the minimum cut's",
+        (min(row[own] for own in MPEC) <= 1.02 * row["auto"] for row in fields.values()),
+    )
+
+
+def densest(report: Report) -> None:
+    note = (
+        "Edges among k nodes. Of the paper's eight graphs, wordassociation and enron are at hand; the others "
+        "here are smaller than its other six."
+    )
+    report.section("Figure 4 and Table 4: dense subgraphs", note)
+    data, names = report.bench.data, ["wordassociation-2011.txt", "enron.txt", "wiki-Vote.txt", "ca-HepPh.txt.gz"]
+    paths = (
+        [problems.heavy_tailed(report.bench.scratch, 1000, 6000)]
+        if data is None
+        else [data / "graphs/large" / name for name in names]
+    )
+    everything: list[dict[str, float]] = []
+    times = {}
+    for graph in map(problems.edge_list, paths):
+        adjacency, nodes, rows = graph.adjacency(), len(graph.names), {}
+        low, high = sparse.linalg.eigsh(adjacency, 2, which="BE", v0=np.ones(nodes))[0]
+        shifted = high * sparse.eye_array(nodes) - adjacency
+        for k in (30, 100) if report.is_quick else (100, 1000, 2000, 3000, 4000, 5000):
+            relaxed = Relaxed(
+                shifted.__matmul__, high - low, partial(rivals.capped_simplex, total=k), np.full(nodes, k / nodes)
+            )
+            labels = {
+                "Feige": rivals.feige(adjacency, k),
+                "Ravi": rivals.ravi(adjacency, k),
+                "truncated power": rivals.truncated_power(adjacency, k),
+            }
+            labels |= {"box": top(relaxed.box(), k), "L2box-ADMM": top(relaxed.l2box(), k)}
+            rows[k] = {
+                method: graph.inner(own)
+                for method, own in (labels | our_labels(report, "densest", graph, "-k", k)).items()
+            }
+        report.sweep(name := graph.path.name.split(".")[0], ("k", "edges"), rows, is_log=True)
+        everything += rows.values()
+        seconds = [
+            report.bench.l0("densest", graph.path, "-k", min(1000, nodes // 10), "--method", method)["seconds"]
+            for method in MPEC
+        ]
+        times[name] = {
+            "here": ", ".join(f"{own['solve'] / own['relaxation']:.1f}" for own in seconds),
+            "published": TABLE_4.get(name, ""),
+        }
+    report.table("time of EPM and ADM, in relaxations", times)
+    report.claim(
+        "An MPEC method generally finds the densest subgraph",
+        wins(everything, MPEC, ("Feige", "Ravi", "truncated power", *RELAXATIONS), -1),
+    )
+    report.claim("L2box-ADMM always beats the box relaxation there", wins(everything, ["L2box-ADMM"], ["box"], -1), 1)
+
+
+def modularity(report: Report) -> None:
+    report.section(
+        "Figure 5: modularity",
+        "With at most k communities. The paper's graph collab, and its rivals IRA and IHT, are left out.",
+    )
+    if (data := report.bench.data) is None:
+        ends = np.column_stack(np.triu_indices(60, 1))
+        ends = ends[np.random.default_rng(0).random(len(ends)) < np.where(ends[:, 0] % 4 == ends[:, 1] % 4, 0.4, 0.05)]
+        graphs = [saved(report, ends, np.ones(len(ends)))]
+    else:
+        graphs = [
+            problems.metis(data / f"graphs/community/{name}.graph")
+            for name in ("karate", "dolphins", "email", "lesmis", "polbooks", "football", "jazz")
+        ]
+    outcomes = []
+    for graph in graphs:
+        adjacency, rows = graph.adjacency().toarray(), {}
+        gains = adjacency - np.outer(adjacency.sum(axis=0), adjacency.sum(axis=0)) / adjacency.sum()
+        values = np.linalg.eigvalsh(gains)
+        shifted = values[-1] * np.eye(len(gains)) - gains
+        for k in (2, 4, 8, 12):
+            relaxed = Relaxed(
+                shifted.__matmul__,
+                np.ptp(values),
+                rivals.row_simplices,
+                np.random.default_rng(0).random((len(gains), k)),
+            )
+            labels = {"box": relaxed.box().argmax(axis=1), "L2box-ADMM": relaxed.l2box().argmax(axis=1)}
+            rows[k] = {
+                method: graph.modularity(own)
+                for method, own in (labels | our_labels(report, "communities", graph, "-k", k)).items()
+            }
+        report.sweep(graph.path.stem, ("k", "modularity"), rows)
+        outcomes += wins(rows.values(), MPEC, RELAXATIONS, -1)
+    report.claim("An MPEC method generally has the highest modularity", outcomes)
+
+
+def run(report: Report) -> None:
+    for part in (bisection, images, densest, modularity):
+        part(report)

@@ -1,0 +1,8 @@
+//! Every task, through the public API. One program builds sooner than several.
+
+mod denoise;
+mod entry_points;
+mod fit;
+mod graphs;
+mod portfolio;
+mod trend;

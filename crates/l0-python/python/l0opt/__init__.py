@@ -1,0 +1,44 @@
+"""Solvers for "choose at most k" and yes/no problems. `l0opt.cluster` spreads them over Dask workers."""
+
+from sklearn.exceptions import ConvergenceWarning
+
+from . import _l0
+from ._estimators import BestSubsetClassifier, BestSubsetClassifierCV, BestSubsetRegressor, BestSubsetRegressorCV
+from ._graphs import bisect, communities, densest, maxcut, mrf, qubo
+from ._linear import lp, sparsest
+from ._minimize import minimize
+from ._portfolio import frontier, portfolio
+from ._results import Allocation, Fit, Labelling, LpSolution, Restoration, Result, Solution, TrendFit
+from ._signals import denoise, segment, trend
+
+__version__ = _l0.VERSION
+
+__all__ = [
+    "Allocation",
+    "BestSubsetClassifier",
+    "BestSubsetClassifierCV",
+    "BestSubsetRegressor",
+    "BestSubsetRegressorCV",
+    "ConvergenceWarning",
+    "Fit",
+    "Labelling",
+    "LpSolution",
+    "Restoration",
+    "Result",
+    "Solution",
+    "TrendFit",
+    "bisect",
+    "communities",
+    "denoise",
+    "densest",
+    "frontier",
+    "lp",
+    "maxcut",
+    "minimize",
+    "mrf",
+    "portfolio",
+    "qubo",
+    "segment",
+    "sparsest",
+    "trend",
+]

@@ -1,0 +1,149 @@
+"""The scikit-learn estimators. scikit-learn reads their parameters from each signature, so each spells them out."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from ._fitting import Classifier, Regressor, Split, Splitter, Validated
+from ._options import Effort
+
+
+class BestSubsetRegressor(Regressor):
+    """A linear model of at most `k` features, which also selects them in a pipeline.
+
+    The parameters mean what the flags of `l0 fit` do. `lower` and `upper` may have an entry for each feature, `keep`
+    lists columns by name or position, and `groups` has a label for each. With a `penalty`, `k` still limits the
+    features.
+
+    Fitting sets `coef_`, `intercept_`, `support_` (a mask), `objective_`, `status_`, `bound_` and `gap_`.
+    """
+
+    def __init__(
+        self,
+        k: int = 5,
+        *,
+        penalty: float | None = None,
+        loss: Literal["squared", "dantzig"] = "squared",
+        ridge: float | None = None,
+        standardize: bool = False,
+        fit_intercept: bool = True,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        keep: Sequence[int | str] | None = None,
+        groups: Sequence[Hashable] | None = None,
+        method: str = "auto",
+        effort: Effort = "normal",
+        starts: int = 1,
+        refine: bool = False,
+        max_iterations: int | None = None,
+        certify: bool = False,
+        gap: float = 1e-6,
+        max_nodes: int | None = None,
+        time_limit: float | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+    ) -> None:
+        self._store(locals())
+
+
+class BestSubsetClassifier(Classifier):
+    """A classifier of two classes on at most `k` features. See `BestSubsetRegressor`."""
+
+    def __init__(
+        self,
+        k: int = 5,
+        *,
+        penalty: float | None = None,
+        loss: Literal["logistic", "hinge"] = "logistic",
+        ridge: float | None = None,
+        standardize: bool = False,
+        fit_intercept: bool = True,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        keep: Sequence[int | str] | None = None,
+        groups: Sequence[Hashable] | None = None,
+        method: str = "auto",
+        effort: Effort = "normal",
+        starts: int = 1,
+        refine: bool = False,
+        max_iterations: int | None = None,
+        certify: bool = False,
+        gap: float = 1e-6,
+        max_nodes: int | None = None,
+        time_limit: float | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+    ) -> None:
+        self._store(locals())
+
+
+class BestSubsetRegressorCV(Validated, Regressor):
+    """Chooses the number of features, up to `k` or within a `range`, by cross-validation or by a `criterion`.
+
+    `cv` is a number of folds, a scikit-learn splitter or a list of splits. Unless `ridge` is given, cross-validation
+    tunes one on standardized coefficients. Fitting also sets `k_`, `tuned_ridge_`, and for each size `path_`,
+    `scores_` and `standard_errors_`. The rest is as in `BestSubsetRegressor`.
+    """
+
+    def __init__(
+        self,
+        k: int | range = 10,
+        *,
+        cv: int | Splitter | Iterable[Split] = 5,
+        one_se: bool = False,
+        criterion: Literal["aic", "bic", "ebic"] | None = None,
+        loss: Literal["squared", "dantzig"] = "squared",
+        ridge: float | None = None,
+        standardize: bool = False,
+        fit_intercept: bool = True,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        keep: Sequence[int | str] | None = None,
+        groups: Sequence[Hashable] | None = None,
+        method: str = "auto",
+        effort: Effort = "normal",
+        starts: int = 1,
+        refine: bool = False,
+        max_iterations: int | None = None,
+        certify: bool = False,
+        gap: float = 1e-6,
+        max_nodes: int | None = None,
+        time_limit: float | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+    ) -> None:
+        self._store(locals())
+
+
+class BestSubsetClassifierCV(Validated, Classifier):
+    """A classifier of two classes that chooses its number of features. See `BestSubsetRegressorCV`."""
+
+    def __init__(
+        self,
+        k: int | range = 10,
+        *,
+        cv: int | Splitter | Iterable[Split] = 5,
+        one_se: bool = False,
+        criterion: Literal["aic", "bic", "ebic"] | None = None,
+        loss: Literal["logistic", "hinge"] = "logistic",
+        ridge: float | None = None,
+        standardize: bool = False,
+        fit_intercept: bool = True,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        keep: Sequence[int | str] | None = None,
+        groups: Sequence[Hashable] | None = None,
+        method: str = "auto",
+        effort: Effort = "normal",
+        starts: int = 1,
+        refine: bool = False,
+        max_iterations: int | None = None,
+        certify: bool = False,
+        gap: float = 1e-6,
+        max_nodes: int | None = None,
+        time_limit: float | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+    ) -> None:
+        self._store(locals())

@@ -1,0 +1,26 @@
+"""The keyword arguments that the tasks share. They mean what the command's flags do, and `None` is the default."""
+
+from typing import Literal, TypedDict
+
+Effort = Literal["fast", "normal", "max"]
+
+
+class Limits(TypedDict, total=False):
+    max_iterations: int | None
+    time_limit: float | None
+    seed: int
+
+
+class Options(Limits, total=False):
+    method: str
+    threads: int | None
+
+
+class SearchOptions(Options, total=False):
+    effort: Effort
+    starts: int
+    refine: bool
+
+
+class GraphOptions(SearchOptions, total=False):
+    merge: Literal["sum", "max"] | None

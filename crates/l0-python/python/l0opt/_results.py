@@ -1,0 +1,153 @@
+"""What the tasks return."""
+
+import warnings
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.exceptions import ConvergenceWarning
+
+from ._arrays import Vector
+
+Status = Literal[
+    "optimal",
+    "converged",
+    "time_limit",
+    "iteration_limit",
+    "interrupted",
+    "infeasible",
+    "unbounded",
+    "no_feasible_point",
+    "numerical_failure",
+]
+LONGEST = 8
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, np.ndarray) and (value.ndim > 1 or len(value) > LONGEST):
+        return f"<array of shape {value.shape}>"
+    if isinstance(value, dict):
+        return "{" + _listed([f"{key!r}: {_shown(entry)}" for key, entry in value.items()]) + "}"
+    if isinstance(value, list | np.ndarray):
+        return "[" + _listed([_shown(entry) for entry in value[: LONGEST + 1]]) + "]"
+    return repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def _listed(parts: list[str]) -> str:
+    return ", ".join(parts[:LONGEST] + ["..."] * (len(parts) > LONGEST))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Result:
+    """How a run ended. Only `optimal` is a proof, and `objective` is NaN if there is no solution."""
+
+    status: Status
+    objective: float
+    bound: float | None = None
+    """A proved bound on the optimum, if there is one."""
+    gap: float | None = None
+
+    def __repr__(self) -> str:
+        values = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "nodes"}
+        parts = [f"{name}={_shown(value)}" for name, value in values.items() if value is not None]
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Fit(Result):
+    """One step of an estimator's path."""
+
+    k: int
+    support: list[int]
+    coefficients: Vector
+    """One for each member of the support."""
+    intercept: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Allocation(Result):
+    """A portfolio. Returns and volatilities are for one period of the data."""
+
+    holdings: dict[Hashable, float]
+    """The nonzero weights, by name."""
+    weights: Vector
+    """One for each column of the data."""
+    expected_return: float
+    volatility: float
+    tracking_error: float | None
+    min_return: float | None
+    reason: str | None
+    """Why there is no portfolio, if that is proved."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Labelling(Result):
+    """A label for each node, variable or pixel."""
+
+    labels: NDArray[np.intp]
+    nodes: Sequence[Hashable]
+    """The names of what is labelled, in the order of `labels.ravel()`."""
+
+    @property
+    def groups(self) -> list[set[Hashable]]:
+        """The nodes with label 0, those with label 1, and so on."""
+        groups: list[set[Hashable]] = [set() for _ in range(self.labels.max(initial=0) + 1)]
+        for node, label in zip(self.nodes, self.labels.flat, strict=True):
+            groups[label].add(node)
+        return groups
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class TrendFit(Result):
+    """A trend, oldest point first."""
+
+    fitted: Vector
+    knots: list[int]
+    """The position of the first point of each new piece."""
+    dates: list[Hashable] | None
+    """The index of a pandas series at the knots."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Restoration(Result):
+    """A cleaned image, whose objective is its total variation."""
+
+    image: NDArray[np.unsignedinteger[Any]]
+    noise: float
+    changed: int
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Solution(Result):
+    """A point with exact zeros."""
+
+    x: Vector
+    support: list[Hashable]
+    """The positions of its nonzeros, or their names if the columns had any."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LpSolution(Result):
+    """The solution of a linear program, or a certificate that it has none."""
+
+    x: Vector
+    duals: Vector
+    reduced_costs: Vector
+    certificate: Vector
+
+
+R = TypeVar("R", bound=Result)
+
+
+def warn_of_limits(results: Iterable[Result], depth: int = 3) -> None:
+    for status in {result.status for result in results} & {"time_limit", "iteration_limit", "numerical_failure"}:
+        warnings.warn(f"the run ended with the status {status}", ConvergenceWarning, stacklevel=depth)
+
+
+def checked(result: R, depth: int = 3) -> R:
+    warn_of_limits([result], depth + 1)
+    return result

@@ -1,0 +1,204 @@
+"""Work spread over a Dask cluster. It needs `pip install "l0opt[dask]"`.
+
+Each function takes a `cluster`: a `Client`, a `LocalCluster` or its like, or a scheduler's address. With `None` the
+same work runs in this process, to the same result. Data travels as part of the task graph, so the work of a worker
+that dies is done again by another.
+"""
+
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextlib import nullcontext
+from typing import Any, TypeAlias, TypeVar, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning
+
+try:
+    import dask
+    import dask.array
+    from distributed import Client
+except ImportError as error:
+    raise ImportError('l0opt.cluster needs Dask: pip install "l0opt[dask]"') from error
+
+from . import _graphs, _portfolio
+from ._arrays import MatrixLike, by_date, count
+from ._estimators import BestSubsetRegressor
+from ._fitting import Problem, Subset, Validated
+from ._gram import Moments
+from ._portfolio import PortfolioOptions
+from ._results import Allocation, R, checked, warn_of_limits
+
+__all__ = ["fit", "fit_tall", "frontier", "restarts", "rolling"]
+
+Cluster: TypeAlias = Any
+T = TypeVar("T")
+E = TypeVar("E", bound=Subset)
+_GREATEST = (_graphs.maxcut, _graphs.densest, _graphs.communities)
+
+
+def _compute(cluster: Cluster, tasks: Sequence[Any]) -> list[Any]:
+    if cluster is None:
+        return list(dask.compute(*tasks, scheduler="synchronous"))
+    with nullcontext(cluster) if isinstance(cluster, Client) else Client(cluster, set_as_default=False) as client:
+        return list(client.gather(client.compute(list(tasks))))
+
+
+def _map(cluster: Cluster, function: Callable[[Any, Any], T], shared: object, items: Iterable[object]) -> list[T]:
+    """`shared` is sent once. Dask is kept from looking into it, where it would take tuples and frames apart."""
+    source = dask.delayed(_Sealed(shared), traverse=False)
+    return _compute(cluster, [dask.delayed(_call)(function, source, _Sealed(item)) for item in items])
+
+
+class _Sealed:
+    def __init__(self, value: object) -> None:
+        self.value = value
+
+
+def _call(function: Callable[[Any, Any], T], shared: _Sealed, item: _Sealed) -> T:
+    # A limit is reported where the results are gathered.
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        return function(shared.value, item.value)
+
+
+def _restart(call: tuple[Callable[..., R], tuple[object, ...], dict[str, object]], seed: int) -> R:
+    return call[0](*call[1], **call[2], seed=seed)
+
+
+def restarts(
+    task: Callable[..., R], *arguments: object, seeds: Iterable[int], cluster: Cluster, **options: object
+) -> R:
+    """The best result of a function such as `l0opt.maxcut` over these seeds. A tie goes to the earlier seed."""
+    results: list[R] = _map(cluster, _restart, (task, arguments, options), seeds)
+    sign = -1 if task in _GREATEST or options.get("maximize") else 1
+    return checked(min(results, key=lambda result: np.nan_to_num(sign * result.objective, nan=np.inf)))
+
+
+def _seeded(call: tuple[Problem, float | None], seed: int) -> dict[str, Any]:
+    return call[0].solve(penalty=call[1], seed=seed)
+
+
+def fit(
+    estimator: E,
+    X: MatrixLike,
+    y: ArrayLike,
+    sample_weight: ArrayLike | None = None,
+    *,
+    seeds: Iterable[int] | None = None,
+    cluster: Cluster,
+) -> E:
+    """Fits the estimator. One that cross-validates spreads its folds; any other keeps the best fit over `seeds`."""
+    problem = estimator._problem(X, y, sample_weight)
+    if isinstance(estimator, Validated):
+        if seeds is not None:
+            raise ValueError("an estimator that cross-validates takes no seeds but its own")
+        found = estimator._solve(problem, X, lambda problem, splits: _map(cluster, Problem.validate, problem, splits))
+    else:
+        runs = _map(cluster, _seeded, (problem, estimator.penalty), [estimator.seed] if seeds is None else seeds)
+        found = min(runs, key=lambda run: run["path"][0]["objective"])
+    return estimator._adopt(found)
+
+
+def _portfolio_with(call: tuple[MatrixLike, dict[str, Any]], change: tuple[slice, dict[str, Any]]) -> Allocation:
+    rows = call[0].iloc[change[0]] if hasattr(call[0], "iloc") else call[0][change[0]]
+    return _portfolio.solve(rows, {**call[1], **change[1]})[0]
+
+
+def _settings(k: int | None, options: PortfolioOptions) -> dict[str, Any]:
+    return {"k": k, **options, "constraints": list(options.get("constraints", ()))}
+
+
+def frontier(
+    data: MatrixLike, k: int | None = None, *, points: int = 20, cluster: Cluster, **options: Unpack[PortfolioOptions]
+) -> list[Allocation]:
+    """As `l0opt.frontier`, but the points between the two ends are solved apart, each with the whole time limit."""
+    if count("points", points) < 2:
+        raise ValueError(f"points is {points}, but must be at least 2")
+    settings = _settings(k, options)
+    answers = _portfolio.solve(data, {**settings, "points": 2})
+    if len(answers) == 2:
+        low, high = (end.min_return or 0.0 for end in answers)
+        changes = [(slice(None), {"min_return": float(target)}) for target in np.linspace(low, high, points)[1:-1]]
+        answers[1:1] = _map(cluster, _portfolio_with, (data, settings), changes)
+    warn_of_limits(answers)
+    return answers
+
+
+def rolling(
+    data: MatrixLike,
+    k: int | None = None,
+    *,
+    window: int,
+    step: int = 1,
+    cluster: Cluster,
+    **options: Unpack[PortfolioOptions],
+) -> dict[Hashable, Allocation]:
+    """A portfolio for each `window` rows, `step` rows apart, under the index or the position of the window's
+    last row.
+    """
+    data = by_date(data)
+    if (
+        not 2 <= count("window", window) <= len(data)
+        or count("step", step) == 0
+        or options.get("input") == "covariance"
+    ):
+        raise ValueError(
+            f"rolling needs prices or returns, a window of 2 to {len(data)} rows, and a step of at least 1"
+        )
+    ends = range(window, len(data) + 1, step)
+    answers = _map(
+        cluster, _portfolio_with, (data, _settings(k, options)), [(slice(end - window, end), {}) for end in ends]
+    )
+    warn_of_limits(answers)
+    labels = data.index if hasattr(data, "iloc") else range(len(data))
+    return {labels[end - 1]: answer for end, answer in zip(ends, answers, strict=True)}
+
+
+def _moments(X: MatrixLike, y: MatrixLike, weights: MatrixLike | None, cluster: Cluster) -> Moments:
+    X = dask.array.asarray(X)
+    columns = [dask.array.asarray(column) for column in (y, weights) if column is not None]
+    if X.ndim != 2 or np.isnan(X.shape).any() or any(column.shape != X.shape[:1] for column in columns):
+        raise ValueError(
+            "X must have two dimensions of known size, and y and the weights an entry for each of its rows"
+        )
+    # Graphs that are optimized apart would each make their own copy of the blocks that they share.
+    arrays = [X.rechunk({1: -1}), *(column.rechunk(X.chunks[:1]) for column in columns)]
+    blocks = [array.to_delayed(optimize_graph=False).ravel() for array in arrays]
+    parts = [dask.delayed(Moments.of)(*own, *[None] * (weights is None)) for own in zip(*blocks, strict=True)]
+    while len(parts) > 1:
+        joined = [dask.delayed(Moments.joined)(*pair) for pair in zip(parts[::2], parts[1::2], strict=False)]
+        parts = joined + parts[2 * len(joined) :]
+    moments: Moments = _compute(cluster, parts)[0]
+    return moments
+
+
+def fit_tall(
+    estimator: BestSubsetRegressor,
+    X: MatrixLike,
+    y: MatrixLike,
+    sample_weight: MatrixLike | None = None,
+    *,
+    cluster: Cluster,
+) -> BestSubsetRegressor:
+    """Fits squared loss to a `dask.array` through its Gram matrix. The rows stay where they are, a block at a time.
+
+    Forming that matrix squares the conditioning, so the objective is right to about 1e-15 of the target's sum of
+    squares.
+    """
+    if not isinstance(estimator, BestSubsetRegressor) or estimator.loss != "squared":
+        raise ValueError("fit_tall takes a BestSubsetRegressor with squared loss")
+    moments = _moments(X, y, sample_weight, cluster)
+    if moments.weight == 0:
+        raise ValueError("there is no row with a weight above 0")
+    table = moments.root(estimator.fit_intercept)
+    small = clone(estimator).set_params(fit_intercept=False)
+    if estimator.standardize and estimator.ridge:
+        # A standard deviation divides by the number of rows.
+        small.ridge = estimator.ridge * len(table) / moments.weight
+    small.fit(table[:, :-1], table[:, -1])
+    estimator.__dict__.pop("feature_names_in_", None)
+    estimator.__dict__.update({name: value for name, value in vars(small).items() if name.endswith("_")})
+    if estimator.fit_intercept:
+        estimator.intercept_ = float(moments.means[-1] - moments.means[:-1] @ estimator.coef_)
+    return estimator

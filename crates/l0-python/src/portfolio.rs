@@ -1,0 +1,70 @@
+//! Portfolios and frontiers.
+
+use l0_apps::{Allocation, Market, Portfolio};
+use numpy::{PyReadonlyArray2, ToPyArray};
+use pyo3::prelude::*;
+
+use crate::arrays::dense;
+use crate::options::{Options, fields, with_options};
+use crate::run::{Fields, bad_value, run};
+
+/// The `(asset, factor)` pairs, and the limits.
+type Row = (Vec<(usize, f64)>, f64, f64);
+
+#[pyfunction]
+pub(crate) fn portfolio<'py>(
+    values: PyReadonlyArray2<'py, f64>,
+    input: &str,
+    rows: Vec<Row>,
+    options: &Fields<'py>,
+) -> PyResult<Vec<Fields<'py>>> {
+    let (py, options, values) = (options.py(), &Options::new(options)?, dense(&values)?);
+    let means = options.take::<Vec<f64>>("means")?.unwrap_or_else(|| vec![0.0; values.ncols()]);
+    let (returns, repair) =
+        (options.choice("returns")?.unwrap_or_default(), options.take("repair")?.unwrap_or(false));
+    let market = py.detach(|| match input {
+        "prices" => Market::from_prices(values, returns).map_err(bad_value),
+        "returns" => Market::from_returns(values).map_err(bad_value),
+        "covariance" if repair => Market::from_repaired_moments(&means, values).map_err(bad_value),
+        "covariance" => Market::from_moments(&means, values).map_err(bad_value),
+        _ => Err(bad_value(format!("input is {input}, but must be prices, returns or covariance"))),
+    })?;
+    let market = with_options!(market, options, ddof);
+    let mut task = rows.into_iter().fold(Portfolio::new(&market), |task, (terms, low, high)| {
+        task.constraint(terms, low..=high)
+    });
+    task = options.take("k")?.into_iter().fold(task, Portfolio::at_most);
+    task = options
+        .take::<(f64, f64)>("long")?
+        .into_iter()
+        .fold(task, |task, (low, high)| task.long(low..=high));
+    task = options
+        .take::<(f64, f64)>("short")?
+        .into_iter()
+        .fold(task, |task, (low, high)| task.short(low..=high));
+    if options.take("min_return_mean")? == Some(true) {
+        task = task.min_return_mean();
+    }
+    let task = with_options!(task, options, penalty, min_return, track, shrink, refine, starts, max_iterations, certify, gap, max_nodes; method, effort);
+    let points = options.take("points")?;
+    let answers = run(options, |control| {
+        let task = task.control(control);
+        points.map_or_else(|| Ok(vec![task.solve()?]), |points| task.frontier(points))
+    })?;
+    let convert = |answer: &Allocation| {
+        Ok(fields!(
+            py,
+            status: answer.status().name(),
+            objective: answer.objective(),
+            bound: answer.bound(),
+            gap: answer.gap(),
+            weights: answer.weights().to_pyarray(py),
+            expected_return: answer.expected_return(),
+            volatility: answer.volatility(),
+            tracking_error: answer.tracking_error(),
+            min_return: answer.min_return(),
+            reason: answer.infeasibility().map(|reason| reason.to_string()),
+        ))
+    };
+    answers.iter().map(convert).collect()
+}

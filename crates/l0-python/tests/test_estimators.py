@@ -1,0 +1,104 @@
+import _thread
+import pickle
+import threading
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy import sparse
+from sklearn.linear_model import LinearRegression
+from sklearn.model_selection import LeaveOneOut, cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.utils.estimator_checks import check_estimator
+
+import l0opt
+from l0opt import BestSubsetClassifier, BestSubsetClassifierCV, BestSubsetRegressor, BestSubsetRegressorCV
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+@pytest.mark.parametrize(
+    "kind", [BestSubsetRegressor, BestSubsetClassifier, BestSubsetRegressorCV, BestSubsetClassifierCV]
+)
+def test_scikit_learns_checks(kind):
+    check_estimator(kind())
+
+
+@pytest.mark.parametrize(
+    ("model", "flags"),
+    [
+        (BestSubsetRegressor(4, keep=["age"], lower=0), "-k 4 --keep age --lower 0"),
+        (BestSubsetRegressor(3, method="swap", starts=3, seed=7), "-k 3 --method swap --starts 3 --seed 7"),
+        (BestSubsetRegressor(10, penalty=1e4, certify=True), "--penalty 10000 --certify"),
+        (BestSubsetRegressorCV(8, seed=3, one_se=True), "-k 1..8 --cv 5 --seed 3 --one-se"),
+        (BestSubsetRegressorCV(range(2, 9), criterion="bic"), "-k 2..8 --criterion bic"),
+        (BestSubsetClassifier(3), "-k 3 --loss logistic --target sex --drop progression"),
+        (BestSubsetClassifierCV(3, cv=3, loss="hinge"), "-k 1..3 --cv 3 --loss hinge --target sex --drop progression"),
+    ],
+)
+def test_results_are_the_commands(model, flags, diabetes, command):
+    x, y = diabetes
+    model.fit(*((x.drop(columns="sex"), x["sex"]) if "sex" in flags else (x, y)))
+    expected = command(f"fit diabetes.csv {flags}")
+    found = dict(zip(model.get_feature_names_out(), model.coef_[model.support_], strict=True))
+    assert found == pytest.approx(expected["coefficients"], rel=1e-7)
+    assert (model.objective_, model.intercept_) == pytest.approx(
+        (expected["objective"], expected["intercept"]), rel=1e-7
+    )
+    assert (model.status_, model.gap_ is None) == (expected["status"], expected["gap"] is None)
+
+
+def test_it_selects_in_a_pipeline_and_survives_pickling(diabetes):
+    x, y = diabetes
+    pipeline = pickle.loads(pickle.dumps(make_pipeline(BestSubsetRegressor(3), LinearRegression()).fit(x, y)))
+    np.testing.assert_allclose(pipeline.predict(x), pipeline[0].predict(x))
+    np.testing.assert_allclose(BestSubsetRegressor(3).fit(sparse.coo_matrix(x), y).coef_, pipeline[0].coef_)
+
+
+def test_a_splitter_gives_scikit_learns_scores(diabetes):
+    x, y = (part[:25] for part in diabetes)
+    model = BestSubsetRegressorCV(range(10, 11), cv=LeaveOneOut(), ridge=0).fit(x, y)
+    scores = cross_val_score(LinearRegression(), x, y, cv=LeaveOneOut(), scoring="neg_mean_squared_error")
+    assert model.scores_[0] == pytest.approx(-scores.mean())
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_an_array_is_not_copied(order):
+    x = np.asarray(np.random.default_rng(0).normal(size=(1000, 500)), order=order)
+    tracemalloc.start()
+    BestSubsetRegressor(2, effort="fast").fit(x, x[:, 3])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < x.nbytes / 10
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"k": -1},
+        {"k": 2.5},
+        {"ridge": np.nan},
+        {"method": "best"},
+        {"lower": 1},
+        {"upper": [1, 2]},
+        {"keep": ["height"]},
+        {"starts": -1},
+        {"threads": 0},
+        {"time_limit": -1},
+        {"loss": "hinge"},
+        {"groups": [0]},
+    ],
+)
+def test_bad_settings_are_value_errors(settings, diabetes):
+    with pytest.raises(ValueError):
+        BestSubsetRegressor(**settings).fit(*diabetes)
+
+
+def test_a_limit_is_a_warning(diabetes):
+    with pytest.warns(l0opt.ConvergenceWarning, match="time_limit"):
+        assert BestSubsetRegressor(time_limit=0).fit(*diabetes).status_ == "time_limit"
+
+
+def test_another_thread_runs_during_a_solve_and_can_interrupt_it(diabetes):
+    threading.Timer(0.3, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        BestSubsetRegressor(effort="max", time_limit=1e6).fit(*diabetes)
