@@ -19,6 +19,7 @@ pub(crate) fn open(source: &mut Source<'_>, sheet: Option<&str>) -> Result<Vec<u
     let mut archive =
         zip::ZipArchive::new(Cursor::new(&packed)).map_err(|error| damaged(&error))?;
     let (mut names, mut only, mut room) = (Vec::new(), Vec::new(), most);
+    let mut has_blank_formulas = false;
     // Every part is unpacked once under the limit, since the sizes that the archive states may be false.
     for index in 0..archive.len() {
         let (mut entry, mut content) =
@@ -30,9 +31,14 @@ pub(crate) fn open(source: &mut Source<'_>, sheet: Option<&str>) -> Result<Vec<u
             .read_to_end(&mut content)
             .map_err(|error| damaged(&error))?;
         room = room.checked_sub(content.len()).ok_or_else(too_large)?;
+        has_blank_formulas |=
+            name.contains("worksheets/") && workbook::has_blank_formulas(&content);
         if name.ends_with("sharedstrings.xml") && workbook::overstates_strings(&content) {
             return Err(damaged(&"it declares more texts than it has"));
-        } else if !(name.ends_with('/') || name.starts_with("__macosx/")) {
+        } else if !(name.ends_with('/')
+            || name.starts_with("__macosx/")
+            || name.ends_with(".ds_store"))
+        {
             only = if names.is_empty() { content } else { Vec::new() };
             names.push(name);
         }
@@ -43,6 +49,7 @@ pub(crate) fn open(source: &mut Source<'_>, sheet: Option<&str>) -> Result<Vec<u
             workbook::to_csv(file, &packed, sheet, most)?.ok_or_else(too_large)?;
         source.is_sheet = true;
         source.warnings.extend(warning);
+        source.warnings.extend(has_blank_formulas.then(|| "some formulas have no saved value, and count as empty; open the workbook and save it".to_owned()));
         Ok(text)
     } else if has("workbook.bin") || has("content.xml") {
         Err(source.unsupported("a workbook in .xlsb or .ods format"))

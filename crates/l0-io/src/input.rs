@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
-    /// The most nodes, rows or columns that a header may declare beyond those that the file's entries could touch.
+    /// The most nodes, rows or columns that a header may declare beyond those that the file's entries could touch, and
+    /// the most columns of a table.
     pub declared: usize,
     /// The deepest nesting of GML lists.
     pub nesting: usize,
@@ -20,7 +21,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { declared: 1_000_000, nesting: 1000, unpacked: 100_000_000, pixels: 64_000_000 }
+        Self { declared: 2_000_000, nesting: 1000, unpacked: 32_000_000, pixels: 64_000_000 }
     }
 }
 

@@ -23,7 +23,10 @@ impl OutputFile {
             return Err(Error::new(&output.name, "cannot be written: it is a folder"));
         }
         if !output.is_stream() {
-            if others.iter().any(|other| resolve(other) == output.path) {
+            let real = |path: &Path| {
+                resolve(if path == Path::new("-") { Path::new("/dev/stdin") } else { path })
+            };
+            if others.iter().any(|other| real(other) == output.path) {
                 return Err(Error::new(
                     &output.name,
                     "would overwrite the input or another output",
@@ -38,7 +41,7 @@ impl OutputFile {
     pub fn write(&self, contents: &[u8]) -> Result<()> {
         let attempt = || {
             if self.is_stream() {
-                return std::fs::write(&self.path, contents);
+                return std::fs::File::options().append(true).open(&self.name)?.write_all(contents);
             }
             let mut file = self.temporary()?;
             file.write_all(contents)?;
@@ -50,7 +53,10 @@ impl OutputFile {
 
     /// A pipe or device must be written to, never replaced.
     fn is_stream(&self) -> bool {
-        self.path.metadata().is_ok_and(|metadata| !metadata.is_file())
+        let is_standard = ["/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/"]
+            .iter()
+            .any(|start| self.name.starts_with(start));
+        is_standard || self.path.metadata().is_ok_and(|metadata| !metadata.is_file())
     }
 
     fn temporary(&self) -> io::Result<NamedTempFile> {

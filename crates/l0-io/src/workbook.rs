@@ -30,6 +30,16 @@ pub(crate) fn overstates_strings(part: &[u8]) -> bool {
             .any(|at| declared(at) > part.len() + 1000)
 }
 
+/// A program that writes formulas seldom computes them.
+pub(crate) fn has_blank_formulas(part: &[u8]) -> bool {
+    let is_blank = |end: usize| {
+        [&b"</c>"[..], b"<v/>", b"<v />", b"<v></v>"]
+            .iter()
+            .any(|rest| part[end + 4..].starts_with(rest))
+    };
+    memchr::memmem::find_iter(part, b"</f>").any(is_blank)
+}
+
 /// The text and any warning, or `None` if the text would have over `most` bytes.
 pub(crate) fn to_csv(
     file: &str,

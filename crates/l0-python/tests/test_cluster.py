@@ -1,4 +1,5 @@
 import os
+from functools import partial
 
 import dask.array as da
 import networkx as nx
@@ -25,7 +26,9 @@ def weights(answers):
 
 def test_results_are_those_of_one_process(client, diabetes, prices):
     graph = nx.gnm_random_graph(200, 900, seed=0)
-    best = cluster.restarts(l0opt.maxcut, graph, effort="fast", seeds=range(4), cluster=client.scheduler.address)
+    best = cluster.restarts(
+        partial(l0opt.maxcut, effort="fast"), graph, seeds=range(4), cluster=client.scheduler.address
+    )
     assert best.objective == max(l0opt.maxcut(graph, effort="fast", seed=seed).objective for seed in range(4))
 
     spread, alone = (

@@ -28,7 +28,7 @@ def test_scikit_learns_checks(kind):
     [
         (BestSubsetRegressor(4, keep=["age"], lower=0), "-k 4 --keep age --lower 0"),
         (BestSubsetRegressor(3, method="swap", starts=3, seed=7), "-k 3 --method swap --starts 3 --seed 7"),
-        (BestSubsetRegressor(10, penalty=1e4, certify=True), "--penalty 10000 --certify"),
+        (BestSubsetRegressor(penalty=1e4, certify=True), "--penalty 10000 --certify"),
         (BestSubsetRegressorCV(8, seed=3, one_se=True), "-k 1..8 --cv 5 --seed 3 --one-se"),
         (BestSubsetRegressorCV(range(2, 9), criterion="bic"), "-k 2..8 --criterion bic"),
         (BestSubsetClassifier(3), "-k 3 --loss logistic --target sex --drop progression"),

@@ -130,3 +130,23 @@ def test_bad_input_is_a_value_error(call):
 def test_an_unknown_option_is_refused():
     with pytest.raises(TypeError, match="timelimit"):
         l0opt.trend([1, 2, 3], 1, timelimit=1)
+
+
+def test_pandas_labels_count_for_more_than_order(prices, diabetes):
+    texts = prices.set_axis(prices.index.astype(str))[::-1]
+    assert l0opt.portfolio(texts, 3).expected_return == l0opt.portfolio(prices, 3).expected_return
+    assert l0opt.portfolio(prices.pct_change(), 3, input="returns").holdings == pytest.approx(
+        l0opt.portfolio(prices, 3).holdings
+    )
+    assert l0opt.qubo(pd.DataFrame([[2, 1], [-1, 0]], ["b", "a"], ["a", "b"])).objective == -1
+    x, y = diabetes
+    assert l0opt.BestSubsetRegressor(10, lower=pd.Series({"tc": 0.0})).fit(x, y).coef_[4] >= 0
+    model = l0opt.BestSubsetRegressor(2, groups={"bmi": 1, "bp": 1}, keep=x.columns == "age").fit(x, y)
+    assert model.get_feature_names_out().tolist() == ["age", "bmi", "bp"]
+
+
+def test_weights_and_limits_can_be_left_out():
+    graph = nx.karate_club_graph()
+    assert l0opt.maxcut(nx.to_numpy_array(graph), merge="sum").objective == l0opt.maxcut(graph).objective
+    assert l0opt.maxcut(graph, weight=None).objective == 61
+    assert l0opt.lp([-1, 1], [[1, 1]], upper=[2, None]).objective == -2

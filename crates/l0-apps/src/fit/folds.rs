@@ -41,14 +41,16 @@ impl BestSubset<'_> {
     }
 
     /// The mean errors on the rows `test` of each setting that cross-validation tries, for
-    /// [`select_validated`](Self::select_validated). Training sees only a copy of the rows `train`.
+    /// [`select_validated`](Self::select_validated). Training sees only a copy of the rows `train`. A
+    /// setting that there was no time for gets NaN.
     pub fn validate(
         &self,
         ks: RangeInclusive<usize>,
         train: &[usize],
         test: &[usize],
     ) -> Result<Vec<f64>> {
-        self.check(ks.clone())?;
+        let (count, control) =
+            (self.check(ks.clone())?.len() * self.ridge_shares().len(), self.control.start());
         check::indices("train", train, self.y.len())?;
         check::indices("test", test, self.y.len())?;
         let test_weight: f64 = test.iter().map(|&row| self.weight(row)).sum();
@@ -65,6 +67,9 @@ impl BestSubset<'_> {
         if train.windows(2).chain(test.windows(2)).any(|pair| pair[0] == pair[1]) {
             return Err(Error::setting("a row", "twice on one side of a split", "there once"));
         }
+        if control.stopped().is_some() {
+            return Ok(vec![f64::NAN; count]);
+        }
         let (x, test_x) = (self.x.select_rows(&train), self.x.select_rows(&test));
         let (y, weights): (Vec<f64>, Vec<f64>) =
             train.iter().map(|&row| (self.y[row], self.weight(row))).unzip();
@@ -74,17 +79,18 @@ impl BestSubset<'_> {
             weights: self.weights.map(|_| &weights[..]),
             standardize: self.standardize || self.ridge.is_none(),
             effort: Effort::Fast,
-            control: self.control.start().silent(),
+            control: control.silent(),
             ..self.clone().certify(false)
         };
         let mut errors = Vec::new();
-        for share in self.ridge_shares() {
+        for share in self.ridge_shares().into_iter().take_while(|_| control.stopped().is_none()) {
             for fit in task.clone().ridge(share * task.total_weight()).path(ks.clone())? {
                 errors.push(
                     self.deviance(&fit.scores(&test_x)?, test.iter().copied())? / test_weight,
                 );
             }
         }
+        errors.resize(count, f64::NAN);
         Ok(errors)
     }
 

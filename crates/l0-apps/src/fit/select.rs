@@ -125,6 +125,12 @@ impl BestSubset<'_> {
         losses.iter().try_for_each(|fold| {
             check::size("a split's errors", count * shares.len(), fold.len())
         })?;
+        // After a stop, only the splits that got furthest can be compared.
+        let done = |fold: &Vec<f64>| fold.iter().filter(|loss| !loss.is_nan()).count();
+        let most = losses.iter().map(done).max();
+        let losses: Vec<&Vec<f64>> =
+            losses.iter().filter(|fold| Some(done(fold)) == most).collect();
+        let folds = losses.len();
         let mean = |trial: usize| losses.iter().map(|fold| fold[trial]).sum::<f64>() / folds as f64;
         let best = least(&(0..count * shares.len()).map(mean).collect::<Vec<_>>());
         let own = best - best % count..best - best % count + count;
@@ -134,7 +140,7 @@ impl BestSubset<'_> {
         };
         let (scores, errors): (Vec<f64>, Vec<f64>) =
             own.map(|trial| (mean(trial), spread(trial).sqrt())).unzip();
-        let allowance = if one_se { errors[best % count] } else { 0.0 };
+        let allowance = if one_se { errors[best % count].max(0.0) } else { 0.0 };
         let chosen =
             scores.iter().position(|&score| score <= scores[best % count] + allowance).unwrap_or(0);
 

@@ -50,8 +50,12 @@ pub(super) fn detect(lines: &mut Lines<'_>) -> Result<GraphFormat> {
         GraphFormat::Gset
     } else if could_be_edges {
         // It is METIS all the same if it is named so, or reads as that without a fault.
-        let is_metis = has_a_line_per_node
-            && (is_named_metis || lines.rehearse(|lines| super::metis::read(lines).is_ok()));
+        let is_cut_short = *nodes.min(edges) > shape.filled;
+        let is_metis = if is_named_metis {
+            has_a_line_per_node || is_cut_short
+        } else {
+            has_a_line_per_node && lines.rehearse(|lines| super::metis::read(lines).is_ok())
+        };
         if is_metis { GraphFormat::Metis } else { GraphFormat::EdgeList }
     } else if is_named_metis || has_a_line_per_node || shape.widest > 4 {
         GraphFormat::Metis

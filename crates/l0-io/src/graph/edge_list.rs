@@ -6,8 +6,7 @@ use super::listing::{Listing, Names};
 use crate::error::quote;
 use crate::lines::{Lines, decode};
 use crate::records::Records;
-
-use crate::words::try_whole;
+use crate::words::{real, try_whole};
 use crate::{Error, Remedy, Result};
 
 /// Numbers below this are looked up in a table, which costs 4 bytes for each number up to the largest.
@@ -44,9 +43,20 @@ pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
         let (width, cell) = (records.fields.filled().saturating_sub(skipped), |index: usize| {
             records.fields.get(skipped + places[index])
         });
+        // NetworkX writes `{'weight': 2.5}`.
+        let keyed = records
+            .fields
+            .get(3)
+            .strip_suffix(b"}")
+            .filter(|_| width == 4 && cell(2) == b"{'weight':");
+        let width = width - usize::from(keyed.is_some());
         if line <= header_line {
             continue;
-        } else if !(2..=3).contains(&width) || cell(0).is_empty() || cell(1).is_empty() {
+        } else if width >= 2 && (cell(0).is_empty() || cell(1).is_empty()) {
+            return Err(lines.error("a node has no name"));
+        } else if width == 2 && weight_place.is_some() {
+            return Err(lines.error("the header names a weight, but this edge has none"));
+        } else if !(2..=3).contains(&width) {
             let cause = format!(
                 "expected two nodes and perhaps a weight, but found {width} {}",
                 if width == 1 { "cell" } else { "cells" }
@@ -57,7 +67,9 @@ pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
                 .error("either every edge has a weight or none has")
                 .fixed_by(Remedy::Format));
         }
-        let weight = if width == 3 && cell(2) != b"{}" {
+        let weight = if let Some(number) = keyed {
+            real(number)
+        } else if width == 3 && cell(2) != b"{}" {
             records.number(skipped + places[2])
         } else {
             Ok(1.0)
@@ -67,6 +79,22 @@ pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
     }
     if nodes.names.is_empty() {
         return Err(Error::new(lines.name(), "has no edges"));
+    }
+    let cell = |row: usize, column: usize| {
+        let edge = listing.edges[row];
+        [edge.from, edge.to]
+            .get(column)
+            .map_or(Some(edge.weight), |&node| nodes.names[node as usize].parse().ok())
+    };
+    if listing.edges.len() == 3
+        && first_width == Some(3)
+        && (0..3).all(|row| {
+            cell(row, row) == Some(0.0) && cell(row, (row + 1) % 3) == cell((row + 1) % 3, row)
+        })
+    {
+        listing.warnings.push(
+            "the three lines look like an adjacency matrix, but are read as edges".to_owned(),
+        );
     }
     let number = |node: u32| try_whole(nodes.names[node as usize].as_bytes());
     if let [first, rest @ ..] = &listing.edges[..]

@@ -13,7 +13,7 @@ use l0_core::{Graph, Merge};
 use self::listing::Listing;
 use crate::lines::Lines;
 use crate::source::Source;
-use crate::{Input, Result, coordinates};
+use crate::{Input, Remedy, Result, coordinates};
 
 /// A file format for graphs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,7 +106,9 @@ impl GraphReader {
             .map_or_else(|| detect::detect(&mut lines), Ok)?;
         let mut listing: Listing = match format {
             GraphFormat::EdgeList => edge_list::read(&mut lines),
-            GraphFormat::Metis => metis::read(&mut lines),
+            GraphFormat::Metis => metis::read(&mut lines).map_err(|error| {
+                if self.format.is_none() { error.fixed_by(Remedy::Format) } else { error }
+            }),
             GraphFormat::Gset => coordinates::read_counted(&mut lines),
             GraphFormat::MatrixMarket => {
                 coordinates::read_matrix_market(&mut lines).map(|matrix| matrix.0)

@@ -90,7 +90,7 @@ fn parse_line(
                 .collect::<std::result::Result<Vec<_>, _>>()?;
             if weights.len() != listing.nodes() {
                 return Err(format!(
-                    "expected {} numbers, but found {}",
+                    "expected {} numbers, but found {}; the matrix of a two-mode network is not supported",
                     listing.nodes(),
                     weights.len()
                 ));

@@ -13,15 +13,23 @@ pub(super) fn columns([first, second, third]: [&Fields; 3]) -> Option<Vec<Column
         _ => return None,
     };
     let dates = decode(third.get(0)).into_owned();
-    (third.filled() == 1 && is_date_name(&dates) && kinds.filled() == tickers.filled())
-        .then_some(())?;
+    (third.filled() == 1 && is_date_name(&dates)).then_some(())?;
     let close: &[u8] =
         if kinds.iter().any(|kind| kind == b"Adj Close") { b"Adj Close" } else { b"Close" };
-    let column = |index: usize| match (kinds.get(index), decode(tickers.get(index))) {
+    let column = |index: usize| match (spanned(kinds, index), decode(spanned(tickers, index))) {
         (kind, ticker) if kind == close => Column::named(ticker.into_owned()),
         (kind, ticker) => {
             Column { is_aside: true, ..Column::named(format!("{} {ticker}", decode(kind))) }
         }
     };
-    Some([Column::named(dates)].into_iter().chain((1..kinds.filled()).map(column)).collect())
+    Some([Column::named(dates)].into_iter().chain((1..second.filled()).map(column)).collect())
+}
+
+/// In a workbook, a run of equal names is one merged cell.
+fn spanned(fields: &Fields, index: usize) -> &[u8] {
+    (0..=index)
+        .rev()
+        .map(|place| fields.get(place))
+        .find(|cell| !cell.is_empty())
+        .unwrap_or_default()
 }

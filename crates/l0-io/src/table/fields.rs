@@ -30,6 +30,7 @@ pub(crate) struct Fields {
     bytes: Vec<u8>,
     cells: Vec<Range<usize>>,
     quoted: usize,
+    is_comment: bool,
     /// Where the cell began whose quote is still open.
     open: Option<usize>,
 }
@@ -39,7 +40,7 @@ impl Fields {
     pub(crate) fn start(&mut self, line: &[u8], separator: Separator) -> bool {
         self.bytes.clear();
         self.cells.clear();
-        (self.quoted, self.open) = (0, None);
+        (self.quoted, self.open, self.is_comment) = (0, None, super::is_comment(line));
         self.split(line, separator)
     }
 
@@ -106,6 +107,6 @@ impl Fields {
     }
 
     pub(crate) fn is_comment(&self) -> bool {
-        self.get(0).starts_with(b"#")
+        self.is_comment
     }
 }

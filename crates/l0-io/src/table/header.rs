@@ -41,9 +41,20 @@ pub(super) fn find_header(
             && is_date(&decode(fields.get(0)))
             && fields.iter().any(is_number)
     };
-    let lead = records
-        .iter()
-        .take_while(|record| is_preamble(&record.fields) && !is_dated_row(&record.fields))
+    // Below a full line of names, a line that is half numbers is data, even with a stray word in it.
+    let is_header = |fields: &Fields| {
+        fields.filled() == width && has_names(fields) && !fields.iter().any(is_number)
+    };
+    let is_data = |fields: &Fields| {
+        let is_value = |cell: &&[u8]| is_number(cell) || is_date(&decode(cell));
+        fields.len() == width && 2 * fields.iter().filter(is_value).count() >= width
+    };
+    let lead = (0..records.len())
+        .take_while(|&index| {
+            let fields = &records[index].fields;
+            let is_below_header = index > 0 && is_header(&records[index - 1].fields);
+            is_preamble(fields) && !is_dated_row(fields) && !(is_below_header && is_data(fields))
+        })
         .count();
     let is_title = |fields: &Fields| fields.is_comment() || is_lone_text(fields);
     let first = records.iter().take(lead).take_while(|record| is_title(&record.fields)).count();
@@ -86,8 +97,10 @@ fn is_units(fields: &Fields) -> bool {
 fn is_unlike_rows(fields: &Fields, rows: &[Record]) -> bool {
     let is_quoted = fields.quoted() == fields.len()
         && rows.first().is_some_and(|row| 2 * row.fields.quoted() < fields.len());
-    let is_indexed =
-        fields.get(0).is_empty() && fields.len() > 2 && counts_from_zero(fields.iter().skip(1));
+    let is_indexed = fields.get(0).is_empty()
+        && (fields.len() > 2
+            || (fields.len() == 2 && counts_from_zero(rows.iter().map(|row| row.fields.get(0)))))
+        && counts_from_zero(fields.iter().skip(1));
     // Tickers may be numbers.
     let is_above_dates = (fields.get(0).is_empty() || is_date_name(&decode(fields.get(0))))
         && rows.first().is_some_and(|row| is_date(&decode(row.fields.get(0))));
@@ -141,7 +154,12 @@ pub(super) fn name_columns(
     while names.len() > filled && names.last().is_some_and(String::is_empty) {
         names.pop();
     }
-    if names.len() + 1 == filled && !names[0].is_empty() && are_row_names(rows) {
+    let mut firsts = HashSet::new();
+    if names.len() + 1 == filled
+        && !names[0].is_empty()
+        && are_row_names(rows)
+        && rows.iter().all(|row| firsts.insert(row.fields.get(0)))
+    {
         // R leaves out the header cell above its row names.
         names.insert(0, String::new());
     }
@@ -168,8 +186,7 @@ pub(super) fn name_columns(
 /// Row names are words or whole numbers, never measurements.
 fn are_row_names(rows: &[Record]) -> bool {
     let is_name = |cell: &[u8]| !is_number(cell) || cell.iter().all(u8::is_ascii_digit);
-    let mut seen = HashSet::new();
-    rows.iter().all(|row| is_name(row.fields.get(0)) && seen.insert(row.fields.get(0)))
+    rows.iter().all(|row| is_name(row.fields.get(0)))
 }
 
 pub(super) fn number_columns(
@@ -179,8 +196,7 @@ pub(super) fn number_columns(
     warnings: &mut Vec<String>,
 ) -> Vec<Column> {
     let has_trailing_separator = rows.iter().all(|row| row.fields.filled() < width);
-    if may_warn && width > 2 && rows.first().is_some_and(|row| counts_from_zero(row.fields.iter()))
-    {
+    if may_warn && rows.first().is_some_and(|row| counts_from_zero(row.fields.iter())) {
         warnings
             .push("the first line counts 0, 1, 2, … like a header, but is read as data; --header yes says otherwise".to_owned());
     }

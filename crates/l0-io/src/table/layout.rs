@@ -23,7 +23,6 @@ pub(super) struct Layout {
 pub(super) struct Record {
     line: usize,
     last_line: usize,
-    is_comment: bool,
     pub(super) fields: Fields,
 }
 
@@ -86,6 +85,12 @@ impl Layout {
             let guess = if header.is_some() { "the header" } else { "data" };
             warnings.push(format!("line {} has both words and numbers, and is read as {guess}; --header says otherwise", first.line));
         }
+        if dialect.has_header.is_none() && header.is_some() && numbers == width {
+            warnings.push(format!(
+                "line {} has only numbers, but is read as the header; --header no says otherwise",
+                first.line
+            ));
+        }
         let decimal = find_decimal(file, rows, separator, dialect.decimal)?;
         let columns = match header.map(|index| &records[index]) {
             Some(header) => name_columns(&header.fields, rows, width)
@@ -115,17 +120,16 @@ fn declared_separator(line: &[u8]) -> Option<u8> {
 fn split(sample: &[(usize, Vec<u8>)], separator: Separator) -> Vec<Record> {
     let (mut records, mut lines) = (Vec::new(), sample.iter());
     while let Some((line, text)) = lines.next() {
-        let mut record =
-            Record { line: *line, last_line: *line, is_comment: false, fields: Fields::default() };
+        let mut record = Record { line: *line, last_line: *line, fields: Fields::default() };
         let mut is_closed = record.fields.start(text, separator);
         is_closed |= is_comment(text);
-        record.is_comment = is_comment(text);
         while !is_closed && let Some((line, text)) = lines.next() {
             (record.last_line, is_closed) = (*line, record.fields.resume(text, separator));
         }
         // Only a comment above the table can be its header.
         let is_wanted = record.fields.filled() > 0
-            && (!record.is_comment || records.last().is_none_or(|last: &Record| last.is_comment));
+            && (!record.fields.is_comment()
+                || records.last().is_none_or(|last: &Record| last.fields.is_comment()));
         records.extend((is_closed && is_wanted).then_some(record));
     }
     records
@@ -191,6 +195,8 @@ fn find_decimal(
                 )
                 .at(line)
                 .fixed_by(Remedy::Decimal)),
+                // With no mark, a cell such as 1,234 is reported where it is read.
+                None if cells().any(|cell| cell.1.contains(&b',') && is_number(cell.1)) => Ok(None),
                 None => Ok(Some(Decimal::Comma)),
             }
         }

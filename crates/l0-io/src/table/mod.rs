@@ -16,7 +16,8 @@ use self::layout::Layout;
 use self::rows::Rows;
 use crate::grid::Grid;
 use crate::lines::{Lines, decode};
-use crate::{Error, Result};
+use crate::words::words;
+use crate::{Error, Remedy, Result};
 
 /// What the user has said about a table. The rest is detected.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,7 +42,17 @@ pub(crate) fn read(mut lines: Lines<'_>, mut dialect: Dialect) -> Result<Grid> {
     if lines.source.is_sheet {
         (dialect.separator, dialect.decimal) = (Some(b','), Some(Decimal::Point));
     }
-    let sample = lines.sample()?;
+    let (sample, most) = (lines.sample()?, lines.source.limits.declared);
+    let cells = |line: &[u8]| {
+        words(line).count().max(line.iter().filter(|byte| b",;|\t".contains(byte)).count())
+    };
+    if let Some((line, _)) = sample.iter().find(|(_, line)| line.len() > most && cells(line) > most)
+    {
+        return Err(lines
+            .error(format!("has over {most} columns"))
+            .at(*line)
+            .fixed_by(Remedy::Declared));
+    }
     let Layout { separator, first_data_line, columns, decimal, mut warnings } =
         Layout::detect(lines.name(), &sample, dialect)?;
     warnings.splice(0..0, std::mem::take(&mut lines.source.warnings));

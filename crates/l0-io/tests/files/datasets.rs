@@ -96,6 +96,9 @@ fn tables_as_people_save_them() {
     ] {
         assert_clean(text, ["a", "b"]);
     }
+    assert_clean(",a,b,y\n7,1.5,-2,10\n7,0,1234.25,20\n2,3,0.5,30\n", ["a", "b"]);
+    assert_clean(CLEAN.replace("a,", "#,"), ["#", "b"]);
+    assert_clean(CLEAN.replace("a,", "\"#\","), ["#", "b"]);
     assert_clean(&CLEAN[6..], ["1", "2"]);
     assert_clean(CLEAN.replace("a,b,y", "\"7\",\"8\",\"9\""), ["7", "8"]);
     assert_clean(CLEAN.replace("a,b", "\"a,\"\"1\"\"\",b c"), ["a,\"1\"", "b c"]);
@@ -208,6 +211,10 @@ fn faults_name_their_place() {
             CLEAN.replace("1.5", "1.5x").into(),
             "data, line 2: row 1, column \"a\": \"1.5x\" is not a number",
         ),
+        (
+            format!("{CLEAN}4,5,6\n7,8,9\n").replace("1.5", "about 1.5").into(),
+            "data, line 2: row 1, column \"a\": \"about 1.5\" is not a number",
+        ),
         (CLEAN.replace(",20", "").into(), "data, line 3: has 2 cells, but the table has 3 columns"),
         (CLEAN.replace(",10", ",10,4").into(), "data, line 2: has 4 cells"),
         (
@@ -223,6 +230,10 @@ fn faults_name_their_place() {
         (
             b"a;y\n1.200;1\n950;2\n".to_vec(),
             "data, line 2: \"1.200\" may be a fraction or thousands",
+        ),
+        (
+            b"a;y\n950;1\n1,050;2\n".to_vec(),
+            "data, line 3: \"1,050\" in column \"a\" may be a fraction",
         ),
         (b"1 1:2\n0 3:1 3:2\n".to_vec(), "data, line 2: feature 3 is given twice"),
         (b"1 1:2\n0 3:\n".to_vec(), "data, line 2: feature 3 is missing"),

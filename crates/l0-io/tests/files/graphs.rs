@@ -243,3 +243,9 @@ fn depth_and_opacity_survive_writing() {
         assert_eq!((again.samples(), again.pixels()[1][3]), (samples, 0));
     }
 }
+
+#[test]
+fn networkx_weights_are_read() {
+    let named = read("a b {'weight': 2.5}\nb c {'weight': 1}\n").unwrap();
+    assert_eq!(named.graph().edges().collect::<Vec<_>>(), [(0, 1, 2.5), (1, 2, 1.0)]);
+}

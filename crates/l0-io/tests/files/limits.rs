@@ -32,14 +32,14 @@ fn a_header_alone_allocates_nothing() {
         NamedQubo::read(raised(b"p qubo 0 1000000000000 1 0\n0 0 1\n", |_| ()), None),
         Remedy::Declared,
     );
-    let text = b"*Vertices 1000009\n*Edges\n1 2\n";
+    let text = b"*Vertices 2000009\n*Edges\n1 2\n";
     assert_eq!(
         GraphReader::new()
             .read(raised(text, |limits| limits.declared *= 2))
             .unwrap()
             .graph()
             .nodes(),
-        1_000_009
+        2_000_009
     );
 }
 

@@ -214,7 +214,12 @@ fn short_years_and_counted_days_give_the_order() {
 fn a_download_gives_its_closing_prices() {
     let by_kind = "Price,Close,Close,Volume,Volume\nTicker,A,7203,A,7203\nDate,,,,\n2024-01-02,1,2,50,60\n2024-01-03,3,4,70,80\n";
     let by_ticker = "Ticker,A,A,7203,7203\nPrice,Close,Adj Close,Close,Adj Close\nDate,,,,\n2024-01-02,9,1,9,2\n2024-01-03,9,3,9,4\n";
-    for text in [by_kind, by_ticker] {
+    let unnamed =
+        l0_io::SeriesReader::new().read(Input::stream("m", &b",0\n0,100\n1,101\n2,7\n"[..]));
+    assert_eq!(unnamed.unwrap().values, [100.0, 101.0, 7.0]);
+    for text in
+        [by_kind, by_ticker, &by_kind.replace("Close,Close,Volume,Volume", "Close,,Volume,")]
+    {
         let market = MarketReader::new().read(Input::stream("m", text.as_bytes())).unwrap();
         assert!(
             market.names == ["A", "7203"]

@@ -3,6 +3,7 @@
 //! Most columns go into the normal matrix. A few dense ones would fill it, so they keep their unknowns, in a small dense
 //! system of their own. Refinement then takes out what rounding and the shift of the diagonal left.
 
+use l0_core::Control;
 use l0_core::design::multiply;
 use l0_core::faer::{Mat, MatMut};
 use l0_core::kernels::{axpy, dot};
@@ -97,16 +98,16 @@ impl<'a> Newton<'a> {
     }
 
     /// For the present curvatures, each raised by `damping`. False on NaN.
-    pub(super) fn factor(&mut self, damping: f64) -> bool {
+    pub(super) fn factor(&mut self, damping: f64, control: &Control) -> bool {
         self.weights
             .iter_mut()
             .zip(&self.curvatures)
             .for_each(|(weight, curvature)| *weight = (curvature + damping).recip());
         let Some(sparse) = &self.sparse else {
-            return self.normal.factor(self.matrix, &self.weights, 0.0);
+            return self.normal.factor(self.matrix, &self.weights, 0.0, control);
         };
         // Without its dense columns the normal matrix may be singular where the whole is not.
-        if !self.normal.factor(sparse, &self.weights, 1e-9) {
+        if !self.normal.factor(sparse, &self.weights, 1e-9, control) {
             return false;
         }
         self.solved_border.copy_from(&self.border);

@@ -3,6 +3,10 @@
 //! It is scaled to a unit diagonal. A pivot that rounding has swallowed marks a dependent row, and is made huge, which
 //! gives that row a zero in every solution.
 
+use std::sync::mpsc;
+use std::time::Duration;
+
+use l0_core::Control;
 use l0_core::faer::dyn_stack::{MemBuffer, MemStack};
 use l0_core::faer::linalg::cholesky::ldlt;
 use l0_core::faer::linalg::cholesky::ldlt::factor::LdltRegularization;
@@ -101,6 +105,8 @@ pub(super) enum Normal {
     Sparse(Box<SparseFactor>),
     /// With room for a block of weighted columns.
     Dense(DenseFactor, Mat<f64>),
+    /// After a stop. Every solution is then zero.
+    Abandoned,
 }
 
 impl Normal {
@@ -173,15 +179,52 @@ impl Normal {
             Self::Sparse(sparse) => {
                 sparse.factor.len() as f64 / (4 * columns.height() + columns.stored()) as f64
             }
-            Self::Dense(..) => columns.height() as f64 / 20.0,
+            Self::Dense(..) | Self::Abandoned => columns.height() as f64 / 20.0,
         }
     }
 
-    /// Factors `AΘAᵀ + shift · I`. False on NaN.
-    pub(super) fn factor(&mut self, columns: &Columns, weights: &[f64], shift: f64) -> bool {
+    /// Factors `AΘAᵀ + shift · I`. False on NaN, or if `control` stops a long factorization.
+    ///
+    /// `faer` cannot be interrupted, so a long one gets a thread of its own, which a stopped run leaves to finish.
+    pub(super) fn factor(
+        &mut self,
+        columns: &Columns,
+        weights: &[f64],
+        shift: f64,
+        control: &Control,
+    ) -> bool {
+        let work = match self {
+            Self::Sparse(sparse) => (sparse.factor.len() as f64).powi(2) / columns.height() as f64,
+            Self::Dense(..) => (columns.height() as f64).powi(2) * columns.width() as f64,
+            Self::Abandoned => return false,
+        };
+        if work < 2e9 {
+            return self.factor_here(columns, weights, shift);
+        }
+        let (mut own, (sender, receiver)) =
+            (std::mem::replace(self, Self::Abandoned), mpsc::channel());
+        let (columns, weights) = (columns.clone(), weights.to_vec());
+        let factor = move || drop(sender.send((own.factor_here(&columns, &weights, shift), own)));
+        let is_running =
+            control.stopped().is_none() && std::thread::Builder::new().spawn(factor).is_ok();
+        while is_running && control.stopped().is_none() {
+            match receiver.recv_timeout(Duration::from_millis(10)) {
+                Ok((is_sound, own)) => {
+                    *self = own;
+                    return is_sound;
+                }
+                Err(mpsc::RecvTimeoutError::Timeout) => {}
+                Err(mpsc::RecvTimeoutError::Disconnected) => break,
+            }
+        }
+        false
+    }
+
+    fn factor_here(&mut self, columns: &Columns, weights: &[f64], shift: f64) -> bool {
         let (dense, block) = match self {
             Self::Sparse(sparse) => return sparse.factor(columns, weights, shift),
             Self::Dense(dense, block) => (dense, block),
+            Self::Abandoned => return false,
         };
         dense.matrix.fill(0.0);
         dense.matrix.diagonal_mut().fill(shift);
@@ -212,6 +255,7 @@ impl Normal {
 
     pub(super) fn solve(&mut self, mut right: MatMut<'_, f64>) {
         match self {
+            Self::Abandoned => right.fill(0.0),
             Self::Dense(dense, _) => dense.solve(right),
             Self::Sparse(sparse) => {
                 scale_rows(right.as_mut(), &sparse.scales);

@@ -114,7 +114,9 @@ impl<'a> Path<'a> {
             }
             iterations += 1;
         };
-        let status = if least_error <= ACCEPTABLE { Status::Optimal } else { status };
+        let stop = self.settings.control.stopped().filter(|_| status == Status::NumericalFailure);
+        let status =
+            if least_error <= ACCEPTABLE { Status::Optimal } else { stop.unwrap_or(status) };
         let x = Some(self.form.point(model, &best.x))
             .filter(|x| status == Status::Optimal || model.primal_violation(x) <= 1e-7);
         Answer { x: x.unwrap_or_default(), y: best.y, ..Answer::empty(status, iterations) }
@@ -127,7 +129,7 @@ impl<'a> Path<'a> {
             form.ranges.iter().map(|range| 0.0_f64.clamp(range.0, range.1)).collect();
         let (mut dual, falls) =
             (Step::default(), form.costs.iter().map(|cost| -cost).collect::<Vec<_>>());
-        self.newton.factor(0.0);
+        self.newton.factor(0.0, self.settings.control);
         self.newton.solve(&nearest, &form.right, 1e-6, &mut point.main);
         self.newton.solve(&falls, &vec![0.0; form.right.len()], 1e-6, &mut dual);
         point.main.y = dual.y;
@@ -290,7 +292,8 @@ impl<'a> Path<'a> {
         let (mut best, mut damping) =
             ((f64::INFINITY, self.damping), (0.1 * self.damping).max(LEAST_DAMPING));
         for _ in 0..4 {
-            let lengths = self.newton.factor(damping).then(|| self.solve())?;
+            let lengths =
+                self.newton.factor(damping, self.settings.control).then(|| self.solve())?;
             if self.inaccuracy <= enough || self.settings.control.stopped().is_some() {
                 self.damping = damping;
                 return Some(lengths);
@@ -299,7 +302,7 @@ impl<'a> Path<'a> {
             damping *= 100.0;
         }
         self.damping = best.1;
-        self.newton.factor(self.damping).then(|| self.solve())
+        self.newton.factor(self.damping, self.settings.control).then(|| self.solve())
     }
 
     /// Sets each wanted change from the gap, the price, and the product of their changes in the last direction.

@@ -72,6 +72,9 @@ impl Units {
 
 /// The number of nonzeros under a plain ℓ1 penalty, unless the run must end.
 fn solve_l1(step: &mut XStep<'_>, weight: f64) -> Result<Option<usize>> {
+    if step.control.stopped().is_some() {
+        return Ok(None);
+    }
     step.penalty.set_weights(|_| weight);
     let ending = step.solve_loosely(0.0)?;
     Ok(ending.is_none().then(|| step.image.iter().filter(|&&value| value != 0.0).count()))

@@ -1,7 +1,8 @@
 """What users pass, as the arrays that the native module takes. Nothing is copied that already has the layout."""
 
+import contextlib
 import operator
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -58,9 +59,31 @@ def aligned(value: Any) -> Any:  # noqa: ANN401
 
 def ranges(name: str, lower: ArrayLike | None, upper: ArrayLike | None) -> Ranges:
     """`None` is no limit."""
-    ends = np.broadcast_arrays(-np.inf if lower is None else lower, np.inf if upper is None else upper)
+    filled = ((np.asarray(end), none) for end, none in ((lower, -np.inf), (upper, np.inf)))
+    ends = np.broadcast_arrays(*(np.where(end == None, none, end) for end, none in filled))  # noqa: E711
     low, high = (vector(name, np.atleast_1d(end)) for end in ends)
     return (float(low[0]), float(high[0])) if ends[0].ndim == 0 else (low, high)
+
+
+def by_name(values: Any, names: Sequence[Hashable], default: object = None) -> Any:  # noqa: ANN401
+    """A mapping or a series, in the order of `names`. A series with no names of its own, and all else, stays
+    as it is.
+    """
+    is_series = hasattr(values, "iloc") and (
+        list(values.index) != list(range(len(values))) or set(values.index) == set(names)
+    )
+    if not (is_series or isinstance(values, Mapping)):
+        return values
+    given = dict(values.items())
+    if unknown := given.keys() - set(names):
+        raise ValueError(f"there is nothing named {unknown.pop()!r}")
+    return [given.get(name, default) for name in names]
+
+
+def square(data: MatrixLike) -> MatrixLike:
+    """A frame whose rows are named as its columns are, with both in one order."""
+    is_named = hasattr(data, "columns") and set(data.index) == set(data.columns)
+    return data.loc[data.columns] if is_named else data
 
 
 def count(name: str, value: Any) -> int:  # noqa: ANN401
@@ -81,6 +104,12 @@ def position(names: Sequence[Hashable], name: Hashable) -> int:
 def by_date(data: MatrixLike) -> MatrixLike:
     """A frame or series with dates for its index, oldest first. Anything else is left as it is."""
     index = getattr(data, "index", None)
+    if index is not None and getattr(index, "inferred_type", None) == "string":
+        # Only dates that begin with their year can be read in one way alone.
+        with contextlib.suppress(ValueError):
+            if all(label[4:5] == "-" for label in index):
+                order = np.array([label[:19] for label in index], dtype="datetime64[s]").argsort()
+                return data.iloc[order] if index.is_unique else data
     if index is None or getattr(index, "inferred_type", None) not in ("datetime64", "datetime", "date", "period"):
         return data
     if index.has_duplicates or index.hasnans:

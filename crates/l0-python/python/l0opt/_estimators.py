@@ -13,15 +13,15 @@ class BestSubsetRegressor(Regressor):
     """A linear model of at most `k` features, which also selects them in a pipeline.
 
     The parameters mean what the flags of `l0 fit` do. `lower` and `upper` may have an entry for each feature, `keep`
-    lists columns by name or position, and `groups` has a label for each. With a `penalty`, `k` still limits the
-    features.
+    lists columns by name or position, and `groups` has a label for each. By default `k` is 5, or with a `penalty` no
+    limit.
 
     Fitting sets `coef_`, `intercept_`, `support_` (a mask), `objective_`, `status_`, `bound_` and `gap_`.
     """
 
     def __init__(
         self,
-        k: int = 5,
+        k: int | None = None,
         *,
         penalty: float | None = None,
         loss: Literal["squared", "dantzig"] = "squared",
@@ -52,7 +52,7 @@ class BestSubsetClassifier(Classifier):
 
     def __init__(
         self,
-        k: int = 5,
+        k: int | None = None,
         *,
         penalty: float | None = None,
         loss: Literal["logistic", "hinge"] = "logistic",

@@ -18,7 +18,19 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from . import _l0
-from ._arrays import MatrixLike, NativeMatrix, Vector, aligned, count, indices, matrix, position, ranges, vector
+from ._arrays import (
+    MatrixLike,
+    NativeMatrix,
+    Vector,
+    aligned,
+    by_name,
+    count,
+    indices,
+    matrix,
+    position,
+    ranges,
+    vector,
+)
 from ._results import Fit, warn_of_limits
 
 Split: TypeAlias = tuple[ArrayLike, ArrayLike]
@@ -51,7 +63,7 @@ class Problem:
 
 
 class Subset(SelectorMixin, BaseEstimator):  # type: ignore[misc]
-    k: int | range
+    k: int | range | None
     loss: str
     keep: Sequence[int | str] | None
     groups: Sequence[Hashable] | None
@@ -80,7 +92,9 @@ class Subset(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         return vector("y", y)
 
     def _sizes(self) -> tuple[int, int]:
-        return count("k", self.k), count("k", self.k)
+        default = 5 if self.penalty is None else self.n_features_in_
+        k = count("k", default if self.k is None else self.k)
+        return k, k
 
     def _problem(self, X: MatrixLike, y: ArrayLike, sample_weight: ArrayLike | None) -> Problem:
         self.__dict__.pop("coef_", None)
@@ -88,10 +102,12 @@ class Subset(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             raise ValueError(f"loss is {self.loss!r}, but must be one of {', '.join(self._losses)}")
         # The solver checks every entry as it scales them, which saves a pass.
         X, target = validate_data(self, X, y, accept_sparse="csc", dtype=np.float64, ensure_all_finite=False)
-        names = list(getattr(self, "feature_names_in_", range(X.shape[1]))) if self.keep is not None else []
-        kept = [self.keep] if isinstance(self.keep, str) else [] if self.keep is None else self.keep
+        names: Sequence[Hashable] = getattr(self, "feature_names_in_", range(X.shape[1]))
+        kept: Any = [self.keep] if isinstance(self.keep, str) else [] if self.keep is None else self.keep
+        kept = [names[place] for place in np.flatnonzero(kept).tolist()] if np.asarray(kept).dtype == bool else kept
         numbers: dict[Hashable, int] = {}
-        groups = [] if self.groups is None else [numbers.setdefault(label, len(numbers)) for label in self.groups]
+        labels = [] if self.groups is None else by_name(self.groups, names)
+        groups = [numbers.setdefault(object() if label is None else label, len(numbers)) for label in labels]
         weights = (
             None
             if sample_weight is None
@@ -102,10 +118,11 @@ class Subset(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         if weights is not None and not weights.any():
             raise ValueError("every sample weight is zero")
         options = {name: value for name, value in self.get_params(deep=False).items() if name not in NOT_PASSED}
+        options.update(threads=None if self.threads == -1 else self.threads)
         options.update(
             intercept=self.fit_intercept,
-            keep=[position(names, name) for name in kept],
-            bounds=ranges("the bounds", self.lower, self.upper),
+            keep=[position(list(names), name) for name in kept],
+            bounds=ranges("the bounds", by_name(self.lower, names), by_name(self.upper, names)),
         )
         return Problem((matrix("X", X), self._target(target), weights, groups), *self._sizes(), options)
 

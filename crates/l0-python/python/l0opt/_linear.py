@@ -2,10 +2,11 @@
 
 from typing import Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _l0
-from ._arrays import MatrixLike, matrix, ranges, vector
+from ._arrays import MatrixLike, by_name, matrix, ranges, vector
 from ._options import Options, SearchOptions
 from ._results import LpSolution, Solution, checked
 
@@ -25,7 +26,9 @@ def lp(
     """The least `costs @ x` with `row_lower <= a @ x <= row_upper` and `lower <= x <= upper`. `None` is no limit."""
     rows, bounds = ranges("the rows' limits", row_lower, row_upper), ranges("the bounds", lower, upper)
     settings = {"maximize": maximize, "presolve": presolve, **options}
-    return checked(LpSolution(**_l0.lp(vector("costs", costs), matrix("a", a), rows, bounds, settings)))
+    return checked(
+        LpSolution(**_l0.lp(vector("costs", costs), matrix("a", a), rows, bounds, settings), maximize=maximize)
+    )
 
 
 def sparsest(
@@ -48,7 +51,11 @@ def sparsest(
         "reweighting": reweighting,
         "offset": offset,
     }
-    found = _l0.sparsest(matrix("a", a), vector("b", b), {**settings, **options})
+    found = _l0.sparsest(
+        matrix("a", a),
+        vector("b", by_name(b, list(a.index), np.nan) if hasattr(a, "columns") else b),
+        {**settings, **options},
+    )
     if hasattr(a, "columns"):
         found["support"] = list(a.columns[found["support"]])
     return checked(Solution(**found))

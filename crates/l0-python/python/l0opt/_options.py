@@ -24,3 +24,4 @@ class SearchOptions(Options, total=False):
 
 class GraphOptions(SearchOptions, total=False):
     merge: Literal["sum", "max"] | None
+    weight: str | None

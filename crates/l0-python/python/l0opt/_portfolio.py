@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _l0
-from ._arrays import MatrixLike, by_date, dense, position, vector
+from ._arrays import MatrixLike, by_date, by_name, dense, position, square, vector
 from ._options import SearchOptions
 from ._results import Allocation, checked, warn_of_limits
 
@@ -33,10 +33,12 @@ class PortfolioOptions(SearchOptions, total=False):
 
 
 def solve(data: MatrixLike, options: dict[str, Any]) -> list[Allocation]:
-    kind, data = options.pop("input", "prices"), by_date(data)
-    if kind == "covariance" and hasattr(data, "columns") and set(data.index) == set(data.columns):
-        data = data.loc[data.columns]
+    kind = options.pop("input", "prices")
+    data = square(data) if kind == "covariance" else by_date(data)
     values = dense("data", data, 2)
+    # Returns that were computed from prices begin with an empty row.
+    if kind == "returns" and np.isnan(values[:1]).all():
+        values = dense("data", values[1:], 2)
     names = list(getattr(data, "columns", range(values.shape[1])))
     if len(set(names)) < len(names):
         raise ValueError("two assets have the same name")
@@ -44,7 +46,7 @@ def solve(data: MatrixLike, options: dict[str, Any]) -> list[Allocation]:
         if kind != "covariance":
             raise ValueError('means go with input="covariance"')
         options["means"] = vector(
-            "means", means.reindex(names) if hasattr(means, "reindex") and hasattr(data, "columns") else means
+            "means", by_name(means, names, np.nan) if hasattr(data, "columns") else means
         ).tolist()
     elif kind == "covariance" and (options.get("min_return") is not None or "points" in options):
         raise ValueError("a required return or a frontier needs the means beside the covariance")
@@ -61,9 +63,10 @@ def solve(data: MatrixLike, options: dict[str, Any]) -> list[Allocation]:
         )
         for terms, low, high in options.pop("constraints", ())
     ]
+    unknown = {"expected_return": np.nan} if kind == "covariance" and means is None else {}
     return [
         Allocation(
-            **found,
+            **(found | unknown),
             holdings={names[asset]: float(found["weights"][asset]) for asset in np.flatnonzero(found["weights"])},
         )
         for found in _l0.portfolio(values, kind, rows, options)

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -50,9 +50,11 @@ class Result:
     bound: float | None = None
     """A proved bound on the optimum, if there is one."""
     gap: float | None = None
+    maximize: bool = field(default=False, repr=False)
+    """Whether a higher objective is better."""
 
     def __repr__(self) -> str:
-        values = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "nodes"}
+        values = {own.name: getattr(self, own.name) for own in fields(self) if own.repr}
         parts = [f"{name}={_shown(value)}" for name, value in values.items() if value is not None]
         return f"{type(self).__name__}({', '.join(parts)})"
 
@@ -89,13 +91,14 @@ class Labelling(Result):
     """A label for each node, variable or pixel."""
 
     labels: NDArray[np.intp]
-    nodes: Sequence[Hashable]
+    nodes: Sequence[Hashable] = field(repr=False)
     """The names of what is labelled, in the order of `labels.ravel()`."""
+    _fewest_groups: int = field(default=2, repr=False)
 
     @property
     def groups(self) -> list[set[Hashable]]:
         """The nodes with label 0, those with label 1, and so on."""
-        groups: list[set[Hashable]] = [set() for _ in range(self.labels.max(initial=0) + 1)]
+        groups: list[set[Hashable]] = [set() for _ in range(max(self._fewest_groups, self.labels.max() + 1))]
         for node, label in zip(self.nodes, self.labels.flat, strict=True):
             groups[label].add(node)
         return groups

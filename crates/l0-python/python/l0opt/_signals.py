@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _l0
-from ._arrays import by_date, vector
+from ._arrays import by_date, count, vector
 from ._graphs import labelling
 from ._options import Effort, Options, SearchOptions
 from ._results import Labelling, Restoration, TrendFit, checked
@@ -15,7 +15,7 @@ from ._results import Labelling, Restoration, TrendFit, checked
 def trend(series: ArrayLike, k: int, *, degree: int = 1, **options: Unpack[SearchOptions]) -> TrendFit:
     """The nearest steps (degree 0), lines (1) or parabolas (2) with at most `k` knots. Dates are put in order."""
     ordered = by_date(series)
-    found = _l0.trend(vector("series", ordered), {"k": k, "degree": degree, **options})
+    found = _l0.trend(vector("series", ordered), {"k": count("k", k), "degree": degree, **options})
     dates = list(ordered.index[found["knots"]]) if hasattr(ordered, "iloc") else None
     return checked(TrendFit(**found, dates=dates))
 

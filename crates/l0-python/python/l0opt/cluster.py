@@ -22,7 +22,7 @@ try:
 except ImportError as error:
     raise ImportError('l0opt.cluster needs Dask: pip install "l0opt[dask]"') from error
 
-from . import _graphs, _portfolio
+from . import _portfolio
 from ._arrays import MatrixLike, by_date, count
 from ._estimators import BestSubsetRegressor
 from ._fitting import Problem, Subset, Validated
@@ -35,7 +35,6 @@ __all__ = ["fit", "fit_tall", "frontier", "restarts", "rolling"]
 Cluster: TypeAlias = Any
 T = TypeVar("T")
 E = TypeVar("E", bound=Subset)
-_GREATEST = (_graphs.maxcut, _graphs.densest, _graphs.communities)
 
 
 def _compute(cluster: Cluster, tasks: Sequence[Any]) -> list[Any]:
@@ -71,7 +70,7 @@ def restarts(
 ) -> R:
     """The best result of a function such as `l0opt.maxcut` over these seeds. A tie goes to the earlier seed."""
     results: list[R] = _map(cluster, _restart, (task, arguments, options), seeds)
-    sign = -1 if task in _GREATEST or options.get("maximize") else 1
+    sign = -1 if any(result.maximize for result in results) else 1
     return checked(min(results, key=lambda result: np.nan_to_num(sign * result.objective, nan=np.inf)))
 
 
@@ -89,6 +88,8 @@ def fit(
     cluster: Cluster,
 ) -> E:
     """Fits the estimator. One that cross-validates spreads its folds; any other keeps the best fit over `seeds`."""
+    if not isinstance(estimator, Subset):
+        raise ValueError("this fits l0opt's own estimators, not a pipeline or another kind")
     problem = estimator._problem(X, y, sample_weight)
     if isinstance(estimator, Validated):
         if seeds is not None:
@@ -156,8 +157,12 @@ def rolling(
 
 
 def _moments(X: MatrixLike, y: MatrixLike, weights: MatrixLike | None, cluster: Cluster) -> Moments:
-    X = dask.array.asarray(X)
-    columns = [dask.array.asarray(column) for column in (y, weights) if column is not None]
+    X = dask.array.asarray(X.to_numpy() if hasattr(X, "to_numpy") else X)
+    columns = [
+        dask.array.asarray(np.asarray(column) if hasattr(column, "to_numpy") else column)
+        for column in (y, weights)
+        if column is not None
+    ]
     if X.ndim != 2 or np.isnan(X.shape).any() or any(column.shape != X.shape[:1] for column in columns):
         raise ValueError(
             "X must have two dimensions of known size, and y and the weights an entry for each of its rows"
