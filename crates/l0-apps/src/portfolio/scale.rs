@@ -34,8 +34,13 @@ impl Scaled {
         for row in &task.rows {
             match row.terms[..] {
                 // A limit on one asset that zero meets only narrows its sizes, and the search is quicker without the row.
+                // Shrinkage depends on every asset, so then none may be left out.
                 [(asset, factor)]
-                    if row.limits.0 <= 0.0 && row.limits.1 >= 0.0 && factor != 0.0 =>
+                    if !(task.shrink
+                        && (row.limits.0 == 0.0 || row.limits.1 == 0.0 || long.0 > 0.0))
+                        && row.limits.0 <= 0.0
+                        && row.limits.1 >= 0.0
+                        && factor != 0.0 =>
                 {
                     let ends = [row.limits.0 / factor, row.limits.1 / factor];
                     let (least, most) = (ends[0].min(ends[1]), ends[0].max(ends[1]));

@@ -94,9 +94,7 @@ impl<'a> Solution<'a> {
                 .then(|| data.values.nrows() - usize::from(data.input == MarketInput::Prices)),
             benchmark: data.benchmark.map(|column| data.names[column].as_str()),
             shrinkage: first.shrinkage(),
-            nodes: arguments
-                .proving
-                .certify
+            nodes: (arguments.proving.certify && first.infeasibility().is_none())
                 .then(|| answers.iter().filter_map(Allocation::nodes).sum()),
             reason: (!first.is_feasible()).then(|| {
                 first.infeasibility().map_or(unproved.to_owned(), |reason| reason.to_string())

@@ -1,5 +1,6 @@
 //! A loss of a linear predictor with a ridge, over a box: `Σᵢ loss(zᵢ·x + b, yᵢ) + Σⱼ ridgeⱼ xⱼ² / 2`.
 
+mod combinations;
 mod expansion;
 mod kinked;
 mod newton;

@@ -142,7 +142,7 @@ pub(super) fn name_columns(
     width: usize,
 ) -> std::result::Result<Vec<Column>, String> {
     let mut names = header_names(header);
-    if header.get(0) == b"#" && header.len() == width {
+    if header.get(0) == b"#" && header.len() == width && names.len() < width {
         names.insert(0, "#".to_owned());
     }
     let filled = rows

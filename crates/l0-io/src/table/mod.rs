@@ -95,7 +95,8 @@ pub(crate) fn read(mut lines: Lines<'_>, mut dialect: Dialect) -> Result<Grid> {
 
 /// Whether a line begins with a `#` that is neither a spreadsheet's error nor the name of a first column.
 fn is_comment(line: &[u8]) -> bool {
-    if !line.trim_ascii_start().starts_with(b"#") {
+    // A leading tab may end an empty cell.
+    if line.iter().find(|&&byte| byte != b' ') != Some(&b'#') {
         return false;
     }
     let first =

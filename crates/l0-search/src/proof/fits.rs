@@ -142,6 +142,18 @@ impl Subject for Fits<'_> {
         is_sure
     }
 
+    fn combinations(
+        &self,
+        basis: &[usize],
+        others: &[usize],
+        visit: &mut Visit<'_>,
+    ) -> Option<Vec<Vec<usize>>> {
+        visit.work += ((4 * self.model.design().rows() + 500)
+            * (basis.len() + others.len())
+            * (basis.len() + 1)) as f64;
+        self.model.combinations(basis, others, visit.control)
+    }
+
     fn expansion(
         &self,
         columns: &[usize],

@@ -1,8 +1,10 @@
 //! The last three levels of a subset search, enumerated with vector instructions, and the rules for rounding.
 //!
 //! Every Hessian has a little taken off its unit diagonal, more than rounding adds, so computed values err on the low
-//! side. A variable with almost no curvature left is *dependent*. If it has no slope either, it gains nothing. If it
-//! has, its gain cannot be told, and each support with it is settled on its own.
+//! side. A variable with almost no curvature left may gain nothing or a great deal, and the Hessian cannot tell which.
+//! Only if the data shows it to be a combination of the others does it count as nothing. Otherwise there is no bound.
+
+use std::cell::RefCell;
 
 use l0_core::kernels::{PADDING, Pairs, axpy, pair_surplus, swap_surplus};
 
@@ -21,62 +23,36 @@ pub(super) fn shaded(diagonal: f64) -> f64 {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Prefix {
     pub(super) value: f64,
-    /// The size of the slopes at zero.
-    unit: f64,
-    /// The largest reciprocal of a pivot, which is about how much rounding has grown.
-    growth: f64,
     has_dependent: bool,
 }
 
 impl Prefix {
     pub(super) fn new(constant: f64) -> Self {
+        Self { value: constant - SHADE * constant.abs(), has_dependent: false }
+    }
+
+    /// With one more variable, and the reciprocal of its pivot. `None` if it has almost no curvature.
+    pub(super) fn joined(self, slope: f64, curvature: f64) -> Option<(Self, f64)> {
+        let inverse = curvature.recip();
+        (curvature > DEPENDENT).then_some((
+            Self { value: self.value - 0.5 * slope * slope * inverse, ..self },
+            inverse,
+        ))
+    }
+
+    /// With more variables of almost no curvature.
+    pub(super) fn with_flat(self, are_combinations: bool) -> Self {
         Self {
-            value: constant - SHADE * constant.abs(),
-            unit: (2.0 * constant.abs()).sqrt(),
-            growth: 1.0,
-            has_dependent: false,
+            value: if are_combinations { self.value } else { f64::NEG_INFINITY },
+            has_dependent: true,
         }
-    }
-
-    /// With one more variable, and the reciprocal of its pivot, or 0 if it is dependent.
-    pub(super) fn joined(self, slope: f64, curvature: f64) -> (Self, f64) {
-        if curvature > DEPENDENT {
-            let inverse = curvature.recip();
-            return (
-                Self {
-                    value: self.value - 0.5 * slope * slope * inverse,
-                    growth: self.growth.max(inverse),
-                    ..self
-                },
-                inverse,
-            );
-        }
-        let noise = self.unit * (1e-11 + 30.0 * (SHADE * curvature.abs() * self.growth).sqrt());
-        (
-            Self {
-                value: if slope.abs() <= noise { self.value } else { f64::NEG_INFINITY },
-                has_dependent: true,
-                ..self
-            },
-            0.0,
-        )
-    }
-
-    pub(super) fn join_last(&mut self, ahead: &Triangle) -> f64 {
-        let last = ahead.size() - 1;
-        let (joined, inverse) = self.joined(ahead.vector[last], ahead.diagonal(last));
-        *self = joined;
-        inverse
-    }
-
-    pub(super) fn is_redundant(self, ahead: &Triangle, place: usize) -> bool {
-        ahead.diagonal(place) <= DEPENDENT
-            && self.joined(ahead.vector[place], ahead.diagonal(place)).0.value.is_finite()
     }
 }
 
 pub(super) struct Scan<'a> {
-    subject: &'a dyn Subject,
+    pub(super) subject: &'a dyn Subject,
+    /// Variables that are known to be combinations, each with what it is made of.
+    known: RefCell<Vec<(usize, Vec<usize>)>>,
     pub(super) held: Vec<usize>,
     penalty: f64,
     slopes: Vec<f64>,
@@ -88,12 +64,45 @@ impl<'a> Scan<'a> {
     pub(super) fn new(subject: &'a dyn Subject, held: Vec<usize>) -> Self {
         Self {
             subject,
+            known: RefCell::default(),
             held,
             penalty: subject.shape().penalty,
             slopes: Vec::new(),
             curvatures: Vec::new(),
             row: Vec::new(),
         }
+    }
+
+    /// Whether the last of `more` is a combination of the held variables and the rest of `more`.
+    pub(super) fn is_combination(&self, more: &[usize], visit: &mut Visit<'_>) -> bool {
+        const MOST_KNOWN: usize = 200;
+        let Some((&last, rest)) = more.split_last() else { return false };
+        let is_there = |member: &usize| self.held.contains(member) || rest.contains(member);
+        let mut known = self.known.borrow_mut();
+        if known.iter().any(|(variable, parts)| *variable == last && parts.iter().all(is_there)) {
+            return true;
+        }
+        let Some(parts) =
+            self.subject.combinations(&[&self.held[..], rest].concat(), &[last], visit)
+        else {
+            return false;
+        };
+        known.truncate(MOST_KNOWN);
+        known.extend(parts.into_iter().map(|parts| (last, parts)));
+        true
+    }
+
+    /// The fit with the last of `more` too, and the reciprocal of its pivot, or 0 if it has none.
+    pub(super) fn join(
+        &self,
+        prefix: Prefix,
+        more: &[usize],
+        [slope, curvature]: [f64; 2],
+        visit: &mut Visit<'_>,
+    ) -> (Prefix, f64) {
+        prefix.joined(slope, curvature).unwrap_or_else(|| {
+            (prefix.with_flat(prefix.value.is_finite() && self.is_combination(more, visit)), 0.0)
+        })
     }
 
     /// Twice the gain that `more` variables need to beat the best point.
@@ -113,12 +122,16 @@ impl<'a> Scan<'a> {
         if visit.closes(value) {
             return;
         }
-        let is_sure = visit.control.stopped().is_none()
+        let is_exact = visit.control.stopped().is_none()
             && self.subject.settle(&[&self.held[..], more].concat(), visit);
-        // A refit cannot vouch for itself on dependent variables, but it is right if they are dependent beyond doubt.
-        if !(is_sure
-            || (prefix.has_dependent && value.is_finite() && visit.control.stopped().is_none()))
-        {
+        // A refit cannot vouch for itself on combinations, though it is right. Near ones it can be wrong and not know,
+        // unless rows and sizes keep it small.
+        let is_sure = if value.is_finite() {
+            is_exact || prefix.has_dependent
+        } else {
+            is_exact && !self.subject.shape().rows.is_empty()
+        };
+        if !is_sure || visit.control.stopped().is_some() {
             visit.abandon(bound.max(value));
         }
     }
@@ -136,7 +149,7 @@ impl<'a> Scan<'a> {
         let (size, held) = (free.len() - usize::from(room == 3), self.held.len());
         let (pivot, mut inverse, mut shift) = (ahead.onwards(free.len() - 1), 0.0, 0.0);
         if room == 3 {
-            inverse = prefix.join_last(ahead);
+            (prefix, inverse) = self.join(prefix, &free[size..], ahead.pivot(size), visit);
             shift = ahead.vector[size] * inverse;
             self.held.push(free[size]);
             self.consider(&[], prefix, bound, visit);
@@ -152,9 +165,10 @@ impl<'a> Scan<'a> {
         let needed = self.needed(prefix, 1, visit);
         for (place, (&slope, &curvature)) in self.slopes.iter().zip(&self.curvatures).enumerate() {
             if slope * slope >= needed * curvature || curvature <= DEPENDENT {
+                let more = &free[place..=place];
                 self.consider(
-                    &free[place..=place],
-                    prefix.joined(slope, curvature).0,
+                    more,
+                    self.join(prefix, more, [slope, curvature], visit).0,
                     bound,
                     visit,
                 );
@@ -190,7 +204,8 @@ impl<'a> Scan<'a> {
     /// Covers the pairs of the last of `free` with each of the others.
     fn finish_row(&self, free: &[usize], prefix: Prefix, bound: f64, visit: &mut Visit<'_>) {
         let last = free.len() - 1;
-        let (prefix, inverse) = prefix.joined(self.slopes[last], self.curvatures[last]);
+        let (prefix, inverse) =
+            self.join(prefix, &free[last..], [self.slopes[last], self.curvatures[last]], visit);
         let (shift, needed) = (-self.slopes[last] * inverse, self.needed(prefix, 2, visit));
         if needed > 0.0
             && swap_surplus(
@@ -209,12 +224,8 @@ impl<'a> Scan<'a> {
                 self.slopes[place] + entry * shift,
                 self.curvatures[place] - entry * entry * inverse,
             );
-            self.consider(
-                &[free[last], free[place]],
-                prefix.joined(slope, curvature).0,
-                bound,
-                visit,
-            );
+            let more = &[free[last], free[place]];
+            self.consider(more, self.join(prefix, more, [slope, curvature], visit).0, bound, visit);
         }
     }
 }

@@ -13,7 +13,7 @@ use super::envelope::{Term, Use, best_few};
 use super::node::{Held, Node, Warm};
 use super::relaxation::Relaxation;
 use super::splitting::{Iterate, Splitting, support_value};
-use super::subject::{LEAST_RIDGE, Subject};
+use super::subject::Subject;
 use super::subsets::Subsets;
 use super::tree::Bounding;
 use super::visit::Visit;
@@ -34,11 +34,8 @@ impl<'a> Perspective<'a> {
 
     fn find_ridges(&self, visit: &mut Visit<'_>) -> Option<Vec<f64>> {
         let shape = self.subject.shape();
-        let mut ridges: Vec<f64> = shape
-            .ridges
-            .iter()
-            .map(|&ridge| if ridge > LEAST_RIDGE { ridge } else { 0.0 })
-            .collect();
+        let mut ridges: Vec<f64> =
+            (0..shape.ridges.len()).map(|variable| shape.ridge(variable)).collect();
         let columns = [&shape.kept[..], &shape.free].concat();
         if shape.is_quadratic && columns.len() <= shape.rank.min(LARGEST_FACTORED) {
             let mut hessian =

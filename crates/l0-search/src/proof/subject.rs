@@ -32,6 +32,17 @@ pub(super) trait Subject: Sync {
         visit: &mut Visit<'_>,
     ) -> Tangent;
 
+    /// For each of `others`, the members of `basis` that it is a combination of, to the rounding of the data itself.
+    /// `None` unless that holds for them all, so that they can add nothing.
+    fn combinations(
+        &self,
+        _basis: &[usize],
+        _others: &[usize],
+        _: &mut Visit<'_>,
+    ) -> Option<Vec<Vec<usize>>> {
+        None
+    }
+
     /// For a quadratic function: a quadratic that is not above it wherever the rows hold, and is close near the best
     /// known point.
     fn minorant(&self, columns: &[usize], visit: &mut Visit<'_>) -> Option<Quadratic> {
@@ -76,12 +87,16 @@ pub(super) struct Shape {
     pub(super) ceiling: f64,
 }
 
-/// A smaller ridge than this is lost in the rounding of the Hessian.
-pub(super) const LEAST_RIDGE: f64 = 1e-12;
-
 impl Shape {
     fn usable(&self) -> impl Iterator<Item = usize> {
         self.kept.iter().chain(&self.free).copied()
+    }
+
+    /// The ridge that a bound may count on. Below 1e-12 it would be lost in the rounding of a stored Hessian.
+    pub(super) fn ridge(&self, variable: usize) -> f64 {
+        Some(self.ridges[variable])
+            .filter(|&ridge| ridge > 1e-12 || !self.is_quadratic)
+            .unwrap_or(0.0)
     }
 
     /// The range that covers both sizes.
@@ -104,7 +119,7 @@ impl Shape {
     pub(super) fn is_strictly_bounded(&self) -> bool {
         self.usable().all(|variable| {
             let (low, high) = self.hull(variable);
-            self.ridges[variable] > LEAST_RIDGE || (high - low).is_finite()
+            self.ridge(variable) > 0.0 || (high - low).is_finite()
         })
     }
 

@@ -8,7 +8,7 @@ use super::LARGEST_FACTORED;
 use super::drops::Drops;
 use super::last_levels::{Prefix, Scan, shaded};
 use super::node::{Held, Node};
-use super::subject::{LEAST_RIDGE, Shape, Subject};
+use super::subject::{Shape, Subject};
 use super::tree::Bounding;
 use super::triangle::Triangle;
 use super::visit::Visit;
@@ -39,10 +39,14 @@ impl Level {
         }
     }
 
-    fn hold_last(&mut self) {
-        self.free.pop();
-        let inverse = self.prefix.join_last(&self.ahead);
+    /// The last variable joins those that `scan` holds.
+    fn hold_last(&mut self, scan: &mut Scan<'_>, visit: &mut Visit<'_>) {
+        let last = self.free.len() - 1;
+        let (prefix, inverse) =
+            scan.join(self.prefix, &self.free[last..], self.ahead.pivot(last), visit);
+        self.prefix = prefix;
         self.ahead.eliminate_last(inverse);
+        scan.held.extend(self.free.pop());
     }
 
     fn rule_out_last(&mut self) {
@@ -54,29 +58,33 @@ impl Level {
     }
 
     /// Becomes the child that holds the last variable of `parent`.
-    fn follow(&mut self, parent: &Self) {
+    fn follow(&mut self, parent: &Self, scan: &mut Scan<'_>, visit: &mut Visit<'_>) {
         self.free.clone_from(&parent.free);
         self.ahead.copy(&parent.ahead);
         (self.prefix, self.has_drops) = (parent.prefix, parent.has_drops);
-        self.hold_last();
+        self.hold_last(scan, visit);
         if self.has_drops {
             self.drops.follow(&parent.drops);
         }
     }
 
+    fn with(&self, place: usize) -> Option<Prefix> {
+        self.prefix
+            .joined(self.ahead.vector[place], self.ahead.diagonal(place))
+            .map(|joined| joined.0)
+    }
+
     fn most_gainful(&self) -> usize {
-        let gain = |place: usize| {
-            self.prefix.value
-                - self.prefix.joined(self.ahead.vector[place], self.ahead.diagonal(place)).0.value
-        };
+        let value = |place: usize| self.with(place).unwrap_or(self.prefix).value;
         (0..self.free.len())
-            .map(|place| (place, gain(place)))
-            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|place| (place, value(place)))
+            .min_by(|a, b| a.1.total_cmp(&b.1))
             .map_or(0, |best| best.0)
     }
 
-    /// The fit with every variable in, and one of them that depends on the others, by elimination with pivoting.
-    fn dependence(&self) -> (Prefix, usize) {
+    /// The fit with every variable in, by elimination with pivoting, and one of the least independent variables. A fit
+    /// below `useful` is not worth the check of its dependent variables.
+    fn whole_fit(&self, useful: f64, scan: &Scan<'_>, visit: &mut Visit<'_>) -> (Prefix, usize) {
         let (mut ahead, mut prefix) = (self.ahead.clone(), self.prefix);
         let mut places: Vec<usize> = (0..ahead.size()).collect();
         for last in (0..ahead.size()).rev() {
@@ -85,7 +93,16 @@ impl Level {
                 .unwrap_or(0);
             places.swap(place, last);
             ahead.put_last(place);
-            let inverse = prefix.join_last(&ahead);
+            let Some((joined, inverse)) = prefix.joined(ahead.vector[last], ahead.diagonal(last))
+            else {
+                let variables: Vec<usize> = places.iter().map(|&place| self.free[place]).collect();
+                let (flat, basis) =
+                    (&variables[..=last], [&scan.held[..], &variables[last + 1..]].concat());
+                let are_combinations = prefix.value >= useful
+                    && scan.subject.combinations(&basis, flat, visit).is_some();
+                return (prefix.with_flat(are_combinations), places[0]);
+            };
+            prefix = joined;
             ahead.eliminate_last(inverse);
         }
         (prefix, places[0])
@@ -106,9 +123,11 @@ impl Bounding for Subsets<'_> {
             _ => {}
         }
         let (before, is_root) = (visit.work, free.len() == shape.free.len());
-        let Some(mut level) = self.level(&held, free, visit) else { return visit.open.push(node) };
         let mut search =
-            Search { shape, scan: Scan::new(self.subject, held), visit, spare: Vec::new() };
+            Search { shape, scan: Scan::new(self.subject, Vec::new()), visit, spare: Vec::new() };
+        let Some(mut level) = search.first_level(&held, free) else {
+            return search.visit.open.push(node);
+        };
         let mut bound = node.bound;
         search.scan.consider(&[], level.prefix, bound, search.visit);
         let room = shape.room(search.scan.held.len(), 0.0, search.visit.best.value);
@@ -122,11 +141,19 @@ impl Bounding for Subsets<'_> {
     }
 }
 
-impl Subsets<'_> {
+struct Search<'s, 'a> {
+    shape: &'s Shape,
+    scan: Scan<'s>,
+    visit: &'s mut Visit<'a>,
+    spare: Vec<Level>,
+}
+
+impl Search<'_, '_> {
     /// In units where the diagonal is 1. `None` if the run stops first.
-    fn level(&self, held: &[usize], free: Vec<usize>, visit: &mut Visit<'_>) -> Option<Level> {
+    fn first_level(&mut self, held: &[usize], free: Vec<usize>) -> Option<Level> {
+        let Self { scan, visit, .. } = self;
         let columns = [&free[..], held].concat();
-        let quadratic = self.subject.minorant(&columns, visit)?;
+        let quadratic = scan.subject.minorant(&columns, visit)?;
         let scale = |place: usize| {
             Some(quadratic.hessian[(place, place)].sqrt().recip())
                 .filter(|scale| scale.is_finite())
@@ -148,20 +175,11 @@ impl Subsets<'_> {
         };
         for _ in held {
             visit.control.stopped().is_none().then_some(())?;
-            level.hold_last();
+            level.hold_last(scan, visit);
         }
         Some(level)
     }
-}
 
-struct Search<'s, 'a> {
-    shape: &'s Shape,
-    scan: Scan<'s>,
-    visit: &'s mut Visit<'a>,
-    spare: Vec<Level>,
-}
-
-impl Search<'_, '_> {
     fn held_price(&self) -> f64 {
         self.shape.penalty * self.scan.held.len() as f64
     }
@@ -170,7 +188,7 @@ impl Search<'_, '_> {
     fn factor(&mut self, level: &mut Level, bound: &mut f64, is_root: bool) -> Option<usize> {
         let size = level.free.len();
         let has_ridge =
-            level.free.first().is_some_and(|&variable| self.shape.ridges[variable] > LEAST_RIDGE);
+            level.free.first().is_some_and(|&variable| self.shape.ridge(variable) > 0.0);
         let may_be_regular = has_ridge || size + self.scan.held.len() <= self.shape.rank;
         if !(1..=LARGEST_FACTORED).contains(&size) || !(may_be_regular || is_root) {
             return None;
@@ -186,7 +204,12 @@ impl Search<'_, '_> {
             return None;
         }
         self.visit.work += work;
-        let (all, dependent) = level.dependence();
+        let useful = if is_root {
+            1e-9
+        } else {
+            self.visit.cutoff() - self.held_price() - self.shape.penalty
+        };
+        let (all, dependent) = level.whole_fit(useful, &self.scan, self.visit);
         *bound = bound.max(all.value + self.held_price() + self.shape.penalty);
         may_be_regular.then_some(dependent)
     }
@@ -196,9 +219,10 @@ impl Search<'_, '_> {
         let (shape, held) = (self.shape, self.scan.held.len());
         for place in (0..level.free.len()).rev() {
             if !level.has_drops
-                && level.prefix.is_redundant(&level.ahead, place)
+                && level.with(place).is_none()
                 && shape.is_unconstrained(level.free[place])
                 && self.scan.held.iter().all(|&variable| shape.is_unconstrained(variable))
+                && self.scan.is_combination(&level.free[place..=place], self.visit)
             {
                 level.put_last(place);
                 level.rule_out_last();
@@ -233,7 +257,8 @@ impl Search<'_, '_> {
                 );
             } else if room >= size && level.free.iter().all(|&variable| shape.is_harmless(variable))
             {
-                return self.scan.consider(&level.free, level.dependence().0, bound, self.visit);
+                let all = level.whole_fit(f64::NEG_INFINITY, &self.scan, self.visit).0;
+                return self.scan.consider(&level.free, all, bound, self.visit);
             } else if self.visit.nodes >= self.visit.quota
                 || (!std::mem::take(&mut must_advance) && self.visit.is_spent())
             {
@@ -260,11 +285,10 @@ impl Search<'_, '_> {
             );
         }
         let mut child = self.spare.pop().unwrap_or_default();
-        child.follow(level);
+        child.follow(level, &mut self.scan, self.visit);
         if child.has_drops && room >= 5 {
             child.drops.tighten();
         }
-        self.scan.held.extend(level.free.last());
         self.scan.consider(&[], child.prefix, bound, self.visit);
         self.explore(&mut child, bound, false);
         self.scan.held.pop();

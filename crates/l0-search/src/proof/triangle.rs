@@ -41,6 +41,11 @@ impl Triangle {
         self.entries[start(row) + row]
     }
 
+    /// A variable's entry of the vector, and of the diagonal.
+    pub(super) fn pivot(&self, row: usize) -> [f64; 2] {
+        [self.vector[row], self.diagonal(row)]
+    }
+
     /// Exchanges a variable with the last.
     pub(super) fn put_last(&mut self, place: usize) {
         let last = self.size() - 1;

@@ -182,7 +182,7 @@ fn a_wide_gap_is_met_but_is_no_proof() {
 
 #[test]
 fn a_gain_hidden_in_a_small_difference_is_never_denied() {
-    for digits in 4..=9 {
+    for digits in 4..=11 {
         let (base, noise) = correlated(30, 6, digits);
         let y: Vec<f64> = (0..30).map(|row| 0.01 * noise[row] + base[(row, 5)]).collect();
         let x = Mat::from_fn(30, 6, |row, column| {
@@ -202,6 +202,30 @@ fn a_gain_hidden_in_a_small_difference_is_never_denied() {
             assert!(fit.bound().unwrap() <= best * (1.0 + 1e-5), "{digits} digits: {best} {fit:?}");
         }
     }
+}
+
+#[test]
+fn powers_of_years_earn_no_false_proof() {
+    let year = |row: usize| 1990.0 + row as f64;
+    let x = Mat::from_fn(31, 6, |row, column| {
+        if column < 4 { year(row).powi(column as i32 + 1) } else { (row * row * column % 7) as f64 }
+    });
+    let y: Vec<f64> =
+        (0..31).map(|row| (year(row) - 2005.0) / 15.0).map(|u| u.powi(4) - u * u + u).collect();
+    let task = BestSubset::new(&x, &y).at_most(4).certify(true);
+    for fit in [task.solve(), task.clone().keep(0..4).solve(), poor(task.clone()).solve()] {
+        assert!(fit.as_ref().unwrap().bound().unwrap() < 1e-9, "{fit:?}");
+    }
+}
+
+#[test]
+fn a_column_of_large_units_leaves_a_logistic_proof_possible() {
+    let mut problem = problem(0, 6);
+    (problem.loss, problem.y, problem.ridge) = (Loss::Logistic, classes(&problem.y), 0.01);
+    problem.x.col_as_slice_mut(1).iter_mut().for_each(|entry| *entry *= 1e6);
+    let fit = poor(problem.task()).at_most(2).certify(true).solve().unwrap();
+    assert_eq!(fit.status(), Status::Optimal);
+    assert_close(fit.objective(), problem.minimum(2), 1e-6);
 }
 
 #[test]
