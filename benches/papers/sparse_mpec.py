@@ -163,7 +163,8 @@ def restored(noisy: Vector, k: int) -> dict[str, Vector]:
     solver = PrimalDual(gradient, dual_map, 8**0.5, 0.0, noisy.size, 0.1)
     cuts = (rivals.truncated(solver.l1(weight, 150), k) for weight in (0.25, 0.5, 1.0, 1.5, 2.0))
     changes = {"l1": min(cuts, key=lambda change: denoise.variation(noisy + change.reshape(noisy.shape)))}
-    changes |= {method: solver.split(method, k, 2) for method in SPLITTINGS}
+    # The paper's first penalty would flatten an image whose white is 1.
+    changes |= {method: solver.split(method, k, 2, 10.0) for method in SPLITTINGS}
     return {method: noisy + change.reshape(noisy.shape) for method, change in changes.items()}
 
 

@@ -71,12 +71,12 @@ class PrimalDual:
         self.reset()
         return self.run(count, lambda x, step: x - x.clip(-step * weight, step * weight))
 
-    def split(self, method: str, k: int, count: int) -> Vector:
+    def split(self, method: str, k: int, count: int, first: float = 0.01) -> Vector:
         def step(target: Vector, stiffness: float) -> Vector:
             return self.run(count, lambda x, length: (x + length * stiffness * target) / (1 + length * stiffness))
 
         self.reset()
-        return split(method, step, self.limited, k)
+        return split(method, step, self.limited, k, first)
 
 
 def hinge_dual(dual: Vector, step: float) -> Vector:

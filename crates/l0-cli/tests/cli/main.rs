@@ -40,26 +40,13 @@ fn solve(arguments: &str, input: &str) -> Value {
 fn the_manuals_commands_run() {
     let (root, folder) =
         (Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../..")), tempfile::tempdir().unwrap());
-    for page in [
-        "README.md",
-        "docs/fit.md",
-        "docs/portfolio.md",
-        "docs/proofs.md",
-        "docs/trend.md",
-        "docs/denoise.md",
-        "docs/lp.md",
-        "docs/sparsest.md",
-        "docs/graphs.md",
-        "docs/segment.md",
-    ] {
-        let text = std::fs::read_to_string(root.join(page)).unwrap();
-        let commands: Vec<&str> = text
-            .lines()
-            .filter_map(|line| line.strip_prefix("l0 "))
-            .filter(|line| line.contains("samples/"))
-            .collect();
-        assert!(!commands.is_empty(), "{page}");
-        for line in commands {
+    let pages = std::fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let mut count = 0;
+    for page in pages.chain(["README.md", "crates/l0-cli/README.md"].map(|page| root.join(page))) {
+        let text = std::fs::read_to_string(page).unwrap();
+        let blocks = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
+        for line in blocks.flat_map(str::lines).filter_map(|line| line.strip_prefix("l0 ")) {
+            count += 1;
             let words = line.split(' ').map(|word| {
                 if word.starts_with("samples/") { root.join(word) } else { word.into() }
             });
@@ -70,4 +57,5 @@ fn the_manuals_commands_run() {
                 .success();
         }
     }
+    assert!(count > 40, "{count}");
 }

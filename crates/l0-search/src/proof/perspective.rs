@@ -260,10 +260,10 @@ impl Bounding for Perspective<'_> {
         let mut relaxation = self.start(&node, &free, ridges, room, visit);
         self.relax(&mut relaxation, node.warm.is_none(), visit);
         let bound = node.bound.max(relaxation.bound);
-        if bound < visit.cutoff()
-            && let Some(support) = relaxation.rounded(node.warm.is_none(), shape.penalty > 0.0)
-        {
-            self.subject.settle(&support, visit);
+        for support in relaxation.rounded(node.warm.is_none(), shape.penalty > 0.0) {
+            if bound < visit.cutoff() {
+                self.subject.settle(&support, visit);
+            }
         }
         if visit.closes(bound) {
             return;

@@ -75,8 +75,8 @@ impl Relaxation {
         }
     }
 
-    /// The relaxation's support, if it is feasible as it is. Otherwise, if `is_wanted`, the variables that it uses most.
-    pub(super) fn rounded(&self, is_wanted: bool, has_penalty: bool) -> Option<Vec<usize>> {
+    /// Supports worth trying: the relaxation's own if it is nearly whole, or else at a root, the variables it uses most.
+    pub(super) fn rounded(&self, is_root: bool, has_penalty: bool) -> Vec<Vec<usize>> {
         let uses = &self.state.uses;
         let mut used: Vec<usize> =
             (self.held..uses.len()).filter(|&slot| uses[slot].x != 0.0).collect();
@@ -84,14 +84,21 @@ impl Relaxation {
             !self.terms[self.working[slot]].misses(uses[slot].x)
                 && (!has_penalty || uses[slot].count > 0.5)
         };
-        let is_feasible = used.len() <= self.room && used.iter().all(is_whole);
-        if !is_feasible {
-            used.retain(|&slot| !has_penalty || uses[slot].count > 0.5);
-            norms::keep_highest(&mut used, self.room, |slot| uses[slot].x.abs());
-        }
-        (is_feasible || is_wanted).then(|| {
-            (0..self.held).chain(used).map(|slot| self.variables[self.working[slot]]).collect()
-        })
+        let least_counts: &[f64] = match () {
+            _ if used.len() <= self.room && used.iter().all(is_whole) => &[-1.0],
+            _ if is_root && has_penalty => &[0.6, 0.4, 0.25, 0.15],
+            _ if is_root => &[-1.0],
+            _ => &[],
+        };
+        norms::keep_highest(&mut used, self.room, |slot| uses[slot].x.abs());
+        let support = |&least: &f64| {
+            let slots =
+                (0..self.held).chain(used.iter().copied().filter(|&slot| uses[slot].count > least));
+            slots.map(|slot| self.variables[self.working[slot]]).collect()
+        };
+        let mut supports: Vec<Vec<usize>> = least_counts.iter().map(support).collect();
+        supports.dedup();
+        supports
     }
 
     /// The held and the free variables, once those are fixed that the bound shows must be in, or out.
