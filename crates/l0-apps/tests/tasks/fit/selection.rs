@@ -67,6 +67,17 @@ fn held_out_rows_do_not_reach_the_training() {
 }
 
 #[test]
+fn a_column_may_be_constant_in_one_fold_only() {
+    let x = l0_apps::faer::Mat::from_fn(10, 2, |row, column| {
+        if column == 0 { row as f64 } else { f64::from(row == 3) }
+    });
+    let y: Vec<f64> = (0..10).map(|row| 1.0 + 2.0 * f64::from(row)).collect();
+    let selection = BestSubset::new(&x, &y).select(1..=2, Criterion::CrossValidation(5)).unwrap();
+    assert!(selection.scores().iter().all(|&score| score < 1e-20), "{selection:?}");
+    assert_eq!(selection.path()[0].support(), [0]);
+}
+
+#[test]
 fn a_rare_class_is_in_every_training_set() {
     let (x, _) = data(40, 8, 0.0);
     let select = |rare: usize, folds| {
