@@ -1,7 +1,8 @@
-//! `cargo xtask test`: the Rust tests, and then the Python package's in an environment of its own.
+//! `cargo xtask test`: the Rust tests, and the Python package's in an environment of its own.
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX};
 use std::path::{Path, PathBuf};
+use std::process::Stdio;
 
 use crate::{Result, python, shell};
 
@@ -21,14 +22,23 @@ pub(crate) fn run(arguments: &[String]) -> Result {
         )
     });
     built?;
-    let rust = shell::run(shell::cargo("test --workspace --locked --no-fail-fast").args(arguments));
+    let mut rust = shell::cargo("test --workspace --locked --no-fail-fast");
+    if !arguments.is_empty() {
+        return shell::run(rust.args(arguments));
+    }
     let debug = shell::target_folder()?.join("debug");
+    let site = assemble(&debug)?;
+    // Cargo may link the command anew while pytest uses it.
+    let binary = site.join(format!("l0{EXE_SUFFIX}"));
+    std::fs::copy(debug.join(format!("l0{EXE_SUFFIX}")), &binary)?;
     let mut pytest = shell::command(python?);
     pytest.args(["-m", "pytest", "--quiet", "-p", "no:cacheprovider", "crates/l0-python"]);
-    pytest
-        .env("PYTHONPATH", assemble(&debug)?)
-        .env("L0_BINARY", debug.join(format!("l0{EXE_SUFFIX}")));
-    if arguments.is_empty() { shell::run(&mut pytest).and(rust) } else { rust }
+    // Most of pytest's time is on one core, so it runs beside the Rust tests and reports after them.
+    let pytest =
+        pytest.env("PYTHONPATH", site).env("L0_BINARY", binary).stdout(Stdio::piped()).spawn()?;
+    let (rust, pytest) = (shell::run(&mut rust), pytest.wait_with_output()?);
+    println!("{}", String::from_utf8_lossy(&pytest.stdout));
+    if pytest.status.success() { rust } else { Err("pytest failed".into()) }
 }
 
 /// Lays the package out as its wheel does, and returns the folder that holds it.

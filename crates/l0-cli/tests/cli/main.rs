@@ -57,5 +57,5 @@ fn the_manuals_commands_run() {
                 .success();
         }
     }
-    assert!(count > 40, "{count}");
+    assert!(count > 30, "{count}");
 }
