@@ -156,7 +156,7 @@ pub(super) fn name_columns(
     }
     let mut firsts = HashSet::new();
     if names.len() + 1 == filled
-        && !names[0].is_empty()
+        && names.first().is_some_and(|name| !name.is_empty())
         && are_row_names(rows)
         && rows.iter().all(|row| firsts.insert(row.fields.get(0)))
     {
