@@ -67,9 +67,17 @@ pub(crate) fn fit<'py>(
     })?;
     let step = |fit: &Fit| -> PyResult<Fields<'py>> {
         let (support, values): (Vec<usize>, Vec<f64>) = fit.nonzeros().unzip();
-        Ok(
-            fields!(py, status: fit.status().name(), objective: fit.objective(), bound: fit.bound(), gap: fit.gap(), k: fit.k(), support: support, coefficients: values.to_pyarray(py), intercept: fit.intercept()),
-        )
+        Ok(fields!(
+            py,
+            status: fit.status().name(),
+            objective: fit.objective(),
+            bound: fit.bound(),
+            gap: fit.gap(),
+            k: fit.k(),
+            support: support,
+            coefficients: values.to_pyarray(py),
+            intercept: fit.intercept(),
+        ))
     };
     Ok(fields!(
         py,

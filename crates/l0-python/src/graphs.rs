@@ -20,9 +20,14 @@ fn solve<'py>(
         with_options!(BinarySettings::new(), options, refine, starts, max_iterations; method, effort),
     );
     let answer = run(options, |control| task(settings.control(control)))?;
-    Ok(
-        fields!(py, status: answer.status().name(), objective: answer.objective(), bound: answer.bound(), gap: answer.gap(), labels: answer.labels().to_pyarray(py)),
-    )
+    Ok(fields!(
+        py,
+        status: answer.status().name(),
+        objective: answer.objective(),
+        bound: answer.bound(),
+        gap: answer.gap(),
+        labels: answer.labels().to_pyarray(py),
+    ))
 }
 
 #[pyfunction]

@@ -31,6 +31,8 @@ pub(crate) fn lp<'py>(
         duals: solution.duals().to_pyarray(py),
         reduced_costs: solution.reduced_costs().to_pyarray(py),
         certificate: solution.certificate().to_pyarray(py),
+        primal_violation: solution.primal_violation(),
+        dual_violation: solution.dual_violation(),
     ))
 }
 
@@ -48,7 +50,14 @@ pub(crate) fn sparsest<'py>(
         .fold(Sparsest::new(a.view()?, b.as_slice()?), Sparsest::initial_weights);
     let task = with_options!(task, options, signed, offset, refine, starts, max_iterations; merit, reweighting, method, effort);
     let solution = run(options, |control| task.control(control).solve())?;
-    Ok(
-        fields!(py, status: solution.status().name(), objective: solution.objective(), bound: solution.bound(), gap: solution.gap(), x: solution.x().to_pyarray(py), support: solution.support()),
-    )
+    Ok(fields!(
+        py,
+        status: solution.status().name(),
+        objective: solution.objective(),
+        bound: solution.bound(),
+        gap: solution.gap(),
+        x: solution.x().to_pyarray(py),
+        support: solution.support(),
+        residual: solution.residual(),
+    ))
 }

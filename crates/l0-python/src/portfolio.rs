@@ -63,6 +63,7 @@ pub(crate) fn portfolio<'py>(
             volatility: answer.volatility(),
             tracking_error: answer.tracking_error(),
             min_return: answer.min_return(),
+            shrinkage: answer.shrinkage(),
             reason: answer.infeasibility().map(|reason| reason.to_string()),
         ))
     };

@@ -15,9 +15,15 @@ pub(crate) fn trend<'py>(series: Vector<'py>, options: &Fields<'py>) -> PyResult
     let task = with_options!(task, options, degree, refine, starts, max_iterations; method, effort);
     let fit = run(options, |control| task.control(control).solve())?;
 
-    Ok(
-        fields!(py, status: fit.status().name(), objective: fit.objective(), bound: fit.bound(), gap: fit.gap(), fitted: fit.fitted().to_pyarray(py), knots: fit.knots()),
-    )
+    Ok(fields!(
+        py,
+        status: fit.status().name(),
+        objective: fit.objective(),
+        bound: fit.bound(),
+        gap: fit.gap(),
+        fitted: fit.fitted().to_pyarray(py),
+        knots: fit.knots(),
+    ))
 }
 
 #[pyfunction]
@@ -30,7 +36,12 @@ pub(crate) fn denoise<'py>(
     let (py, options) = (options.py(), &Options::new(options)?);
     let task = with_options!(Denoise::new(width, samples.as_slice()?, white), options, channels, noise, isotropic, max_iterations; method, effort);
     let result = run(options, |control| task.control(control).solve())?;
-    Ok(
-        fields!(py, status: result.status().name(), objective: result.objective(), image: result.samples().to_pyarray(py), noise: result.noise(), changed: result.changed()),
-    )
+    Ok(fields!(
+        py,
+        status: result.status().name(),
+        objective: result.objective(),
+        image: result.samples().to_pyarray(py),
+        noise: result.noise(),
+        changed: result.changed(),
+    ))
 }

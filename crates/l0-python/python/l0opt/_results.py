@@ -82,6 +82,7 @@ class Allocation(Result):
     volatility: float
     tracking_error: float | None
     min_return: float | None
+    shrinkage: float | None
     reason: str | None
     """Why there is no portfolio, if that is proved."""
 
@@ -131,6 +132,8 @@ class Solution(Result):
     x: Vector
     support: list[Hashable]
     """The positions of its nonzeros, or their names if the columns had any."""
+    residual: float | None = None
+    """For `sparsest`, the norm of `a @ x - b` over that of `b`."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -141,6 +144,8 @@ class LpSolution(Result):
     duals: Vector
     reduced_costs: Vector
     certificate: Vector
+    primal_violation: float
+    dual_violation: float
 
 
 R = TypeVar("R", bound=Result)
