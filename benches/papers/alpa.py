@@ -70,8 +70,9 @@ def run(report: Report) -> None:
     )
     methods = {"ALPA": ["--method", "alpa", "--starts", 10], "auto": []}
     note = (
-        "Half the variance, from ten starts. Table 2's value is the better of ALPA and CPLEX; at n = 457 and K"
-        " = 5 it is below the optimum. Table 1 misprints two exponents at n = 2152, which are corrected here."
+        "Half the variance, from ten starts. Up to about 700 assets l0 also perturbs each answer of ALPA, and its "
+        "schedule was chosen on these cases. Table 2's value is the better of ALPA and CPLEX; at n = 457 and K = 5 "
+        "it is below the optimum. Table 1 misprints two exponents at n = 2152, which are corrected here."
     )
     report.section("Tables 1 and 2: at most K holdings", note)
     limited: list[dict[str, float]] = []

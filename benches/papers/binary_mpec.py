@@ -46,7 +46,7 @@ def bisection(report: Report) -> None:
         relaxed = Relaxed(
             laplacian.__matmul__, 2 * laplacian.max(), partial(rivals.capped_simplex, total=100), random.random(200)
         )
-        labels = {"box": top(relaxed.box(), 100), "L2box-ADMM": top(relaxed.l2box(), 100)}
+        labels = {"box": top(relaxed.box, 100), "L2box-ADMM": top(relaxed.l2box(), 100)}
         labels |= {"ratio cut": rivals.spectral(adjacency, False), "normalized cut": rivals.spectral(adjacency, True)}
         rows[str(seed)] = {
             method: graph.cut(own) for method, own in (labels | our_labels(report, "bisect", graph)).items()
@@ -62,10 +62,10 @@ def energies(report: Report, graph: Graph, unary: Vector) -> dict[str, float]:
     adjacency = graph.adjacency()
     laplacian = sparse.diags_array(adjacency.sum(axis=1)) - adjacency
     relaxed = Relaxed(
-        lambda x: laplacian @ x + unary, 2 * laplacian.max(), lambda x: x.clip(0, 1), np.full(len(unary), 0.5)
+        lambda x: laplacian @ x + unary, 2 * laplacian.max(), lambda x: x.clip(0, 1), np.full(len(unary), 0.5), 4000
     )
     np.savetxt(path := report.bench.scratch / "costs.txt", np.column_stack([graph.names, unary]), "%d %.17g")
-    labels = {"box": relaxed.box().round().astype(np.int64), "L2box-ADMM": relaxed.l2box().round().astype(np.int64)}
+    labels = {"box": relaxed.box.round().astype(np.int64), "L2box-ADMM": relaxed.l2box().round().astype(np.int64)}
     labels |= our_labels(report, "mrf", graph, "--unary", path)
     return {
         method: graph.cut(own) / 2 + float(unary @ own) - np.minimum(unary, 0).sum() for method, own in labels.items()
@@ -129,7 +129,7 @@ def densest(report: Report) -> None:
                 "Ravi": rivals.ravi(adjacency, k),
                 "truncated power": rivals.truncated_power(adjacency, k),
             }
-            labels |= {"box": top(relaxed.box(), k), "L2box-ADMM": top(relaxed.l2box(), k)}
+            labels |= {"box": top(relaxed.box, k), "L2box-ADMM": top(relaxed.l2box(), k)}
             rows[k] = {
                 method: graph.inner(own)
                 for method, own in (labels | our_labels(report, "densest", graph, "-k", k)).items()
@@ -179,7 +179,7 @@ def modularity(report: Report) -> None:
                 rivals.row_simplices,
                 np.random.default_rng(0).random((len(gains), k)),
             )
-            labels = {"box": relaxed.box().argmax(axis=1), "L2box-ADMM": relaxed.l2box().argmax(axis=1)}
+            labels = {"box": relaxed.box.argmax(axis=1), "L2box-ADMM": relaxed.l2box().argmax(axis=1)}
             rows[k] = {
                 method: graph.modularity(own)
                 for method, own in (labels | our_labels(report, "communities", graph, "-k", k)).items()

@@ -4,6 +4,7 @@ subgraph.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,7 @@ class Relaxed:
     lipschitz: float
     project: Callable[[Vector], Vector]
     start: Vector
+    steps: int = 500
 
     def descend(self, x: Vector, count: int, stiffness: float = 0.0, target: Vector | float = 0.0) -> Vector:
         ahead = x
@@ -43,13 +45,14 @@ class Relaxed:
             x, ahead = new, new + index / (index + 3) * (new - x)
         return x
 
+    @cached_property
     def box(self) -> Vector:
         """The paper's LP relaxation."""
-        return self.descend(self.start, 300)
+        return self.descend(self.start, self.steps)
 
     def l2box(self) -> Vector:
         """Wu and Ghanem's ADMM between the box and the sphere through its corners, on the paper's schedule."""
-        x, multipliers, stiffness = self.descend(self.start, 30), np.zeros_like(self.start), 0.1
+        x, multipliers, stiffness = self.box, np.zeros_like(self.start), 0.1
         for count in range(1, 101):
             direction = x + multipliers / stiffness - 0.5
             sphere = 0.5 + direction * x.size**0.5 / 2 / max(float(np.linalg.norm(direction)), 1e-300)

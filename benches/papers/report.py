@@ -52,13 +52,17 @@ class Report:
         )
 
     def claim(self, text: str, cases: Iterable[object], share: float = 0.8) -> None:
-        """It holds if it does in this share of the cases. The default stands for a paper's "generally"."""
-        outcomes = [bool(case) for case in cases]
-        verdict = "holds" if np.mean(outcomes) >= share else "partly" if np.mean(outcomes) >= 0.5 else "does not hold"
-        self.claims.append(f"| {text} | {sum(outcomes)} of {len(outcomes)} | {verdict} |")
+        """It holds if it does in this share of the cases that are no tie. The default stands for "generally"."""
+        every = list(cases)
+        outcomes = [bool(case) for case in every if case is not None]
+        rate, ties = sum(outcomes) / max(len(outcomes), 1), len(every) - len(outcomes)
+        verdict = (
+            "holds" if rate >= share else "partly" if rate >= 0.5 else "does not hold" if outcomes else "only ties"
+        )
+        self.claims.append(f"| {text} | {sum(outcomes)} | {ties} | {outcomes.count(False)} | {verdict} |")
 
     def write(self, title: str) -> None:
-        summary = "\n".join(["| Claim | Cases | Verdict |", "|---|---|---|", *self.claims])
+        summary = "\n".join(["| Claim | Cases for | Ties | Against | Verdict |", "|---|---|---|---|---|", *self.claims])
         scope = (
             "These are small generated instances."
             if self.is_quick
@@ -70,10 +74,12 @@ class Report:
 
 
 def shown(value: float | str) -> str:
-    return value if isinstance(value, str) else f"{value:.5g}"
+    return value if isinstance(value, str) else f"{value:.6g}"
 
 
-def wins(rows: Iterable[Mapping[str, float]], ours: Sequence[str], rivals: Sequence[str], sign: int = 1) -> list[bool]:
-    """For each row, whether the best of ours is no worse than every rival. A sign of -1 makes more better."""
+def wins(
+    rows: Iterable[Mapping[str, float]], ours: Sequence[str], rivals: Sequence[str], sign: int = 1
+) -> list[bool | None]:
+    """For each row, whether the best of ours beats every rival, or None for a tie. A sign of -1 makes more better."""
     margins = ((min(sign * row[name] for name in ours), min(sign * row[name] for name in rivals)) for row in rows)
-    return [own <= other + 1e-7 * abs(other) for own, other in margins]
+    return [None if np.isclose(own, other, rtol=1e-6, atol=0) else own < other for own, other in margins]

@@ -59,9 +59,9 @@ def selection_rows(report: Report, problem: Problem, loss: str) -> dict[int, dic
 
 def selection(report: Report) -> None:
     note = (
-        "Objectives, after an exact refit on every method's features. `iht` is the paper's GREEDY. The paper "
-        "gives plots and no values. Unlike it, this fits an intercept, takes k up to 40, and uses five two-"
-        "class sets."
+        "Objectives, after an exact refit on every method's features. `iht` is the paper's GREEDY, stopped at 100 "
+        "iterations. The paper gives plots and no values. Unlike it, this fits an intercept, takes k up to 40, and "
+        "uses five two-class sets."
     )
     report.section("Figures 2 and 3: feature selection", note)
     for loss, others in (("logistic", ("l1", *SPLITTINGS, "GraSP", "iht")), ("hinge", ("l1", *SPLITTINGS))):
@@ -160,19 +160,24 @@ def restored(noisy: Vector, k: int) -> dict[str, Vector]:
         pairs = (dual + step * offset).reshape(2, -1)
         return np.asarray(pairs / np.sqrt(np.maximum((pairs * pairs).sum(axis=0), 1))).ravel()
 
+    def variation(change: Vector) -> float:
+        return denoise.variation(noisy + change.reshape(noisy.shape))
+
     solver = PrimalDual(gradient, dual_map, 8**0.5, 0.0, noisy.size, 0.1)
     cuts = (rivals.truncated(solver.l1(weight, 150), k) for weight in (0.25, 0.5, 1.0, 1.5, 2.0))
-    changes = {"l1": min(cuts, key=lambda change: denoise.variation(noisy + change.reshape(noisy.shape)))}
-    # The paper's first penalty would flatten an image whose white is 1.
-    changes |= {method: solver.split(method, k, 2, 10.0) for method in SPLITTINGS}
+    changes = {"l1": min(cuts, key=variation)}
+    for method in SPLITTINGS:
+        # The paper's first penalty would flatten an image whose white is 1.
+        changes[method] = min((solver.split(method, k, 2, first) for first in (10.0, 100.0, 1000.0)), key=variation)
     return {method: noisy + change.reshape(noisy.shape) for method, change in changes.items()}
 
 
 def impulses(report: Report) -> None:
     note = (
         "SNR₂ in dB, with k the number of noisy pixels, on the central 256 × 256 of each image. The published "
-        "values are the best rival's, EPM's and ADM's on the whole images, under a definition that the paper "
-        "does not give. Its lenna is left out."
+        "values are the best rival's, EPM's and ADM's on the whole images, under a definition that the paper does "
+        "not give. Its lenna and its 90% rows are left out. Each rival has the best of several weights or first "
+        "penalties."
     )
     report.section("Table 2: impulse noise", note)
     down, across = np.mgrid[:48, :48]
