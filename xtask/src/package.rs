@@ -21,8 +21,8 @@ pub(crate) fn run(arguments: &[String]) -> Result {
             Ok(())
         }
     });
-    std::fs::remove_dir_all(outside)?;
-    tried
+    let removed = std::fs::remove_dir_all(outside);
+    tried.and(removed.map_err(Into::into))
 }
 
 fn readme_example(language: &str) -> Result<String> {

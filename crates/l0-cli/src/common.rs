@@ -24,7 +24,7 @@ pub(crate) struct Common {
     #[arg(long, value_name = "N", default_value = "1", help_heading = "Solving")]
     pub(crate) starts: NonZeroUsize,
 
-    /// Iterations for each start of a paper's method [default: the method's own]
+    /// The most iterations for each start of a named method [default: the method's own]
     #[arg(long, value_name = "N", help_heading = "Solving")]
     pub(crate) max_iterations: Option<usize>,
 

@@ -24,7 +24,7 @@ pub(crate) struct Arguments {
     /// A PNG, JPEG or TIFF image, grey or colour, of 8 or 16 bits
     image: PathBuf,
 
-    /// The share of pixels that are noise [default: estimated]
+    /// The share of samples that are noise [default: estimated]
     #[arg(long, value_name = "FRACTION", value_parser = fraction, allow_negative_numbers = true, help_heading = "Model")]
     noise: Option<f64>,
 
