@@ -38,6 +38,10 @@ impl Records {
         }
     }
 
+    pub(crate) fn is_delimited(&self) -> bool {
+        self.separator != Separator::Blanks
+    }
+
     /// Moves to the next record, and returns its line.
     pub(crate) fn next(&mut self, lines: &mut Lines<'_>) -> Result<Option<usize>> {
         while let Some((number, line)) = lines.next_numbered()? {

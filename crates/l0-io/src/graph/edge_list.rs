@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::edge_header::Header;
 use super::listing::{Listing, Names};
 use crate::error::quote;
 use crate::lines::{Lines, decode};
@@ -11,11 +12,6 @@ use crate::{Error, Remedy, Result};
 
 /// Numbers below this are looked up in a table, which costs 4 bytes for each number up to the largest.
 const SMALL_NUMBERS: usize = 1 << 25;
-const FIRST_COLUMNS: [&str; 9] =
-    ["source", "from", "src", "fromnodeid", "node1", "node_1", "id1", "id_1", "from_id"];
-
-const WEIGHT_COLUMNS: [&str; 4] = ["weight", "w", "value", "cost"];
-const ROW_COLUMNS: [&str; 5] = ["id", "index", "row", "edge", "unnamed: 0"];
 
 pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
     let sample = lines.sample()?;
@@ -114,64 +110,6 @@ pub(super) fn read(lines: &mut Lines<'_>) -> Result<Listing> {
     }
     listing.names = Names::Listed(nodes.into_sorted(&mut listing));
     Ok(listing)
-}
-
-#[derive(Default)]
-struct Header {
-    /// Zero if there is none. Any lines above it are a title.
-    line: usize,
-    /// 1 if the first column holds row names.
-    skipped: usize,
-    /// Which of the columns after that is named as the weight.
-    weight_place: Option<usize>,
-    is_doubtful: bool,
-}
-
-impl Header {
-    /// A header has no numbers, and its words name no node. It has a first column's usual name, or numbers below it.
-    fn find(lines: &mut Lines<'_>, records: &mut Records) -> Result<Self> {
-        let mut top = Vec::new();
-        while top.len() < 4
-            && let Some(line) = records.next(lines)?
-        {
-            let cells: Vec<String> = (0..records.fields.filled())
-                .map(|index| decode(records.fields.get(index)).into_owned())
-                .collect();
-            top.push((line, (0..cells.len()).any(|index| records.number(index).is_ok()), cells));
-        }
-        let is_known = |cell: &String| FIRST_COLUMNS.contains(&cell.to_lowercase().as_str());
-        let wordy = top.iter().take_while(|record| !record.1).count();
-        let named = top[..wordy].iter().position(|record| record.2.iter().take(4).any(is_known));
-        let is_indexed =
-            top.first().is_some_and(|record| record.2.len() > 2 && record.2[0].is_empty());
-        let above_numbers = (0 < wordy && wordy < top.len()).then(|| wordy - 1);
-        let found = named.or(is_indexed.then_some(0)).or(above_numbers);
-        let Some((line, _, names)) =
-            top.get(found.unwrap_or(0)).filter(|_| wordy > 0 || is_indexed)
-        else {
-            return Ok(Self::default());
-        };
-
-        let is_node = |cell: &[u8]| names.iter().take(2).any(|name| name.as_bytes() == cell);
-        let mut recurs = top.iter().any(|other| {
-            other.0 != *line && other.2.iter().take(2).any(|cell| is_node(cell.as_bytes()))
-        });
-        while !recurs && !is_indexed && records.next(lines)?.is_some() {
-            recurs = is_node(records.fields.get(0)) || is_node(records.fields.get(1));
-        }
-        if !is_indexed && (recurs || found.is_none()) {
-            return Ok(Self { is_doubtful: !recurs && top.len() > 2, ..Self::default() });
-        }
-        // R leaves out the header cell above its row names.
-        let is_short = top.last().is_some_and(|row| row.2.len() == names.len() + 1);
-        let is_weight = |cell: &String| WEIGHT_COLUMNS.contains(&cell.to_lowercase().as_str());
-        let is_counted =
-            !is_short && names.len() > 2 && ROW_COLUMNS.contains(&names[0].to_lowercase().as_str());
-        let weight_place =
-            names[usize::from(is_indexed || is_counted)..].iter().position(is_weight);
-        let skipped = usize::from(is_indexed || is_counted || (named.is_some() && is_short));
-        Ok(Self { line: *line, skipped, weight_place, is_doubtful: named.is_none() && !is_indexed })
-    }
 }
 
 /// Nodes in order of first appearance.

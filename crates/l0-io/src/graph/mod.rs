@@ -1,6 +1,7 @@
 //! Graphs, from edge lists and METIS, Gset, Matrix Market, GML and Pajek files.
 
 mod detect;
+mod edge_header;
 mod edge_list;
 mod gml;
 pub(crate) mod listing;

@@ -9,6 +9,7 @@ use crate::date::{is_date, is_date_name};
 use crate::error::quote;
 use crate::grid::Column;
 use crate::lines::decode;
+use crate::words::try_whole;
 
 /// The index of the header, if there is one, and of the first row of data.
 pub(super) fn find_header(
@@ -97,10 +98,12 @@ fn is_units(fields: &Fields) -> bool {
 fn is_unlike_rows(fields: &Fields, rows: &[Record]) -> bool {
     let is_quoted = fields.quoted() == fields.len()
         && rows.first().is_some_and(|row| 2 * row.fields.quoted() < fields.len());
+    let is_above_index = counts_from_zero(rows.iter().map(|row| row.fields.get(0)));
     let is_indexed = fields.get(0).is_empty()
-        && (fields.len() > 2
-            || (fields.len() == 2 && counts_from_zero(rows.iter().map(|row| row.fields.get(0)))))
-        && counts_from_zero(fields.iter().skip(1));
+        && ((fields.len() > 1
+            && counts_from_zero(fields.iter().skip(1))
+            && (fields.len() > 2 || is_above_index))
+            || (rows.len() > 2 && is_above_index));
     // Tickers may be numbers.
     let is_above_dates = (fields.get(0).is_empty() || is_date_name(&decode(fields.get(0))))
         && rows.first().is_some_and(|row| is_date(&decode(row.fields.get(0))));
@@ -109,8 +112,6 @@ fn is_unlike_rows(fields: &Fields, rows: &[Record]) -> bool {
         && rows.len() + 1 == fields.len()
         && rows.iter().zip(fields.iter().skip(1)).all(|(row, name)| row.fields.get(0) == name);
     // And it numbers columns that have no names.
-    let has_fractions =
-        |row: &Record| row.fields.iter().any(|cell| cell.contains(&b'.') && is_number(cell));
     let is_numbered = fields.len() > 3
         && counts_from_zero(fields.iter())
         && rows.first().is_some_and(has_fractions);
@@ -119,7 +120,36 @@ fn is_unlike_rows(fields: &Fields, rows: &[Record]) -> bool {
         || is_numbered
         || is_above_names
         || is_above_dates
+        || names_years(fields, rows)
         || !fields.iter().any(is_number) && fields.iter().any(is_text)
+}
+
+/// Whether the numbers of a record are three or more years in order, above columns that hold no years.
+fn names_years(fields: &Fields, rows: &[Record]) -> bool {
+    let year = |cell: &[u8]| try_whole(cell).filter(|year| (1900..2100).contains(year));
+    let places: Vec<usize> =
+        (0..fields.len()).filter(|&place| is_number(fields.get(place))).collect();
+    let years: Option<Vec<usize>> = places.iter().map(|&place| year(fields.get(place))).collect();
+    let count_years =
+        |row: &Record| places.iter().filter_map(|&place| year(row.fields.get(place))).count();
+    years.is_some_and(|years| {
+        years.len() > 2 && (years.is_sorted_by(|a, b| a < b) || years.is_sorted_by(|a, b| a > b))
+    }) && 2 * rows.iter().map(count_years).sum::<usize>() < rows.len() * places.len()
+}
+
+/// Whether a record is three or more whole numbers at even steps, as wavelengths or days are.
+fn is_scale(fields: &Fields) -> bool {
+    let numbers: Option<Vec<usize>> = fields.iter().map(try_whole).collect();
+    numbers.is_some_and(|numbers| {
+        numbers.len() > 2
+            && numbers.windows(3).all(|run| {
+                run[0] < run[1] && run[1].checked_sub(run[0]) == run[2].checked_sub(run[1])
+            })
+    })
+}
+
+fn has_fractions(row: &Record) -> bool {
+    row.fields.iter().any(|cell| cell.contains(&b'.') && is_number(cell))
 }
 
 fn counts_from_zero<'a>(cells: impl Iterator<Item = &'a [u8]>) -> bool {
@@ -196,9 +226,12 @@ pub(super) fn number_columns(
     warnings: &mut Vec<String>,
 ) -> Vec<Column> {
     let has_trailing_separator = rows.iter().all(|row| row.fields.filled() < width);
-    if may_warn && rows.first().is_some_and(|row| counts_from_zero(row.fields.iter())) {
-        warnings
-            .push("the first line counts 0, 1, 2, … like a header, but is read as data; --header yes says otherwise".to_owned());
+    let is_doubtful = |first: &Record| {
+        counts_from_zero(first.fields.iter())
+            || (is_scale(&first.fields) && (width > 4 || rows.get(1).is_some_and(has_fractions)))
+    };
+    if may_warn && rows.first().is_some_and(is_doubtful) {
+        warnings.push("the first line counts up like a header, but is read as data; --header yes says otherwise".to_owned());
     }
     (1..=width - usize::from(has_trailing_separator))
         .map(|number| Column::named(number.to_string()))

@@ -158,6 +158,17 @@ fn a_doubtful_header_is_mentioned() {
 }
 
 #[test]
+fn years_above_other_numbers_are_a_header() {
+    assert_clean(CLEAN.replace("a,b,y", "2019,2020,2021"), ["2019", "2020"]);
+    assert_clean(",2021,2020,2019\np,1.5,-2,10\nq,0,1234.25,20\nr,3,0.5,30\n", ["2021", "2020"]);
+    assert_eq!(read("1950,1972,2015\n1961,1980,2020\n1948,1970,2010\n").unwrap().rows(), 3);
+    assert_eq!(read("2019,2020,2021\n1961,7,300\n40,1970,5\n").unwrap().rows(), 2);
+    assert_clean(",400,410,420\n0,1.5,-2,10\n1,0,1234.25,20\n2,3,0.5,30\n", ["400", "410"]);
+    let scale = read(CLEAN.replace("a,b,y", "400,410,420")).unwrap();
+    assert!(scale.rows() == 4 && scale.warnings()[0].contains("--header yes"));
+}
+
+#[test]
 fn a_long_file_is_read_across_chunks() {
     let text: String = (0..60_000).map(|row| format!("{row},{}\r\n", row % 7)).collect();
     assert!(columns(&read(&text).unwrap())[0].iter().copied().eq((0..60_000).map(f64::from)));

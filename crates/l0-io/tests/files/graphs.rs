@@ -72,11 +72,19 @@ fn lines_of_numbers_are_told_apart() {
         let named = read(text).unwrap_or_else(|error| panic!("{text:?}: {error}"));
         assert_eq!((named.names().len(), describe(&named).as_str()), (nodes, expected), "{text:?}");
     }
-    for doubtful in
-        ["4 4\n2 4\n1 3\n2 4\n2 3\n", "5 0\n", "6 3\n1 2\n2 3\n3 4\n", "one,two\na,b\nb,c\n"]
-    {
+    for doubtful in [
+        "4 4\n2 4\n1 3\n2 4\n2 3\n",
+        "5 0\n",
+        "6 3\n1 2\n2 3\n3 4\n",
+        "one,two\na,b\nb,c\n",
+        "0,1\n7,8\n8,9\n",
+    ] {
         assert_eq!(read(doubtful).unwrap().warnings().len(), 1, "{doubtful:?}");
     }
+    for numbered in ["0,1\na,b\nb,c\n", "0\t1\na\tb\nb\tc\n", "0;1;weight\na;b;1\nb;c;1\n"] {
+        assert_eq!(describe(&read(numbered).unwrap()), "a-b:1 b-c:1");
+    }
+    assert_eq!(read("0,1\n1,2\n2,3\n").unwrap().warnings().len(), 0);
     let forced = GraphReader::new()
         .format(GraphFormat::EdgeList)
         .read(Input::stream("data", &b"3 0\n"[..]))
