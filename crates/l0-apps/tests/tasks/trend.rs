@@ -75,6 +75,29 @@ fn auto_finds_the_optimum_and_steps_are_proved() {
 }
 
 #[test]
+fn a_huge_jump_or_outlier_hides_no_small_step() {
+    for seed in 0..20 {
+        let noise = |jump: f64, outlier: f64| {
+            let mut random = Random::new(seed, 0);
+            let mut y: Vec<f64> = (0..300)
+                .map(|point| random.normal() + if point < 100 { 0.0 } else { jump })
+                .collect();
+            y[150] = outlier;
+            checked(&y, 12, 0, Trend::new(&y))
+        };
+        let plain = noise(1e3, -1e3);
+        for fit in [noise(1e8, -1e3), noise(1e3, 1e20)] {
+            assert_eq!(
+                (fit.knots(), fit.status()),
+                (plain.knots(), Status::Optimal),
+                "seed {seed}"
+            );
+            assert!((fit.objective() / plain.objective() - 1.0).abs() < 1e-7);
+        }
+    }
+}
+
+#[test]
 fn pruning_loses_nothing_on_longer_series() {
     for seed in 0..6 {
         let y = walk(150, seed);

@@ -4,7 +4,7 @@
 //! of them is constant; at a knot it is free, and the others carry over. Passing these quadratics along the series is a
 //! banded solve, in a form that also prices a knot at every place.
 
-/// `sᵀAs − 2bᵀs + c`.
+/// `sᵀAs − 2bᵀs + c`. Only the lower triangle of A is kept.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Message<const D: usize> {
     a: [[f64; D]; D],
@@ -22,20 +22,28 @@ impl<const D: usize> Message<D> {
         self.c += value * value;
     }
 
-    /// Changes coordinates: each part takes `sign` times the one before it, in the given order.
+    /// Changes coordinates: this part, if there is one, takes `sign` times the one before it.
     #[inline(always)]
-    fn shear(&mut self, sign: f64, parts: impl Iterator<Item = usize> + Clone) {
-        for part in parts {
-            self.b[part] += sign * self.b[part - 1];
-            (0..D).for_each(|other| self.a[part][other] += sign * self.a[part - 1][other]);
-            (0..D).for_each(|other| self.a[other][part] += sign * self.a[other][part - 1]);
+    fn shear(&mut self, sign: f64, part: usize) {
+        if part >= D {
+            return;
+        }
+        self.b[part] += sign * self.b[part - 1];
+        let before = self.a[part][part - 1];
+        for other in 0..part {
+            self.a[part][other] += sign * self.a[part - 1][other];
+        }
+        self.a[part][part] += sign * (before + self.a[part][part - 1]);
+        for other in part + 1..D {
+            self.a[other][part] += sign * self.a[other][part - 1];
         }
     }
 
     /// For the points up to one: moves on to the next, and takes it in.
     #[inline(always)]
     pub(super) fn advance(&mut self, next: f64) {
-        self.shear(-1.0, (1..D).rev());
+        self.shear(-1.0, 2);
+        self.shear(-1.0, 1);
         self.observe(next);
     }
 
@@ -43,7 +51,8 @@ impl<const D: usize> Message<D> {
     #[inline(always)]
     pub(super) fn retreat(&mut self, own: f64) {
         self.observe(own);
-        self.shear(1.0, 1..D);
+        self.shear(1.0, 1);
+        self.shear(1.0, 2);
     }
 
     /// The least over one part, if the later ones are already gone.
@@ -52,11 +61,13 @@ impl<const D: usize> Message<D> {
         let inverse = if self.a[part][part] > 0.0 { self.a[part][part].recip() } else { 0.0 };
         self.c -= self.b[part] * self.b[part] * inverse;
         for row in 0..part {
-            let factor = self.a[row][part] * inverse;
+            let factor = self.a[part][row] * inverse;
             self.b[row] -= factor * self.b[part];
-            (0..part).for_each(|column| self.a[row][column] -= factor * self.a[part][column]);
+            for column in 0..=row {
+                self.a[row][column] -= factor * self.a[part][column];
+            }
         }
-        (0..D).for_each(|other| (self.a[part][other], self.a[other][part]) = (0.0, 0.0));
+        self.a[part] = [0.0; D];
         self.b[part] = 0.0;
         self
     }
@@ -71,7 +82,9 @@ impl<const D: usize> Message<D> {
     fn plus(mut self, other: &Self) -> Self {
         for row in 0..D {
             self.b[row] += other.b[row];
-            (0..D).for_each(|column| self.a[row][column] += other.a[row][column]);
+            for column in 0..D {
+                self.a[row][column] += other.a[row][column];
+            }
         }
         Self { c: self.c + other.c, ..self }
     }

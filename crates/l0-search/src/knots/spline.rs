@@ -48,7 +48,9 @@ impl<'a, const D: usize> Spline<'a, D> {
         let (mut pieces, mut message) = (vec![Message::EMPTY; knots.len() + 1], Message::EMPTY);
         for piece in (0..=knots.len()).rev() {
             let (start, end) = self.span(knots, piece, piece);
-            self.y[start..end].iter().rev().for_each(|&value| message.retreat(value));
+            for &value in self.y[start..end].iter().rev() {
+                message.retreat(value);
+            }
             (pieces[piece], message) = (message, message.across());
         }
         pieces
@@ -87,10 +89,11 @@ impl<'a, const D: usize> Spline<'a, D> {
     ) -> Scan<D> {
         let mut right = beyond;
         self.scratch.clear();
-        self.scratch.extend(self.y[start + 1..end].iter().rev().map(|&value| {
+        self.scratch.reserve(end - start);
+        for &value in self.y[start + 1..end].iter().rev() {
             right.retreat(value);
-            right.across()
-        }));
+            self.scratch.push(right.across());
+        }
         let mut best = (start, f64::INFINITY, left);
         for (place, right) in (start..).zip(self.scratch.iter().rev()) {
             left.advance(self.y[place]);
@@ -182,6 +185,9 @@ impl<'a, const D: usize> Spline<'a, D> {
             }
             openings.iter().take(count).for_each(|opening| insert(knots, opening.1));
             self.sweep(knots);
+        }
+        if control.stopped().is_some() {
+            return self.prepare(knots).max(0.0);
         }
         let (mut cost, mut savings) = self.settle(knots, passes / 4, control);
         for _ in 0..passes / 8 {
