@@ -44,6 +44,9 @@ impl Plan {
 pub(crate) trait Breeder: Sync {
     type Label: Clone + Send + Sync;
 
+    /// Whether normal effort makes no children if most founders are as good as the best.
+    const TRUSTS_AGREEMENT: bool = false;
+
     fn plan(&self, level: u32) -> Plan;
 
     /// Founder number `index` of a level.
@@ -131,6 +134,14 @@ impl<B: Breeder> Run<'_, B> {
                     self.admit(&mut population, member)
                 }
             }
+        }
+        let is_best =
+            |member: &&Member<_>| self.best.as_ref().is_some_and(|best| !best.beats(member));
+        if B::TRUSTS_AGREEMENT
+            && level == 1
+            && population.iter().filter(is_best).count() > (population.len() / 2).max(8)
+        {
+            return;
         }
         for first in (0..plan.children).step_by(BATCH) {
             if self.is_over() {

@@ -37,24 +37,32 @@ pub fn renumber(labels: &mut [u32]) -> usize {
 /// Sums of weights by label, for one node's neighbours at a time.
 pub(crate) struct Tally {
     sums: Vec<f64>,
+    /// The first `count` are the labels that have a sum.
     touched: Vec<u32>,
+    count: usize,
 }
 
 impl Tally {
     pub(crate) fn new(labels: usize) -> Self {
-        Self { sums: vec![0.0; labels], touched: Vec::new() }
+        Self { sums: vec![0.0; labels], touched: Vec::new(), count: 0 }
     }
 
-    /// Starts over with these positive weights.
+    /// Starts over with these weights, of which zeros are passed over.
     #[inline]
-    pub(crate) fn count(&mut self, entries: impl Iterator<Item = (u32, f64)>) {
-        self.touched.drain(..).for_each(|label| self.sums[label as usize] = 0.0);
-        for (label, weight) in entries {
-            if self.sums[label as usize] == 0.0 {
-                self.touched.push(label);
-            }
-            self.sums[label as usize] += weight;
+    pub(crate) fn count(&mut self, entries: impl ExactSizeIterator<Item = (u32, f64)>) {
+        if self.touched.len() < entries.len() {
+            self.touched.resize(entries.len(), 0);
         }
+        let (sums, touched, mut count) = (&mut self.sums[..], &mut self.touched[..], 0);
+        touched[..self.count].iter().for_each(|&label| sums[label as usize] = 0.0);
+        // Whether a label is new cannot be foreseen, so there is no branch on it.
+        for (label, weight) in entries {
+            let sum = &mut sums[label as usize];
+            touched[count] = label;
+            count += usize::from((*sum == 0.0) & (weight != 0.0));
+            *sum += weight;
+        }
+        self.count = count;
     }
 
     pub(crate) fn get(&self, label: u32) -> f64 {
@@ -62,6 +70,6 @@ impl Tally {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (u32, f64)> {
-        self.touched.iter().map(|&label| (label, self.get(label)))
+        self.touched[..self.count].iter().map(|&label| (label, self.get(label)))
     }
 }

@@ -17,27 +17,31 @@ impl Graph {
             Vec::with_capacity(self.targets.len() / 2),
         );
         let (mut starts, mut loops) = (Vec::with_capacity(count + 1), vec![0.0; count]);
-        // One more than where each group last stood in `targets`.
-        let mut places = vec![0; count];
+        // The row in hand, and each group's slot in it or 0. Whether a neighbour is new cannot be foreseen, so there is
+        // no branch on it, and the group's own edges go to slot 1.
+        let (mut row_targets, mut row_weights, mut slots) =
+            (vec![0; count + 2], vec![0.0; count + 2], vec![0u32; count]);
         for (group, mut member) in firsts.into_iter().enumerate() {
-            let start = targets.len();
-            starts.push(start);
+            let mut end = 2;
+            slots[group] = 1;
             while member != u32::MAX {
                 loops[group] += self.loops[member as usize];
                 for (other, weight) in self.neighbours(member as usize) {
-                    let other = groups[other] as usize;
-                    if other == group {
-                        loops[group] += 0.5 * weight;
-                    } else if places[other] > start {
-                        weights[places[other] - 1] += weight;
-                    } else {
-                        targets.push(other as u32);
-                        weights.push(weight);
-                        places[other] = targets.len();
-                    }
+                    let (other, known) = (groups[other], slots[groups[other] as usize]);
+                    let slot = std::hint::select_unpredictable(known == 0, end, known);
+                    end += u32::from(known == 0);
+                    (slots[other as usize], row_targets[slot as usize]) = (slot, other);
+                    row_weights[slot as usize] += weight;
                 }
                 member = nexts[member as usize];
             }
+            let row = 2..end as usize;
+            starts.push(targets.len());
+            targets.extend_from_slice(&row_targets[row.clone()]);
+            weights.extend(row_weights[row.clone()].iter_mut().map(std::mem::take));
+            loops[group] += 0.5 * std::mem::take(&mut row_weights[1]);
+            row_targets[row].iter().for_each(|&other| slots[other as usize] = 0);
+            slots[group] = 0;
         }
         starts.push(targets.len());
         Self::from_parts(starts, targets, weights, loops)

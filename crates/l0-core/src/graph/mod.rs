@@ -45,6 +45,13 @@ impl Graph {
         }
     }
 
+    /// A graph with no loops, from rows that list each edge at both ends with the same finite weight.
+    #[doc(hidden)]
+    pub fn from_rows(starts: Vec<usize>, targets: Vec<u32>, weights: Vec<f64>) -> Self {
+        let loops = vec![0.0; starts.len() - 1];
+        Self::from_parts(starts, targets, weights, loops)
+    }
+
     /// The number of nodes.
     pub fn nodes(&self) -> usize {
         self.loops.len()

@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 
 use l0_core::{Control, Graph, Random};
 
-use super::volume;
 use crate::labels::{Tally, renumber, shuffled};
 
 pub(super) struct Leiden<'a> {
@@ -16,27 +15,43 @@ pub(super) struct Leiden<'a> {
 }
 
 impl Leiden<'_> {
-    /// Improves labels that are below the number of nodes, and numbers them from 0.
-    pub(super) fn iterate(&mut self, graph: &Graph, labels: &mut [u32]) {
-        let volumes: Vec<f64> = (0..graph.nodes()).map(|node| volume(graph, node)).collect();
-        self.move_nodes(graph, &volumes, labels);
+    /// Improves labels that are below the number of nodes, and numbers them from 0. Returns their modularity, unless
+    /// the run is stopped.
+    pub(super) fn iterate(
+        &mut self,
+        graph: &Graph,
+        volumes: &[f64],
+        labels: &mut [u32],
+    ) -> Option<f64> {
+        self.move_nodes(graph, volumes, labels);
         let communities = renumber(labels);
-        if communities == graph.nodes() || self.control.stopped().is_some() {
-            return;
+        if self.control.stopped().is_some() {
+            return None;
+        } else if communities == graph.nodes() {
+            let total: f64 = volumes.iter().sum();
+            let share = |node: usize| {
+                2.0 * graph.loop_weight(node) / total - (volumes[node] / total).powi(2)
+            };
+            return Some((0..communities).map(share).sum());
         }
-        let mut parts = self.split(graph, &volumes, labels);
+        let mut parts = self.split(graph, volumes, labels);
         let mut count = renumber(&mut parts);
         if 20 * count > 19 * graph.nodes() {
             // Hardly anything joined, so whole communities must serve, or the levels would never end.
             (parts, count) = (labels.to_vec(), communities);
         }
-        let mut coarse_labels = vec![0; count];
-        parts.iter().zip(&*labels).for_each(|(&part, &label)| coarse_labels[part as usize] = label);
-        self.iterate(&graph.contract(&parts, count), &mut coarse_labels);
+        let (mut coarse_labels, mut coarse_volumes) = (vec![0; count], vec![0.0; count]);
+        for ((&part, &label), volume) in parts.iter().zip(&*labels).zip(volumes) {
+            coarse_labels[part as usize] = label;
+            coarse_volumes[part as usize] += volume;
+        }
+        let value =
+            self.iterate(&graph.contract(&parts, count), &coarse_volumes, &mut coarse_labels);
         labels
             .iter_mut()
             .zip(parts)
             .for_each(|(label, part)| *label = coarse_labels[part as usize]);
+        value
     }
 
     /// Moves each node to its best community, and revisits the neighbours of those that move.
@@ -70,13 +85,13 @@ impl Leiden<'_> {
             let refuge =
                 if staying < 0.0 { unused.last().copied().or_else(lightest) } else { None };
             let mut best = (own, staying + 1e-12 * volumes[node]);
-            for (label, weight) in tally.iter().chain(refuge.map(|label| (label, tally.get(label))))
-            {
+            // The node's own community counts its volume against it here, and so never wins.
+            let mut consider = |(label, weight): (u32, f64)| {
                 let gain = weight - share * sums[label as usize];
-                if gain > best.1 && label != own {
-                    best = (label, gain);
-                }
-            }
+                best = if gain > best.1 { (label, gain) } else { best };
+            };
+            tally.iter().for_each(&mut consider);
+            refuge.into_iter().for_each(|label| consider((label, tally.get(label))));
             if best.0 == own {
                 continue;
             }
@@ -105,16 +120,13 @@ impl Leiden<'_> {
             if !is_alone[node] {
                 continue;
             }
-            tally.count(
-                graph
-                    .neighbours(node)
-                    .filter(|edge| labels[edge.0] == labels[node])
-                    .map(|(other, weight)| (parts[other], weight)),
-            );
-            let mut best = (0.0, None);
+            tally.count(graph.neighbours(node).map(|(other, weight)| {
+                (parts[other], weight * f64::from(labels[other] == labels[node]))
+            }));
+            let (mut best, share) = ((0.0, None), volumes[node] / total);
             for (part, weight) in tally.iter() {
-                let gain = (weight - volumes[node] / total * sums[part as usize])
-                    * (1.0 + 0.5 * self.random.uniform());
+                let gain =
+                    (weight - share * sums[part as usize]) * (1.0 + 0.5 * self.random.uniform());
                 if gain > best.0 {
                     best = (gain, Some(part));
                 }

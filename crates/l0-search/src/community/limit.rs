@@ -2,7 +2,7 @@
 
 use l0_core::{Control, Graph, Random};
 
-use super::volume;
+use super::volumes;
 use crate::labels::{Tally, renumber};
 
 /// Keeps `most` large communities, chosen with some chance, and gives each other to the one that it fits best.
@@ -23,7 +23,7 @@ pub(super) fn merge_down(
             .for_each(|label| *label = (*label as usize * most / count) as u32);
     }
     let coarse = graph.contract(labels, count);
-    let volumes: Vec<f64> = (0..count).map(|community| volume(&coarse, community)).collect();
+    let volumes = volumes(&coarse);
     let total: f64 = volumes.iter().sum();
     let ranks: Vec<f64> = volumes.iter().map(|volume| volume * (0.2 + random.uniform())).collect();
     let mut order: Vec<usize> = (0..count).collect();
@@ -33,7 +33,7 @@ pub(super) fn merge_down(
         tally.count(
             coarse
                 .neighbours(community)
-                .filter_map(|(other, weight)| Some((hosts[other]?, weight))),
+                .map(|(other, weight)| hosts[other].map_or((0, 0.0), |host| (host, weight))),
         );
         let gain =
             |host: &u32| tally.get(*host) - volumes[community] / total * sums[*host as usize];

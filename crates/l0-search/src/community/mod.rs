@@ -38,6 +38,14 @@ fn volume(graph: &Graph, node: usize) -> f64 {
     graph.degree(node) + 2.0 * graph.loop_weight(node)
 }
 
+fn volumes(graph: &Graph) -> Vec<f64> {
+    (0..graph.nodes()).map(|node| volume(graph, node)).collect()
+}
+
+fn size(graph: &Graph) -> usize {
+    graph.nodes() + graph.edge_count()
+}
+
 /// Searches for the partition of greatest [`modularity`] into at most a given number of communities.
 #[derive(Clone, Debug)]
 pub struct CommunitySearch<'a> {
@@ -70,35 +78,54 @@ impl<'a> CommunitySearch<'a> {
         control: &Control,
     ) -> Vec<u32> {
         let control = &control.start_with(effort);
-        let breeder = Communities { graph: self.graph, most: self.most, control };
+        let breeder = Communities {
+            graph: self.graph,
+            volumes: volumes(self.graph),
+            most: self.most,
+            control,
+        };
         let start = start.filter(|labels| labels.len() == self.graph.nodes());
-        let start = start.map(|labels| breeder.improve(labels, &mut control.random(0)));
+        let start = start.map(|labels| breeder.improve(1, labels, &mut control.random(0)));
         evolve(&breeder, start, effort, starts, control).labels
     }
 }
 
 struct Communities<'a> {
     graph: &'a Graph,
+    volumes: Vec<f64>,
     most: usize,
     control: &'a Control,
 }
 
 impl Communities<'_> {
-    fn improve(&self, labels: Vec<u32>, random: &mut Random) -> Member<u32> {
-        self.improve_on(self.graph, labels, random)
+    fn improve(&self, level: u32, labels: Vec<u32>, random: &mut Random) -> Member<u32> {
+        self.improve_on(level, self.graph, &self.volumes, labels, random)
     }
 
-    /// Runs Leiden's method to convergence, first freely if the labels are over the limit, and then within it.
-    fn improve_on(&self, graph: &Graph, mut labels: Vec<u32>, random: &mut Random) -> Member<u32> {
+    /// Runs Leiden's method, first freely if the labels are over the limit, and then within it.
+    fn improve_on(
+        &self,
+        level: u32,
+        graph: &Graph,
+        volumes: &[f64],
+        mut labels: Vec<u32>,
+        random: &mut Random,
+    ) -> Member<u32> {
+        let control = self.control;
         if renumber(&mut labels) > self.most && self.most < graph.nodes() {
-            Leiden { most: usize::MAX, random, control: self.control }.iterate(graph, &mut labels);
-            limit::merge_down(graph, &mut labels, self.most, random, self.control);
+            Leiden { most: usize::MAX, random, control }.iterate(graph, volumes, &mut labels);
+            limit::merge_down(graph, &mut labels, self.most, random, control);
         }
-        let mut value = modularity(graph, &labels);
-        while self.control.stopped().is_none() {
-            Leiden { most: self.most, random, control: self.control }.iterate(graph, &mut labels);
-            let previous = std::mem::replace(&mut value, modularity(graph, &labels));
-            if value <= previous + LEAST_GAIN {
+        // A large graph with little structure would go on gaining a little for hundreds of iterations.
+        let iterations = (2_000_000 / size(graph)).max(3) * (1 + level as usize);
+        let mut value = f64::NEG_INFINITY;
+        for _ in 0..iterations {
+            let Some(next) =
+                (Leiden { most: self.most, random, control }).iterate(graph, volumes, &mut labels)
+            else {
+                return Member { cost: -modularity(graph, &labels), labels };
+            };
+            if next <= std::mem::replace(&mut value, next) + LEAST_GAIN {
                 break;
             }
         }
@@ -108,10 +135,11 @@ impl Communities<'_> {
     /// Makes single nodes of the community of a random node, and of up to two next to it.
     fn break_up(&self, labels: &[u32], random: &mut Random) -> Vec<u32> {
         let mut broken = vec![labels[random.below(labels.len())]];
-        let border = self.graph.edges().map(|edge| [labels[edge.0], labels[edge.1]]);
-        let mut beside: Vec<u32> = border
-            .filter(|ends| ends[0] != ends[1] && ends.contains(&broken[0]))
-            .map(|ends| ends[0] ^ ends[1] ^ broken[0])
+        let members = (0..labels.len()).filter(|&node| labels[node] == broken[0]);
+        let mut beside: Vec<u32> = members
+            .flat_map(|node| self.graph.neighbours(node))
+            .map(|edge| labels[edge.0])
+            .filter(|&label| label != broken[0])
             .collect();
         for _ in 0..random.below(3).min(beside.len()) {
             broken.push(beside.swap_remove(random.below(beside.len())));
@@ -142,42 +170,49 @@ fn overlay(first: &[u32], second: &[u32]) -> (Vec<u32>, usize) {
 impl Breeder for Communities<'_> {
     type Label = u32;
 
+    const TRUSTS_AGREEMENT: bool = true;
+
     fn plan(&self, level: u32) -> Plan {
-        let size = self.graph.nodes() + self.graph.edge_count();
+        let size = size(self.graph);
         // Small graphs are cheap enough for a much larger search.
         let founders = if level == 0 { 2 } else { (8 + (60_000 / size).min(12)) * level as usize };
         Plan { founders, children: if level == 0 { 2 } else { 5 * founders } }
             .within(2e7 * f64::from(1 + level), size)
     }
 
-    fn create(&self, _level: u32, _index: usize, random: &mut Random) -> Member<u32> {
-        self.improve((0..self.graph.nodes() as u32).collect(), random)
+    fn create(&self, level: u32, _index: usize, random: &mut Random) -> Member<u32> {
+        self.improve(level, (0..self.graph.nodes() as u32).collect(), random)
     }
 
     fn combine(
         &self,
-        _level: u32,
+        level: u32,
         better: &Member<u32>,
         other: &Member<u32>,
         random: &mut Random,
     ) -> Member<u32> {
         const TRIES: usize = 4;
         if random.uniform() < BROKEN_CHILDREN {
-            return self.improve(self.break_up(&better.labels, random), random);
+            return self.improve(level, self.break_up(&better.labels, random), random);
         }
         let (groups, count) = overlay(&better.labels, &other.labels);
         let coarse = self.graph.contract(&groups, count);
-        let mut inherited = vec![0; count];
+        let (volumes, mut inherited) = (volumes(&coarse), vec![0; count]);
         groups
             .iter()
             .zip(&better.labels)
             .for_each(|(&group, &label)| inherited[group as usize] = label);
-        let mut best = self.improve_on(&coarse, inherited, random);
+        let mut best = self.improve_on(level, &coarse, &volumes, inherited, random);
         for _ in 0..TRIES {
-            let trial = self.improve_on(&coarse, (0..count as u32).collect(), random);
+            let trial =
+                self.improve_on(level, &coarse, &volumes, (0..count as u32).collect(), random);
             best = if trial.beats(&best) { trial } else { best };
         }
-        self.improve(groups.iter().map(|&group| best.labels[group as usize]).collect(), random)
+        self.improve(
+            level,
+            groups.iter().map(|&group| best.labels[group as usize]).collect(),
+            random,
+        )
     }
 
     /// The edges that one partition cuts and the other does not.

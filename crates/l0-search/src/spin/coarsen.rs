@@ -33,7 +33,9 @@ impl Grouping {
             if is_grouped[node] {
                 continue;
             }
-            let alike = graph.neighbours(node).filter(|edge| colours[edge.0] == colours[node]);
+            let alike = graph.neighbours(node).map(|(other, weight)| {
+                (other, if colours[other] == colours[node] { weight } else { 0.0 })
+            });
             let salt = random.below(1 << 30) as u32;
             let fits = |group: u32| group_sizes[group as usize] + sizes[node] <= self.largest;
             let mut best = (0.0, None);

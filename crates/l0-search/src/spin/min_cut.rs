@@ -51,6 +51,12 @@ struct Network {
 
 /// The signs, and whether the flow was finished. Of several minima it gives the one with the fewest ones.
 pub(super) fn min_cut(ising: &Ising<'_>, control: &Control) -> (Vec<i8>, bool) {
+    if control.stopped().is_some() {
+        return (
+            ising.fields.iter().map(|&field| if field < 0.0 { 1 } else { -1 }).collect(),
+            false,
+        );
+    }
     let mut network = Network::new(ising);
     let is_finished = network.run(control);
     (
