@@ -157,15 +157,10 @@ impl Solver<'_> {
             .flatten()
     }
 
-    /// Whether ALPA's starts take a small part of the effort.
+    /// Whether ALPA's starts take a small part of the effort. At normal effort they would more than double the time.
     fn is_alpa_cheap(&self) -> bool {
         let covariance = &self.problem.covariance;
-        let most_entries = match self.task.effort {
-            Effort::Fast => 0,
-            Effort::Max => 1_000_000,
-            _ => 60_000,
-        };
-        covariance.size() * covariance.depth() <= most_entries
+        self.task.effort == Effort::Max && covariance.size() * covariance.depth() <= 1_000_000
     }
 
     /// The paper's: equal weights on random assets, of those that reach the required return if there are any.
