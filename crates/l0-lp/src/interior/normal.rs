@@ -11,8 +11,9 @@ use l0_core::faer::dyn_stack::{MemBuffer, MemStack};
 use l0_core::faer::linalg::cholesky::ldlt;
 use l0_core::faer::linalg::cholesky::ldlt::factor::LdltRegularization;
 use l0_core::faer::linalg::matmul::triangular::{BlockStructure, matmul};
+use l0_core::faer::sparse::linalg::SupernodalThreshold;
 use l0_core::faer::sparse::linalg::cholesky::{
-    LdltRef, SymbolicCholesky, factorize_symbolic_cholesky,
+    CholeskySymbolicParams, LdltRef, SymbolicCholesky, factorize_symbolic_cholesky,
 };
 use l0_core::faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
 use l0_core::faer::{Accum, Conj, Mat, MatMut, Par, Side};
@@ -144,13 +145,14 @@ impl Normal {
             vec![0.0; rows.len()],
             SymbolicSparseColMat::new_checked(size, size, starts, None, rows),
         );
-        let symbolic = factorize_symbolic_cholesky(
-            pattern.as_ref(),
-            Side::Lower,
-            Default::default(),
-            Default::default(),
-        )
-        .ok()?;
+        // Dense blocks pay on these matrices at half the fill that `faer` waits for.
+        let params = CholeskySymbolicParams {
+            supernodal_flop_ratio_threshold: SupernodalThreshold(0.5),
+            ..Default::default()
+        };
+        let symbolic =
+            factorize_symbolic_cholesky(pattern.as_ref(), Side::Lower, Default::default(), params)
+                .ok()?;
         let scratch = symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
         let memory = MemBuffer::try_new(
             scratch.or(symbolic.solve_in_place_scratch::<f64>(right_sides, Par::Seq)),
