@@ -2,7 +2,7 @@
 
 use crate::{Result, python, shell};
 
-const SCRIPTS: [&str; 12] = [
+const SCRIPTS: [&str; 13] = [
     "fit",
     "losses",
     "validation",
@@ -13,6 +13,7 @@ const SCRIPTS: [&str; 12] = [
     "trend",
     "denoise",
     "reading",
+    "deadlines",
     "python",
     "stages",
 ];

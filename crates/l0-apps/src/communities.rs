@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use l0_convex::Objective;
-use l0_core::kernels::{axpy, dot};
+use l0_core::kernels::{axpy, dot, vectorized};
 use l0_core::{Control, Error, Graph, Result, Status};
 use l0_mpec::{BinaryMpec, Domain, MpecMethod};
 use l0_search::{CommunitySearch, modularity};
@@ -103,23 +103,45 @@ fn relax(
     let degrees: Vec<f64> =
         (0..nodes).map(|node| graph.degree(node) + 2.0 * graph.loop_weight(node)).collect();
     let (total, shift) = (degrees.iter().sum::<f64>(), norm_bound(graph, control));
+    if let Some(status) = control.stopped() {
+        return Ok(Relaxed {
+            labels: vec![0; nodes],
+            cost: 0.0,
+            status,
+            relaxation_time: started.elapsed(),
+        });
+    }
     let rank_one = dot(&degrees, &degrees) / total;
     let convex = |y: &[f64], gradient: &mut [f64]| {
         let mut volumes = vec![0.0; width];
         y.chunks(width)
             .zip(&degrees)
             .for_each(|(row, degree)| axpy(degree / total, row, &mut volumes));
-        let rows_per_task = 1 + 20_000 / width;
-        gradient.par_chunks_mut(width).with_min_len(rows_per_task).enumerate().for_each(
-            |(node, slopes)| {
-                let row = |node: usize| &y[node * width..][..width];
-                slopes.iter_mut().zip(row(node)).for_each(|(slope, value)| *slope = shift * value);
-                axpy(degrees[node], &volumes, slopes);
-                graph
-                    .neighbours(node)
-                    .for_each(|(other, weight)| axpy(-weight, row(other), slopes));
-            },
-        );
+        let (rows_per_task, row) = (1 + 20_000 / width, |node: usize| &y[node * width..][..width]);
+        gradient.par_chunks_mut(rows_per_task * width).enumerate().for_each(|(task, rows)| {
+            // One gradient can take longer than a time limit may be overrun, and a stopped run only rounds its point.
+            if control.stopped().is_some() {
+                return rows.fill(0.0);
+            }
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (node, slopes) in (task * rows_per_task..).zip(rows.chunks_mut(width)) {
+                        for ((slope, value), volume) in
+                            slopes.iter_mut().zip(row(node)).zip(&volumes)
+                        {
+                            *slope = shift * value + degrees[node] * volume;
+                        }
+                        for (other, weight) in graph.neighbours(node) {
+                            slopes
+                                .iter_mut()
+                                .zip(row(other))
+                                .for_each(|(slope, value)| *slope -= weight * value);
+                        }
+                    }
+                },
+            );
+        });
         0.5 * dot(y, gradient)
     };
     let build = || {

@@ -12,7 +12,7 @@ pub fn estimate_lipschitz(f: &mut dyn Smooth, x: &[f64], control: &Control) -> f
     let size = Some(norms::l2(x)).filter(|&size| size > 0.0).unwrap_or(1.0);
     let radius = 1e-3 * size;
     let mut random = Random::new(0, 0);
-    let mut direction: Vec<f64> = x.iter().map(|_| random.normal()).collect();
+    let mut direction: Vec<f64> = x.iter().map(|_| random.uniform() - 0.5).collect();
     let mut probe = x.to_vec();
     let mut estimate = 0.0;
     for _ in 0..MOST_STEPS {

@@ -16,7 +16,7 @@ use crate::starts::best_of_starts;
 /// The best start of an MPEC method.
 pub(crate) struct Relaxed<L> {
     pub(crate) labels: Vec<L>,
-    cost: f64,
+    pub(crate) cost: f64,
     pub(crate) status: Status,
     pub(crate) relaxation_time: Duration,
 }

@@ -4,6 +4,7 @@ mod frame;
 mod mpec;
 mod noise;
 mod restore;
+mod result;
 mod saturation;
 mod variation;
 
@@ -11,6 +12,7 @@ use l0_core::{Control, Effort, Error, Result, Status, check, named_methods};
 use l0_mpec::MpecMethod;
 use rayon::prelude::*;
 
+pub use self::result::Restoration;
 use self::variation::Variation;
 
 /// How to remove the noise.
@@ -43,49 +45,6 @@ pub struct Denoise<'a> {
     max_iterations: usize,
     effort: Effort,
     control: Control,
-}
-
-/// The answer of [`Denoise`].
-#[derive(Clone, Debug)]
-pub struct Restoration {
-    samples: Vec<u16>,
-    noise: f64,
-    changed: usize,
-    objective: f64,
-    status: Status,
-    stages: Vec<&'static str>,
-}
-
-impl Restoration {
-    /// In the order of the input.
-    pub fn samples(&self) -> &[u16] {
-        &self.samples
-    }
-
-    /// The share of samples that are noise, as given or estimated.
-    pub fn noise(&self) -> f64 {
-        self.noise
-    }
-
-    /// The samples that differ from the input.
-    pub fn changed(&self) -> usize {
-        self.changed
-    }
-
-    /// The total variation, with white as 1.
-    pub fn objective(&self) -> f64 {
-        self.objective
-    }
-
-    /// How the run ended.
-    pub fn status(&self) -> Status {
-        self.status
-    }
-
-    /// The names of what ran, in order. They are for people, and change as `Auto` improves.
-    pub fn stages(&self) -> &[&'static str] {
-        &self.stages
-    }
 }
 
 impl<'a> Denoise<'a> {
@@ -165,8 +124,8 @@ impl<'a> Denoise<'a> {
                 .map(|&level| f32::from(level) / white)
                 .collect();
             let (x, noise, status) = self.restore(&y, &control);
-            let levels: Vec<f64> =
-                x.iter().map(|level| f64::from((level.clamp(0.0, 1.0) * white).round())).collect();
+            let levels: Vec<u16> =
+                x.iter().map(|level| (level.clamp(0.0, 1.0) * white + 0.5) as u16).collect();
             (
                 variation::total(self.width, &levels, self.isotropic) / f64::from(white),
                 levels,
@@ -175,15 +134,21 @@ impl<'a> Denoise<'a> {
             )
         };
         let channels: Vec<_> = (0..self.channels).into_par_iter().map(restore).collect();
-        let samples: Vec<u16> = (0..self.samples.len())
-            .map(|index| channels[index % self.channels].1[index / self.channels] as u16)
-            .collect();
+        let mut samples = vec![0; self.samples.len()];
+        for (first, channel) in channels.iter().enumerate() {
+            samples[first..]
+                .iter_mut()
+                .step_by(self.channels)
+                .zip(&channel.1)
+                .for_each(|(sample, &level)| *sample = level);
+        }
         let unfinished =
             channels.iter().map(|channel| channel.3).find(|&status| status != Status::Converged);
+        let estimates: Vec<f64> = channels.iter().filter_map(|channel| channel.2).collect();
         Ok(Restoration {
-            noise: self.noise.unwrap_or_else(|| {
-                channels.iter().map(|channel| channel.2).sum::<f64>() / self.channels as f64
-            }),
+            noise: self.noise.unwrap_or(
+                estimates.iter().fold(0.0, |sum, share| sum + share / estimates.len() as f64),
+            ),
             changed: samples.iter().zip(self.samples).filter(|(new, old)| new != old).count(),
             objective: channels.iter().map(|channel| channel.0).sum(),
             status: control.stopped().or(unfinished).unwrap_or(Status::Converged),
@@ -196,10 +161,13 @@ impl<'a> Denoise<'a> {
         })
     }
 
-    /// One channel, its noise and its status.
-    fn restore(&self, y: &[f32], control: &Control) -> (Vec<f32>, f64, Status) {
+    /// One channel, its noise if that was looked at, and its status.
+    fn restore(&self, y: &[f32], control: &Control) -> (Vec<f32>, Option<f64>, Status) {
         if self.noise == Some(0.0) {
-            return (y.to_vec(), 0.0, Status::Converged);
+            return (y.to_vec(), None, Status::Converged);
+        }
+        if let Some(status) = control.stopped() {
+            return (y.to_vec(), None, status);
         }
         let (given, is_fast) = (self.noise.map(|share| share as f32), self.effort == Effort::Fast);
         let weighed = |control: &Control| {
@@ -218,14 +186,14 @@ impl<'a> Denoise<'a> {
             DenoiseMethod::MpecAdm => MpecMethod::Adm,
             DenoiseMethod::Auto => {
                 let (x, noise) = weighed(control);
-                return (x, f64::from(noise.total()), Status::Converged);
+                return (x, Some(f64::from(noise.total())), Status::Converged);
             }
         };
         let share = self.noise.unwrap_or_else(|| f64::from(weighed(&control.share(3)).1.total()));
         let (variation, k) =
             (Variation::new(self.width, y, self.isotropic), (share * y.len() as f64) as usize);
         let (x, status) = mpec::solve(variation, y, k, method, self.max_iterations, control);
-        (x, share, status)
+        (x, Some(share), status)
     }
 
     fn check(&self) -> Result<()> {
@@ -242,23 +210,5 @@ impl<'a> Denoise<'a> {
         self.noise
             .filter(|share| !(0.0..1.0).contains(share))
             .map_or(Ok(()), |share| Err(Error::setting("noise", share, "at least 0 and below 1")))
-    }
-}
-
-impl Restoration {
-    /// Against the clean image: the share of samples within 20/255 of the range, and the signal-to-noise ratios in
-    /// decibels of absolute and of squared errors.
-    pub fn snr(&self, clean: &[u16], white: u16) -> Result<[f64; 3]> {
-        check::size("the clean image", self.samples.len(), clean.len())?;
-        let mean = clean.iter().map(|&level| f64::from(level)).sum::<f64>() / clean.len() as f64;
-        let misses =
-            || clean.iter().zip(&self.samples).map(|(clean, own)| f64::from(clean.abs_diff(*own)));
-        let ratio = |power: i32| {
-            let signal: f64 =
-                clean.iter().map(|&level| (f64::from(level) - mean).abs().powi(power)).sum();
-            10.0 * (signal / misses().map(|miss| miss.powi(power)).sum::<f64>()).log10()
-        };
-        let near = misses().filter(|miss| miss * 255.0 <= 20.0 * f64::from(white)).count();
-        Ok([near as f64 / clean.len() as f64, ratio(1), ratio(2)])
     }
 }

@@ -20,6 +20,9 @@ pub(super) fn solve(
     max_iterations: usize,
     control: &Control,
 ) -> (Vec<f32>, Status) {
+    if let Some(status) = control.stopped() {
+        return (y.to_vec(), status);
+    }
     let mut image = vec![0.0; y.len()];
     let status = alternate_sparse(method, k, &mut image, max_iterations, |penalty, image| {
         for (index, [weight, tilt, curvature]) in penalty.enumerate() {

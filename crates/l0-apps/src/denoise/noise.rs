@@ -31,11 +31,23 @@ impl Noise {
 
     /// Counts the pixels that are far from `x`, against how many would be if all were noise.
     fn seen(y: &[f32], x: &[f32]) -> Self {
+        const LANES: usize = 64;
         let (mut far, mut possible) = ([0.0; 2], [1e-9; 2]);
-        for (&y, &x) in y.iter().zip(x) {
-            far[usize::from(is_extreme(y))] += f64::from((y - x).abs() > FAR);
-            possible[0] += f64::from((x - FAR).max(0.0) + (1.0 - FAR - x).max(0.0));
-            possible[1] += 0.5 * (f64::from(x > FAR) + f64::from(x < 1.0 - FAR));
+        // Sums in many lanes can be vectorized, and short ones lose no digits.
+        for (y, x) in y.chunks(LANES * 256).zip(x.chunks(LANES * 256)) {
+            let mut lanes = [[0.0_f32; LANES]; 4];
+            for (y, x) in y.chunks(LANES).zip(x.chunks(LANES)) {
+                for (lane, (&y, &x)) in y.iter().zip(x).enumerate() {
+                    let is_far = (y - x).abs() > FAR;
+                    lanes[0][lane] += f32::from(is_far & !is_extreme(y));
+                    lanes[1][lane] += f32::from(is_far & is_extreme(y));
+                    lanes[2][lane] += (x - FAR).max(0.0) + (1.0 - FAR - x).max(0.0);
+                    lanes[3][lane] += 0.5 * (f32::from(x > FAR) + f32::from(x < 1.0 - FAR));
+                }
+            }
+            for (sum, lanes) in far.iter_mut().chain(&mut possible).zip(lanes) {
+                *sum += f64::from(lanes.iter().sum::<f32>());
+            }
         }
         let [random, extreme] = [0, 1].map(|kind| (far[kind] / possible[kind]) as f32);
         let seen = Self { random, extreme };
@@ -60,6 +72,9 @@ pub(super) fn rough(
         });
         variation.iterate(count, control);
         noise = Noise::seen(y, &variation.x).with_total(given);
+        if control.stopped().is_some() {
+            break;
+        }
     }
     (variation.x, noise)
 }

@@ -50,6 +50,9 @@ pub(super) fn restore(
     is_fast: bool,
     control: &Control,
 ) -> (Vec<f32>, Noise) {
+    if control.stopped().is_some() {
+        return (start, noise);
+    }
     let frame = Frame::new(width, y.len() / width);
     let (y, x) = (frame.pad(y), frame.pad(&start));
     let trust = y.iter().zip(&x).map(|(y, x)| (1.0 + ((y - x) / FAR).powi(4)).recip()).collect();

@@ -105,12 +105,17 @@ impl<'a> Variation<'a> {
 }
 
 /// The total variation of one channel.
-pub(super) fn total(width: usize, levels: &[f64], is_isotropic: bool) -> f64 {
-    let at = |index: usize| {
-        let right =
-            if (index + 1).is_multiple_of(width) { 0.0 } else { levels[index + 1] - levels[index] };
-        let down = levels.get(index + width).map_or(0.0, |below| below - levels[index]);
-        if is_isotropic { (right * right + down * down).sqrt() } else { right.abs() + down.abs() }
+pub(super) fn total(width: usize, levels: &[u16], is_isotropic: bool) -> f64 {
+    let size = |own: u16, beside: u16, below: u16| {
+        let (right, down) = (f64::from(own.abs_diff(beside)), f64::from(own.abs_diff(below)));
+        if is_isotropic { (right * right + down * down).sqrt() } else { right + down }
     };
-    (0..levels.len()).map(at).sum()
+    let in_row = |start: usize| {
+        let row = &levels[start..start + width];
+        let next = levels.get(start + width..start + 2 * width).unwrap_or(row);
+        let inner: f64 =
+            row.windows(2).zip(next).map(|(pair, &below)| size(pair[0], pair[1], below)).sum();
+        inner + size(row[width - 1], row[width - 1], next[width - 1])
+    };
+    (0..levels.len()).step_by(width).map(in_row).sum()
 }

@@ -9,8 +9,9 @@ const SWEEP_PAIRS: usize = 2;
 
 /// From 1 on the foreground's marks to −1 on the background's.
 pub(super) fn nearness(width: usize, pixels: &[[u8; 3]], marks: &[Option<bool>]) -> Vec<f64> {
-    let step =
-        |from: usize, to: usize| (STEP * STEP + squared_distance(pixels[from], pixels[to])).sqrt();
+    let step = |from: usize, to: usize| {
+        (STEP * STEP + f64::from(squared_distance(pixels[from], pixels[to]))).sqrt()
+    };
     // The cost of reaching each pixel from its left, and from above.
     let across: Vec<f64> = (0..pixels.len())
         .map(
@@ -29,21 +30,23 @@ pub(super) fn nearness(width: usize, pixels: &[[u8; 3]], marks: &[Option<bool>])
             for index in 1..pixels.len() {
                 let above = distances[index.saturating_sub(width)] + down[index];
                 distances[index] =
-                    distances[index].min(distances[index - 1] + across[index]).min(above);
+                    least(least(distances[index], above), distances[index - 1] + across[index]);
             }
             for index in (1..pixels.len()).rev() {
                 for (other, cost) in
                     [(index - 1, across[index]), (index.saturating_sub(width), down[index])]
                 {
-                    distances[other] = distances[other].min(distances[index] + cost);
+                    distances[other] = least(distances[other], distances[index] + cost);
                 }
             }
         }
         distances
     };
-    distances(true)
-        .into_iter()
-        .zip(distances(false))
-        .map(|(near, far)| (far - near) / (far + near))
-        .collect()
+    let (near, far) = rayon::join(|| distances(true), || distances(false));
+    near.into_iter().zip(far).map(|(near, far)| (far - near) / (far + near)).collect()
+}
+
+/// Quicker than `f64::min`, which looks out for NaN.
+fn least(first: f64, second: f64) -> f64 {
+    if first < second { first } else { second }
 }

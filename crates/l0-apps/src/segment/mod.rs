@@ -4,18 +4,17 @@
 //! price on separating neighbours that falls with their contrast. A term for the geodesic distance to each side's
 //! marks settles what colour cannot. The mixtures are refitted to the answer, and the cut is made again.
 
+mod contrast;
 mod geodesic;
 mod mixture;
 
-use l0_core::{Error, Graph, Merge, Result, Status, check};
+use l0_core::{Error, Graph, Result, Status, check};
 use rayon::prelude::*;
 
 use self::mixture::Mixture;
 use crate::binary::{BinarySettings, Labelling, settings_methods};
-use crate::{Effort, Mrf, mrf};
+use crate::{BinaryMethod, Effort, Mrf, mrf};
 
-/// The weight of an edge between equal colours.
-const SMOOTHNESS: f64 = 100.0;
 /// The most that a pixel's colour, and its nearness to marks, count for either side.
 const COLOUR_LIMIT: f64 = 5.0;
 const NEARNESS: f64 = 3.0;
@@ -45,10 +44,9 @@ impl<'a> Segmentation<'a> {
         self.check()?;
         let control = self.settings.start()?;
         let (graph, nearness) = rayon::join(
-            || self.contrast_graph(),
+            || contrast::contrast_graph(self.width, self.pixels),
             || geodesic::nearness(self.width, self.pixels, self.marks),
         );
-        let graph = graph?;
         let rounds = if self.settings.effort == Effort::Fast { 1 } else { 3 };
         let mut sides = self.marks.to_vec();
         let mut best: Option<Labelling> = None;
@@ -59,8 +57,15 @@ impl<'a> Segmentation<'a> {
             } else {
                 control.clone()
             };
-            let mut answer =
-                Mrf::new(&graph, &unary).settings(self.settings.clone().control(share)).solve()?;
+            let mut settings = self.settings.clone().control(share);
+            if let Some(status) = control.stopped() {
+                if let Some(best) = best {
+                    return Ok(Labelling { status, ..best });
+                }
+                // It has the least to set up.
+                settings.method = BinaryMethod::Auto;
+            }
+            let mut answer = Mrf::new(&graph, &unary).settings(settings).solve()?;
             for (index, mark) in
                 self.marks.iter().enumerate().filter_map(|(index, mark)| Some((index, (*mark)?)))
             {
@@ -89,41 +94,19 @@ impl<'a> Segmentation<'a> {
                 format!("a divisor of the {} pixels", self.pixels.len()),
             ));
         }
+        if self.pixels.len() > Graph::LARGEST / 4 {
+            return Err(Error::setting(
+                "the number of pixels",
+                self.pixels.len(),
+                format!("at most {}", Graph::LARGEST / 4),
+            ));
+        }
         for (side, name) in [(true, "the foreground's marks"), (false, "the background's marks")] {
             if !self.marks.contains(&Some(side)) {
                 return Err(Error::setting(name, "none", "at least one"));
             }
         }
         Ok(())
-    }
-
-    /// Joins each pixel to its eight neighbours, the more strongly the more alike they are.
-    fn contrast_graph(&self) -> Result<Graph> {
-        let (width, pixels) = (self.width, self.pixels);
-        let mut edges = Vec::with_capacity(4 * pixels.len());
-        for index in 0..pixels.len() {
-            let (left, right) = (!index.is_multiple_of(width), index % width + 1 < width);
-            let later = [
-                (right, index + 1, 1.0),
-                (left, index + width - 1, 0.5),
-                (true, index + width, 1.0),
-                (right, index + width + 1, 0.5),
-            ];
-            let inside = later
-                .into_iter()
-                .filter(|&(is_inside, other, _)| is_inside && other < pixels.len());
-            edges.extend(inside.map(|(_, other, inverse_square): (_, _, f64)| {
-                (index, other, inverse_square.sqrt())
-            }));
-        }
-        let contrast =
-            |edge: &(usize, usize, f64)| squared_distance(pixels[edge.0], pixels[edge.1]);
-        let typical = (edges.iter().map(contrast).sum::<f64>() / edges.len() as f64).max(1.0);
-
-        edges.par_iter_mut().for_each(|edge| {
-            edge.2 *= SMOOTHNESS * (0.01 + (-0.5 * contrast(edge) / typical).exp())
-        });
-        Graph::new(pixels.len(), edges.iter().copied(), Merge::Same)
     }
 
     /// The cost of calling each pixel foreground, under colour models fitted to `sides`.
@@ -156,6 +139,6 @@ impl<'a> Segmentation<'a> {
     }
 }
 
-fn squared_distance(first: [u8; 3], second: [u8; 3]) -> f64 {
-    first.iter().zip(second).map(|(&a, b)| (f64::from(a) - f64::from(b)).powi(2)).sum()
+fn squared_distance(first: [u8; 3], second: [u8; 3]) -> u32 {
+    first.iter().zip(second).map(|(&a, b)| u32::from(a.abs_diff(b)).pow(2)).sum()
 }

@@ -182,6 +182,7 @@ impl Admm {
         {
             self.update = None;
         }
+        let is_first = self.update.is_none();
         let update = self.update.get_or_insert_with(|| {
             let linearized = Linearized::new(&mut parts, x, control);
             self.splits = parts
@@ -189,7 +190,7 @@ impl Admm {
                 .iter()
                 .map(|term| Split::new(term.0, x, linearized.curvature(), control))
                 .collect();
-            let factored = if self.may_factor { Factored::new(&parts) } else { None };
+            let factored = if self.may_factor { Factored::new(&parts, control) } else { None };
             factored.map_or(Update::Linearized(linearized), Update::Factored)
         });
         self.splits.iter_mut().for_each(Split::forget_image);
@@ -237,6 +238,8 @@ impl Admm {
                 }
             }
             if let Some(status) = control.stopped() {
+                // The set-up may have been cut short.
+                self.update.take_if(|_| is_first && iteration == 1);
                 return (status, iteration);
             }
         }

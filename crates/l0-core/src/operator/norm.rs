@@ -9,7 +9,7 @@ pub fn estimate_norm(operator: &dyn LinearOperator, control: &Control) -> f64 {
     const MOST_STEPS: usize = 100;
     const TOLERANCE: f64 = 5e-4;
     let mut random = Random::new(0, 0);
-    let mut x: Vec<f64> = (0..operator.columns()).map(|_| random.normal()).collect();
+    let mut x: Vec<f64> = (0..operator.columns()).map(|_| random.uniform() - 0.5).collect();
     let mut image = vec![0.0; operator.rows()];
     let mut estimate = 0.0;
     normalize(&mut x);

@@ -31,7 +31,10 @@ pub(super) fn solve(task: &Sparsest<'_>, matrix: &Columns, control: &Control) ->
             stages: Vec::new(),
         };
     }
-    let system = &System::new(matrix.clone(), task.right, task.signed);
+    let system = &match System::new(matrix, task.right, task.signed, control) {
+        Ok(system) => system,
+        Err(status) => return no_point(status, 1, Vec::new()),
+    };
     let used = || {
         system
             .units
@@ -78,14 +81,18 @@ pub(super) fn solve(task: &Sparsest<'_>, matrix: &Columns, control: &Control) ->
                 stages,
             }
         }
-        Err(status) => SparsestSolution {
-            x: Vec::new(),
-            support: Vec::new(),
-            bound,
-            residual: f64::NAN,
-            status,
-            stages,
-        },
+        Err(status) => no_point(status, bound, stages),
+    }
+}
+
+fn no_point(status: Status, bound: usize, stages: Vec<&'static str>) -> SparsestSolution {
+    SparsestSolution {
+        x: Vec::new(),
+        support: Vec::new(),
+        bound,
+        residual: f64::NAN,
+        status,
+        stages,
     }
 }
 

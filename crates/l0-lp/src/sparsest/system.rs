@@ -25,8 +25,19 @@ pub(super) struct Point {
 }
 
 impl System {
-    pub(super) fn new(mut matrix: Columns, right: &[f64], is_signed: bool) -> Self {
+    /// Fails if `control` stops.
+    pub(super) fn new(
+        matrix: &Columns,
+        right: &[f64],
+        is_signed: bool,
+        control: &Control,
+    ) -> Result<Self, Status> {
+        let goes_on = || control.stopped().map_or(Ok(()), Err);
+        goes_on()?;
+        let mut matrix = matrix.clone();
+        goes_on()?;
         let (rows, columns) = balance(&mut matrix);
+        goes_on()?;
         // Balancing sees single entries, so it would make rows uneven that are even in norm.
         let is_even = rows.iter().all(|factor| {
             rows.iter().take(1).all(|first| (0.125..=8.0).contains(&(factor / first)))
@@ -58,14 +69,15 @@ impl System {
             bounds,
             rows: right.iter().map(|value| (value * size, value * size)).collect(),
         };
-        Self {
+        goes_on()?;
+        Ok(Self {
             model,
             units: columns
                 .iter()
                 .zip(factors)
                 .map(|(first, second)| first * second / size)
                 .collect(),
-        }
+        })
     }
 
     pub(super) fn right(&self) -> Vec<f64> {

@@ -17,18 +17,19 @@
 
 mod coupling;
 mod set;
+mod x_step;
 
 use std::cell::RefCell;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use l0_convex::{Admm, Fista, Objective, Penalty, estimate_lipschitz};
-use l0_core::operator::Identity;
+use l0_convex::{Admm, Fista, Objective, estimate_lipschitz};
 use l0_core::{Control, Error, Prox, Result, Status, check, norms};
 
 use self::coupling::Coupling;
 use self::set::{FeasibleSet, Rule};
+use self::x_step::XStep;
 use crate::MpecMethod;
 
 /// T, the iterations between rises of the penalty, and σ, the factor of a rise.
@@ -204,15 +205,17 @@ impl<'a> BinaryMpec<'a> {
             (control.random(0), step.x.clone(), step.x.clone());
         let (mut penalty, mut age, mut iterations, mut moved) = (FIRST_PENALTY, 0, 0, 0.0_f64);
         let mut status = loop {
+            if let Some(status) = ending {
+                break status;
+            }
             // Steps S.2 to S.4, and then S.1.
             let mut coupling = coupling.borrow_mut();
             let gap = coupling.aim(&step.x, if age == 0 { self.noise } else { 0.0 }, &mut random);
-            match ending {
-                Some(status) => break status,
-                // Past this penalty, what is not binary is held so by the constraints.
-                None if gap < 0.01 || penalty > 1e4 => break Status::Converged,
-                None if iterations == self.max_iterations => break Status::IterationLimit,
-                None => {}
+            // Past this penalty, what is not binary is held so by the constraints.
+            if gap < 0.01 || penalty > 1e4 {
+                break Status::Converged;
+            } else if iterations == self.max_iterations {
+                break Status::IterationLimit;
             }
             match self.method {
                 MpecMethod::Epm => coupling.multiplier = penalty,
@@ -290,55 +293,4 @@ fn curvature(objective: &mut Objective<'_>, x: &[f64], control: &Control) -> f64
     let probe: Vec<f64> = x.iter().map(|value| value + random.uniform() - 0.5).collect();
     let change = (objective.value(&probe) - objective.value(x)).abs() / (x.len() as f64).sqrt();
     if change.is_normal() { change } else { 1.0 }
-}
-
-/// The convex problem in `x`: FISTA if the objective is smooth, and otherwise ADMM.
-struct XStep<'a, 'c> {
-    objective: Objective<'a>,
-    set: FeasibleSet<'a>,
-    x: Vec<f64>,
-    fista: Fista,
-    admm: Admm,
-    control: &'c Control,
-}
-
-impl XStep<'_, '_> {
-    /// A warm start for the step after a rise. While `x` is close to where the last rise found it, its move is in
-    /// proportion to the penalty, so the next move can be foreseen.
-    fn extrapolate(&mut self, last_rise: &mut [f64]) {
-        let is_linear = norms::distance(&self.x, last_rise) < 0.05 * norms::l2(&self.x);
-        let factor = if is_linear { GROWTH } else { 0.0 };
-        for (value, last) in self.x.iter_mut().zip(last_rise) {
-            let moved = *value - std::mem::replace(last, *value);
-            *value += factor * moved;
-        }
-    }
-
-    /// Returns the reason if the whole run must end.
-    fn solve(
-        &mut self,
-        iterations: usize,
-        tolerance: f64,
-        lipschitz: Option<f64>,
-    ) -> Result<Option<Status>> {
-        let outcome = if let Some(f) = self.objective.as_smooth() {
-            self.fista = std::mem::take(&mut self.fista)
-                .tolerance(tolerance)
-                .max_iterations(iterations)
-                .lipschitz(lipschitz);
-            self.fista.advance(f, &mut self.set, &mut self.x, self.control)?.0
-        } else {
-            self.admm =
-                std::mem::take(&mut self.admm).tolerance(tolerance).max_iterations(5 * iterations);
-            let identity = Identity::new(self.x.len());
-            let penalty = Penalty::new(&identity, &mut self.set, 0.0);
-            let status = self
-                .admm
-                .minimize_penalized(&mut self.objective, penalty, &mut self.x, self.control)?
-                .status;
-            self.set.apply(&mut self.x, 1.0);
-            status
-        };
-        Ok((outcome == Status::NumericalFailure).then_some(outcome).or(self.control.stopped()))
-    }
 }

@@ -83,7 +83,14 @@ impl<'a> FeasibleSet<'a> {
         match &mut self.rule {
             None => keep_largest(x, above),
             Some(Rule::Ones(range)) => keep_largest(x, above.clamp(*range.start(), *range.end())),
-            Some(Rule::OneOf(width)) => x.chunks_mut(*width).for_each(|row| keep_largest(row, 1)),
+            Some(Rule::OneOf(width)) => {
+                for row in x.chunks_mut(*width) {
+                    let largest = (1..row.len())
+                        .fold(0, |best, index| if row[index] > row[best] { index } else { best });
+                    row.fill(low);
+                    row[largest] = 1.0;
+                }
+            }
             Some(Rule::Projection(set)) => {
                 keep_largest(x, above);
                 let mut projected = x.to_vec();

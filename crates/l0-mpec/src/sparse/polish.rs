@@ -86,8 +86,8 @@ fn project(step: &mut XStep<'_>, is_free: &[bool], tolerance: f64) {
         let squares = dot(&slope, &slope);
         let is_stuck =
             squares.is_nan() || squares.sqrt() <= 1e-14 * step.operator_norm * norms::l2(&residual);
-        let is_late =
-            iteration * (slope.len() + image.len()) > GRACE && step.control.stopped().is_some();
+        let is_late = (iteration + 3) * (slope.len() + image.len()) > GRACE
+            && step.control.stopped().is_some();
         if norms::max(&residual) <= tolerance || is_stuck || is_late {
             return;
         }
