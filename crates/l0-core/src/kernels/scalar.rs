@@ -68,7 +68,7 @@ pub fn pair_surplus(pairs: &super::Pairs<'_>, needed: f64) -> f64 {
         .fold(f64::NEG_INFINITY, f64::max)
 }
 
-/// See [`super::logistic`].
+/// See [`super::logistic()`].
 pub fn logistic(scores: &[f64], labels: &[f64], slopes: &mut [f64], curvatures: &mut [f64]) -> f64 {
     let mut total = 0.0;
     for (((score, label), slope), curvature) in
