@@ -33,6 +33,8 @@ pub(crate) fn run(arguments: &[String]) -> Result {
     std::fs::copy(debug.join(format!("l0{EXE_SUFFIX}")), &binary)?;
     let mut pytest = shell::command(python?);
     pytest.args(["-m", "pytest", "--quiet", "-p", "no:cacheprovider", "crates/l0-python"]);
+    // Or each Dask worker would compile the same modules again.
+    pytest.env_remove("PYTHONDONTWRITEBYTECODE").env("PYTHONPYCACHEPREFIX", debug.join("bytecode"));
     // Most of pytest's time is on one core, so it runs beside the Rust tests and reports after them.
     let pytest =
         pytest.env("PYTHONPATH", site).env("L0_BINARY", binary).stdout(Stdio::piped()).spawn()?;
