@@ -5,7 +5,7 @@ use numpy::{PyArray1, ToPyArray};
 use pyo3::prelude::*;
 
 use crate::arrays::{AnyMatrix, Indices, Ranges, Vector};
-use crate::options::{Options, fields, with_options};
+use crate::options::{Options, answer_fields, fields, with_options};
 use crate::run::{Fields, bad_value, run};
 
 /// The features, the target, the rows' weights and the columns' groups.
@@ -67,12 +67,9 @@ pub(crate) fn fit<'py>(
     })?;
     let step = |fit: &Fit| -> PyResult<Fields<'py>> {
         let (support, values): (Vec<usize>, Vec<f64>) = fit.nonzeros().unzip();
-        Ok(fields!(
+        Ok(answer_fields!(
             py,
-            status: fit.status().name(),
-            objective: fit.objective(),
-            bound: fit.bound(),
-            gap: fit.gap(),
+            fit,
             k: fit.k(),
             support: support,
             coefficients: values.to_pyarray(py),

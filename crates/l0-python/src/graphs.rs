@@ -8,7 +8,7 @@ use numpy::{PyReadonlyArray1, ToPyArray};
 use pyo3::prelude::*;
 
 use crate::arrays::{AnyMatrix, Indices, Vector};
-use crate::options::{Options, fields, with_options};
+use crate::options::{Options, answer_fields, with_options};
 use crate::run::{Fields, bad_value, run};
 
 fn solve<'py>(
@@ -20,12 +20,9 @@ fn solve<'py>(
         with_options!(BinarySettings::new(), options, refine, starts, max_iterations; method, effort),
     );
     let answer = run(options, |control| task(settings.control(control)))?;
-    Ok(fields!(
+    Ok(answer_fields!(
         py,
-        status: answer.status().name(),
-        objective: answer.objective(),
-        bound: answer.bound(),
-        gap: answer.gap(),
+        answer,
         labels: answer.labels().to_pyarray(py),
     ))
 }

@@ -5,7 +5,7 @@ use numpy::ToPyArray;
 use pyo3::prelude::*;
 
 use crate::arrays::{AnyMatrix, Ranges, Vector};
-use crate::options::{Options, fields, with_options};
+use crate::options::{Options, answer_fields, with_options};
 use crate::run::{Fields, run};
 
 #[pyfunction]
@@ -21,12 +21,9 @@ pub(crate) fn lp<'py>(
         LinearProgram::new(costs.as_slice()?, matrix.view()?, rows.into()).bounds(bounds.into());
     let task = with_options!(task, options, maximize, presolve, max_iterations; method);
     let solution = run(options, |control| task.control(control).solve())?;
-    Ok(fields!(
+    Ok(answer_fields!(
         py,
-        status: solution.status().name(),
-        objective: solution.objective(),
-        bound: solution.bound(),
-        gap: solution.gap(),
+        solution,
         x: solution.x().to_pyarray(py),
         duals: solution.duals().to_pyarray(py),
         reduced_costs: solution.reduced_costs().to_pyarray(py),
@@ -50,12 +47,9 @@ pub(crate) fn sparsest<'py>(
         .fold(Sparsest::new(a.view()?, b.as_slice()?), Sparsest::initial_weights);
     let task = with_options!(task, options, signed, offset, refine, starts, max_iterations; merit, reweighting, method, effort);
     let solution = run(options, |control| task.control(control).solve())?;
-    Ok(fields!(
+    Ok(answer_fields!(
         py,
-        status: solution.status().name(),
-        objective: solution.objective(),
-        bound: solution.bound(),
-        gap: solution.gap(),
+        solution,
         x: solution.x().to_pyarray(py),
         support: solution.support(),
         residual: solution.residual(),

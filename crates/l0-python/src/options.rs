@@ -65,4 +65,18 @@ macro_rules! fields {
     }};
 }
 
-pub(crate) use {fields, with_options};
+/// The fields that every answer with a bound has, and then these.
+macro_rules! answer_fields {
+    ($py:expr, $answer:ident, $($own:tt)*) => {
+        $crate::options::fields!(
+            $py,
+            status: $answer.status().name(),
+            objective: $answer.objective(),
+            bound: $answer.bound(),
+            gap: $answer.gap(),
+            $($own)*
+        )
+    };
+}
+
+pub(crate) use {answer_fields, fields, with_options};

@@ -5,7 +5,7 @@ use numpy::{PyReadonlyArray2, ToPyArray};
 use pyo3::prelude::*;
 
 use crate::arrays::dense;
-use crate::options::{Options, fields, with_options};
+use crate::options::{Options, answer_fields, with_options};
 use crate::run::{Fields, bad_value, run};
 
 /// The `(asset, factor)` pairs, and the limits.
@@ -52,12 +52,9 @@ pub(crate) fn portfolio<'py>(
         points.map_or_else(|| Ok(vec![task.solve()?]), |points| task.frontier(points))
     })?;
     let convert = |answer: &Allocation| {
-        Ok(fields!(
+        Ok(answer_fields!(
             py,
-            status: answer.status().name(),
-            objective: answer.objective(),
-            bound: answer.bound(),
-            gap: answer.gap(),
+            answer,
             weights: answer.weights().to_pyarray(py),
             expected_return: answer.expected_return(),
             volatility: answer.volatility(),

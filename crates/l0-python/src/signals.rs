@@ -5,7 +5,7 @@ use numpy::{PyReadonlyArray1, ToPyArray};
 use pyo3::prelude::*;
 
 use crate::arrays::Vector;
-use crate::options::{Options, fields, with_options};
+use crate::options::{Options, answer_fields, fields, with_options};
 use crate::run::{Fields, run};
 
 #[pyfunction]
@@ -15,12 +15,9 @@ pub(crate) fn trend<'py>(series: Vector<'py>, options: &Fields<'py>) -> PyResult
     let task = with_options!(task, options, degree, refine, starts, max_iterations; method, effort);
     let fit = run(options, |control| task.control(control).solve())?;
 
-    Ok(fields!(
+    Ok(answer_fields!(
         py,
-        status: fit.status().name(),
-        objective: fit.objective(),
-        bound: fit.bound(),
-        gap: fit.gap(),
+        fit,
         fitted: fit.fitted().to_pyarray(py),
         knots: fit.knots(),
     ))
