@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 
 use l0_core::{Control, Graph, Random};
 
+use super::modularity;
 use crate::labels::{Tally, renumber, shuffled};
 
 pub(super) struct Leiden<'a> {
@@ -28,11 +29,7 @@ impl Leiden<'_> {
         if self.control.stopped().is_some() {
             return None;
         } else if communities == graph.nodes() {
-            let total: f64 = volumes.iter().sum();
-            let share = |node: usize| {
-                2.0 * graph.loop_weight(node) / total - (volumes[node] / total).powi(2)
-            };
-            return Some((0..communities).map(share).sum());
+            return Some(modularity(graph, labels));
         }
         let mut parts = self.split(graph, volumes, labels);
         let mut count = renumber(&mut parts);
