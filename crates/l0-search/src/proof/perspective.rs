@@ -260,9 +260,12 @@ impl Bounding for Perspective<'_> {
         let mut relaxation = self.start(&node, &free, ridges, room, visit);
         self.relax(&mut relaxation, node.warm.is_none(), visit);
         let bound = node.bound.max(relaxation.bound);
-        for support in relaxation.rounded(node.warm.is_none(), shape.penalty > 0.0) {
-            if bound < visit.cutoff() {
-                self.subject.settle(&support, visit);
+        if bound < visit.cutoff() {
+            for support in relaxation.rounded(node.warm.is_none(), shape.penalty > 0.0) {
+                // Each one that is settled may lower the cutoff.
+                if bound < visit.cutoff() {
+                    self.subject.settle(&support, visit);
+                }
             }
         }
         if visit.closes(bound) {

@@ -84,11 +84,14 @@ impl Relaxation {
             !self.terms[self.working[slot]].misses(uses[slot].x)
                 && (!has_penalty || uses[slot].count > 0.5)
         };
-        let least_counts: &[f64] = match () {
-            _ if used.len() <= self.room && used.iter().all(is_whole) => &[-1.0],
-            _ if is_root && has_penalty => &[0.6, 0.4, 0.25, 0.15],
-            _ if is_root => &[-1.0],
-            _ => &[],
+        let least_counts: &[f64] = if used.len() <= self.room && used.iter().all(is_whole) {
+            &[-1.0]
+        } else if !is_root {
+            return Vec::new();
+        } else if has_penalty {
+            &[0.6, 0.4, 0.25, 0.15]
+        } else {
+            &[-1.0]
         };
         norms::keep_highest(&mut used, self.room, |slot| uses[slot].x.abs());
         let support = |&least: &f64| {
