@@ -6,5 +6,5 @@ mod graphs;
 mod limits;
 mod markets;
 mod programs;
-mod targets;
+pub mod targets;
 mod workbooks;

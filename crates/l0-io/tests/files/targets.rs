@@ -13,7 +13,8 @@ fn input(bytes: &[u8]) -> Input<'_> {
     Input::stream("data", bytes).limits(limits)
 }
 
-pub(crate) fn tables(bytes: &[u8]) {
+/// Data to fit or score, markets, series and matrices.
+pub fn tables(bytes: &[u8]) {
     let is_lenient = bytes.len().is_multiple_of(2);
     if let Ok(data) = DatasetReader::new().drop_missing(is_lenient).read(input(bytes)) {
         let _ = (data.target(), data.classes(None));
@@ -39,27 +40,30 @@ pub(crate) fn tables(bytes: &[u8]) {
     }
 }
 
-pub(crate) fn graphs(bytes: &[u8]) {
+/// Graphs and QUBO files.
+pub fn graphs(bytes: &[u8]) {
     if let Ok(named) = GraphReader::new().read(input(bytes)) {
         assert_eq!(named.names().len(), named.graph().nodes());
     }
     let _ = NamedQubo::read(input(bytes), None);
 }
 
-pub(crate) fn programs(bytes: &[u8]) {
+/// MPS files.
+pub fn programs(bytes: &[u8]) {
     if let Ok(program) = NamedProgram::read(input(bytes), None) {
         assert_eq!(program.matrix.shape(), (program.row_names.len(), program.names.len()));
     }
 }
 
-pub(crate) fn pictures(bytes: &[u8]) {
+/// PNG, JPEG and TIFF.
+pub fn pictures(bytes: &[u8]) {
     if let Ok(picture) = Picture::read(input(bytes)) {
         assert_eq!(picture.pixels().len(), picture.size().0 * picture.size().1);
     }
 }
 
 /// A model, and the files that name things in another: groups, constraints and node values.
-pub(crate) fn others(bytes: &[u8]) {
+pub fn others(bytes: &[u8]) {
     let table = &b"a,b,c,y\n1,2,u,4\n5,3,v,1\n2,9,u,3\n"[..];
     if let Ok(model) = SavedModel::read(input(bytes)) {
         let _ = DatasetReader::new().scores(input(table), &model);
@@ -70,7 +74,8 @@ pub(crate) fn others(bytes: &[u8]) {
     let _ = GraphReader::new().read(input(b"a b\nb c\n")).unwrap().read_node_values(input(bytes));
 }
 
-pub(crate) fn zipped<'a>(
+/// An archive of these files.
+pub fn zipped<'a>(
     files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
     method: zip::CompressionMethod,
 ) -> Vec<u8> {
@@ -85,7 +90,7 @@ pub(crate) fn zipped<'a>(
 }
 
 /// The parts of a workbook, with a form feed between them. Changed bytes of a real archive would only fail its checksums.
-pub(crate) fn workbook(parts: &[u8]) -> Vec<u8> {
+pub fn workbook(parts: &[u8]) -> Vec<u8> {
     let names = [
         "xl/worksheets/sheet1.xml",
         "xl/sharedStrings.xml",
@@ -97,6 +102,7 @@ pub(crate) fn workbook(parts: &[u8]) -> Vec<u8> {
     zipped(names.into_iter().zip(parts.split(|&byte| byte == 12)), zip::CompressionMethod::Stored)
 }
 
-pub(crate) fn workbooks(parts: &[u8]) {
+/// A series in the [`workbook`] of these parts.
+pub fn workbooks(parts: &[u8]) {
     let _ = SeriesReader::new().read(input(&workbook(parts)));
 }
