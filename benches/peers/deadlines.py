@@ -1,7 +1,5 @@
 """`cargo xtask compare deadlines`: how far each command and method runs past its time limit on a large input."""
 
-import json
-import subprocess
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -18,9 +16,7 @@ def overruns(bench: Bench, name: str, arguments: Sequence[object], methods: Sequ
     for method in methods:
         cells = []
         for limit in LIMITS:
-            command = bench.command([*arguments, "--method", *method.split(), "--time-limit", limit])
-            # A run that is stopped with no feasible point exits with 1.
-            result = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout)
+            result = bench.attempt(*arguments, "--method", *method.split(), "--time-limit", limit)
             excess = max(result["seconds"]["solve"] - limit, 0)
             cells += [duration(excess), bench.verdict(excess <= max(0.05, limit / 10))]
         row(name, method, *cells)

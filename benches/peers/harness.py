@@ -41,6 +41,11 @@ class Bench:
         result: dict[str, Any] = json.loads(subprocess.check_output(self.command(arguments)))
         return result
 
+    def attempt(self, *arguments: object) -> dict[str, Any]:
+        """The result of a run that may end with no feasible point, and so exit with 1."""
+        result: dict[str, Any] = json.loads(subprocess.run(self.command(arguments), stdout=subprocess.PIPE).stdout)
+        return result
+
     def peak_bytes(self, *arguments: object) -> int:
         return int(subprocess.check_output([sys.executable, "-S", "-c", PEAK_MEMORY, *self.command(arguments)]))
 

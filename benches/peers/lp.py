@@ -1,8 +1,6 @@
 """`l0 lp` and `l0 sparsest` beside HiGHS."""
 
-import json
 import statistics
-import subprocess
 import time
 from pathlib import Path
 from typing import Any
@@ -67,12 +65,6 @@ def violations(model: highspy.HighsLp, result: dict[str, Any]) -> tuple[float, f
     return float(costs @ x + model.offset_), primal, dual
 
 
-def l0(bench: Bench, *arguments: object) -> dict[str, Any]:
-    """Also where there is no solution."""
-    result: dict[str, Any] = json.loads(subprocess.run(bench.command(arguments), capture_output=True).stdout)
-    return result
-
-
 def netlib(bench: Bench) -> None:
     if bench.data is None:
         return
@@ -83,7 +75,7 @@ def netlib(bench: Bench) -> None:
     for path in sorted(bench.data.glob("lp/*.mps")):
         model, known, cells = load(path), float(best[f"lp/{path.name}"]), []
         for method in METHODS:
-            results = [l0(bench, "lp", path, "--method", method) for _ in range(3)]
+            results = [bench.attempt("lp", path, "--method", method) for _ in range(3)]
             objective, *misses = violations(model, results[0]) if results[0]["status"] == "optimal" else [np.inf] * 3
             errors = [abs(objective / known - 1), *misses]
             worst[method] = np.maximum(worst[method], errors)
@@ -112,7 +104,7 @@ def infeasible(bench: Bench) -> None:
     for path in sorted(bench.data.glob("lp/infeasible/*.mps")) if bench.data else []:
         cells = []
         for method in METHODS:
-            result = l0(bench, "lp", path, "--method", method)
+            result = bench.attempt("lp", path, "--method", method)
             is_met = result["status"] == "infeasible" and is_proof(load(path), result)
             cells += [duration(result["seconds"]["solve"]), f"{method} {bench.verdict(is_met)}"]
         row(path.stem, *cells)

@@ -1,7 +1,5 @@
 """`cargo xtask compare reading`: the time to load a file, beside pandas and scikit-learn, and how it grows."""
 
-import json
-import subprocess
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -68,7 +66,7 @@ def loading(bench: Bench) -> None:
         path.unlink()
 
 
-def expected_sizes(data: Path) -> Iterator[tuple[list[object], dict[str, int]]]:
+def expected_sizes(data: Path, scratch: Path) -> Iterator[tuple[list[object], dict[str, int]]]:
     """For each public file, a command that reads it and the sizes that another reader finds."""
     for problem in fit_problems.public(data):
         stored = np.unique(problem.x.nonzero()[1]) if "libsvm" in str(problem.arguments[0]) else problem.names
@@ -95,7 +93,7 @@ def expected_sizes(data: Path) -> Iterator[tuple[list[object], dict[str, int]]]:
         yield ["qubo", path], {"nodes": int(words[3] if words[0] == "p" else words[0])}
     for path in (path for path in data.glob("images/**/*") if path.is_file()):
         width, height = (512, 512) if path.suffix == ".tif" else Image.open(path).size
-        yield ["denoise", path, "--noise", 0, "--output", "copy.png"], {"width": width, "height": height}
+        yield ["denoise", path, "--noise", 0, "--output", scratch / "copy.png"], {"width": width, "height": height}
     for path in data.glob("series/*"):
         yield ["trend", path, "-k", 0], {"fitted": len(np.loadtxt(path))}
 
@@ -103,9 +101,8 @@ def expected_sizes(data: Path) -> Iterator[tuple[list[object], dict[str, int]]]:
 def sizes(bench: Bench) -> None:
     heading("Public files that load with other sizes than expected", "file", "l0", "expected")
     count = 0
-    for arguments, expected in expected_sizes(bench.data.resolve()) if bench.data else ():
-        command = [str(bench.binary.resolve()), *bench.command([*arguments, "--time-limit", 0])[1:]]
-        result = json.loads(subprocess.run(command, cwd=bench.scratch, stdout=subprocess.PIPE).stdout)
+    for arguments, expected in expected_sizes(bench.data, bench.scratch) if bench.data else ():
+        result = bench.attempt(*arguments, "--time-limit", 0)
         found = {name: len(result[name]) if name == "fitted" else result[name] for name in expected}
         count += 1
         if bench.verdict(found == expected) != "ok":
