@@ -68,6 +68,7 @@ def trial(report: Report, m: int, seed: int) -> Iterator[tuple[str, float, float
             *["--starts", 10] * (method != "auto"),
             *["--certify"] * (method == "auto" and m <= 35),
         )
+        assert result["status"] in ("optimal", "time_limit") or method != "auto" or m > 35
         if result["status"] == "time_limit":
             report.parts.append(f"At m = {m}, instance {seed} was not proved in the time limit.")
         yield name, 2 * result["objective"], result["seconds"]["solve"]
