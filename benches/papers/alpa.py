@@ -22,7 +22,6 @@ PUBLISHED_PRICED_PD = {
 }
 # With a price there is no K, and the paper does not say how many assets a start holds. This is its largest K.
 PRICED_START = 40
-OWN_DATA = " (settings chosen on these data)"
 
 
 def nearest(x: Array, k: int, least_saving: float) -> Array:
@@ -105,7 +104,7 @@ def run(report: Report) -> None:
             rows[k] |= {name: table[assets][place] for name, table in tables.items() if assets in table}
         report.sweep(f"n = {assets}", ("K", "objective"), rows, is_log=True)
         limited += rows.values()
-    mark = "" if report.is_quick else OWN_DATA
+    mark = report.own_data
     report.claim(f"ALPA beats penalty decomposition with at most K holdings{mark}", wins(limited, ["ALPA"], ["PD"]), 1)
 
     report.section(

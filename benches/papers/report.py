@@ -1,6 +1,6 @@
 """One paper's results, as a Markdown page with SVG figures."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,6 +10,10 @@ from numpy.typing import ArrayLike
 
 from harness import Bench
 
+Row = dict[str, float]
+# Rows of results by their seed. Seed 0 has the data on which l0's settings were chosen, and no other seed does.
+Seeded = Mapping[int, list[Row]]
+
 
 @dataclass
 class Report:
@@ -18,6 +22,21 @@ class Report:
     is_quick: bool
     parts: list[str] = field(default_factory=list)
     claims: list[str] = field(default_factory=list)
+
+    @property
+    def seeds(self) -> range:
+        return range(1 if self.is_quick else 3)
+
+    @property
+    def own_data(self) -> str:
+        """The mark of a claim that is tested on the data that chose l0's settings."""
+        return "" if self.is_quick else " (settings chosen on these data)"
+
+    def by_data(self, rows: Seeded) -> Iterator[tuple[str, list[Row]]]:
+        """The rows of seed 0 and then those of the others, each with the mark for their claims."""
+        yield self.own_data, rows[0]
+        if fresh := [row for seed, own in rows.items() if seed for row in own]:
+            yield " (other data)", fresh
 
     def section(self, title: str, note: str) -> None:
         print(title, flush=True)

@@ -5,6 +5,7 @@ values.
 import argparse
 import os
 import tempfile
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import alpa
@@ -15,12 +16,12 @@ import sparse_mpec
 from harness import Bench
 from report import Report
 
-PAPERS = {
-    "sparse-mpec": ("Yuan and Ghanem: sparsity constrained minimization by MPEC", sparse_mpec.run),
-    "binary-mpec": ("Yuan and Ghanem: binary optimization by MPEC", binary_mpec.run),
-    "prox-pgm": ("Banjac and Goulart: convex problems with cardinality constraints", prox_pgm.run),
-    "alpa": ("Teng, Yang, Yu and Song: ALPA", alpa.run),
-    "nrw": ("Zhao and Luo: the sparsest points of polyhedral sets", nrw.run),
+PAPERS: dict[str, tuple[str, Sequence[Callable[[Report], None]]]] = {
+    "sparse-mpec": ("Yuan and Ghanem: sparsity constrained minimization by MPEC", sparse_mpec.PARTS),
+    "binary-mpec": ("Yuan and Ghanem: binary optimization by MPEC", binary_mpec.PARTS),
+    "prox-pgm": ("Banjac and Goulart: convex problems with cardinality constraints", (prox_pgm.run,)),
+    "alpa": ("Teng, Yang, Yu and Song: ALPA", (alpa.run,)),
+    "nrw": ("Zhao and Luo: the sparsest points of polyhedral sets", (nrw.run,)),
 }
 
 
@@ -28,6 +29,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="cargo xtask reproduce")
     parser.add_argument("paper", choices=[*PAPERS, "all"])
     parser.add_argument("--quick", action="store_true", help="small generated instances only")
+    parser.add_argument("--only", help="parts of an MPEC paper to run, such as trend,fields")
     parser.add_argument("--data", type=Path, default=os.environ.get("L0_DATA"), help="the benchmark data folder")
     parser.add_argument("--binary", type=Path, required=True)
     parser.add_argument("--output", type=Path, required=True)
@@ -35,13 +37,20 @@ def main() -> None:
     if not options.quick and options.paper not in ("prox-pgm", "nrw") and not (options.data and options.data.is_dir()):
         parser.error("the full tables need the data folder, as --data or L0_DATA; --quick needs none")
     for name in PAPERS if options.paper == "all" else [options.paper]:
+        title, parts = PAPERS[name]
+        if options.only:
+            named = {part.__name__: part for part in parts}
+            if unknown := set(options.only.split(",")) - set(named):
+                parser.error(f"{name} has no part {', '.join(sorted(unknown))}; it has {', '.join(named)}")
+            parts = [named[part] for part in options.only.split(",")]
         (folder := options.output / (name + "-quick" * options.quick)).mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory() as scratch:
             report = Report(
                 Bench(options.binary, None if options.quick else options.data, Path(scratch)), folder, options.quick
             )
-            PAPERS[name][1](report)
-        report.write(PAPERS[name][0])
+            for part in parts:
+                part(report)
+        report.write(title)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
 
 import numpy as np
+from PIL import Image
 from scipy import linalg, sparse
 
 import denoise
@@ -14,7 +15,7 @@ import graph_problems
 import loss_problems as losses
 import sparse_rivals as rivals
 from fit_problems import LOGISTIC_RIDGE, Problem, Vector
-from report import Report, wins
+from report import Report, Row, Seeded, wins
 from sparse_rivals import SPLITTINGS, WEIGHTS, PrimalDual
 
 MPEC = ("mpec-epm", "mpec-adm")
@@ -27,6 +28,8 @@ PROTOCOLS = ("thresholded", "refitted")
 # Some of the paper's k, which run from 1% to 96% of the features. Past the largest k, the rivals' refits take hours.
 SHARES = (0.01, 0.06, 0.11, 0.21, 0.36, 0.51, 0.76, 0.96)
 LARGEST_K = 500
+# By seed, as in `Seeded`.
+TWO_CLASS_SETS = {0: ("a1a", "w1a", "colon-cancer", "duke.tr", "madelon"), 1: ("heart_scale", "leu", "mushrooms")}
 NOISE_LEVELS = (0.1, 0.3, 0.5, 0.7, 0.9)
 # Table 2: the best SNR2 of l1-TV, QPM, DI-ADM and MD-ADM, then EPM's and ADM's, at each level of noise.
 TABLE_2 = {
@@ -54,12 +57,6 @@ TABLE_2 = {
     ],
 }
 
-Row = dict[str, float]
-
-
-def seeds(report: Report) -> range:
-    return range(1 if report.is_quick else 3)
-
 
 def both(thresholded: Mapping[str, float], refitted: Mapping[str, float]) -> Row:
     """The rivals' columns under the two protocols."""
@@ -67,31 +64,23 @@ def both(thresholded: Mapping[str, float], refitted: Mapping[str, float]) -> Row
     return {f"{name}, {protocol}": value for protocol, own in scores for name, value in own.items()}
 
 
-def by_data(report: Report, rows: Mapping[int, list[Row]]) -> Iterator[tuple[str, list[Row]]]:
-    """The rows of each seed, in groups with a mark for their claims. l0's settings were chosen on seed 0."""
-    yield "" if report.is_quick else " (settings chosen on these data)", rows[0]
-    if fresh := [row for seed, own in rows.items() if seed for row in own]:
-        yield " (other seeds)", fresh
-
-
-def claims(
-    report: Report, text: str, rows: Mapping[int, list[Row]], others: Sequence[str], share: float = 0.8, sign: int = 1
-) -> None:
+def claims(report: Report, text: str, rows: Seeded, others: Sequence[str], share: float = 0.8, sign: int = 1) -> None:
     """That an MPEC method beats the others, under each protocol."""
-    for mark, own in by_data(report, rows):
+    for mark, own in report.by_data(rows):
         for protocol in PROTOCOLS:
             names = [f"{name}, {protocol}" for name in others]
             report.claim(f"{text}, with rivals {protocol}{mark}", wins(own, MPEC, names, sign), share)
 
 
-def two_class_sets(report: Report) -> Iterator[Problem]:
+def two_class_sets(report: Report) -> Iterator[tuple[int, Problem]]:
     if (data := report.bench.data) is None:
         x, y = problems.correlated((100, 60), 8, 0.6, 3, 0)
-        yield problems.saved(report.bench.scratch, "generated", x, np.sign(y), True)
-    else:
-        yield from (
-            problems.libsvm(data / "libsvm" / name) for name in ("a1a", "w1a", "colon-cancer", "duke.tr", "madelon")
-        )
+        yield 0, problems.saved(report.bench.scratch, "generated", x, np.sign(y), True)
+        return
+    for seed, names in TWO_CLASS_SETS.items():
+        yield from ((seed, problems.libsvm(data / "libsvm" / name)) for name in names)
+    x, y = problems.correlated((300, 200), 15, 0.6, 3, 2)
+    yield 2, problems.saved(report.bench.scratch, "generated", x, np.sign(y), True)
 
 
 def subset_sizes(report: Report, features: int) -> list[int]:
@@ -142,19 +131,19 @@ def selection(report: Report) -> None:
         "Objectives. Each rival is scored as in the paper, thresholded to k features, and again after an exact refit "
         "on them. l0's methods always refit, and so does `iht`, the paper's GREEDY, in both of its columns. The paper "
         "gives plots and no values. Unlike it, this fits an intercept, takes k up to 96% of the features or "
-        f"{LARGEST_K}, and uses five two-class sets."
+        f"{LARGEST_K}, and uses other two-class sets."
     )
     report.section("Figures 2 and 3: feature selection", note)
     for loss, others in (("logistic", ("l1", *SPLITTINGS, "GraSP", "iht")), ("hinge", ("l1", *SPLITTINGS))):
-        every: list[Row] = []
-        for problem in two_class_sets(report):
+        every: dict[int, list[Row]] = {seed: [] for seed in report.seeds}
+        for seed, problem in two_class_sets(report):
             own = losses.HingeProblem(
                 **{part.name: getattr(problem, part.name) for part in dataclasses.fields(problem)}
             )
             rows = selection_rows(report, own if loss == "hinge" else problem, loss)
             report.sweep(f"{problem.name}, {loss}", ("k", "objective"), rows, is_log=True)
-            every += rows.values()
-        claims(report, f"An MPEC method generally has the lowest {loss} loss", {0: every}, others)
+            every[seed] += rows.values()
+        claims(report, f"An MPEC method generally has the lowest {loss} loss", every, others)
 
 
 def segmented_rows(report: Report, columns: int, seed: int) -> dict[int, Row]:
@@ -181,7 +170,7 @@ def segmented(report: Report) -> None:
     report.section(
         "Figure 4: segmented regression", "The paper gives no sizes for the signal or the noise, and also has n = 4096."
     )
-    every: dict[int, list[Row]] = {seed: [] for seed in seeds(report)}
+    every: dict[int, list[Row]] = {seed: [] for seed in report.seeds}
     for columns in (256,) if report.is_quick else (1024, 2048):
         for seed, own in every.items():
             rows = segmented_rows(report, columns, seed)
@@ -220,7 +209,7 @@ def trend(report: Report) -> None:
     walk = 0.01 * np.random.default_rng(0).normal(size=300).cumsum()
     series = walk if report.bench.data is None else np.loadtxt(report.bench.data / "series/snp500.txt")
     rows = {}
-    for seed in seeds(report):
+    for seed in report.seeds:
         y = series[300 * seed : 300 * (seed + 1)]
         fits = trend_fits(report, y)
         rows[seed] = [{method: float(((fit - y) ** 2).sum() / 2) for method, fit in fits.items()}]
@@ -228,7 +217,7 @@ def trend(report: Report) -> None:
             shown = {name: fit for name, fit in fits.items() if not name.endswith("thresholded")}
             report.figure("trends", ("point", "value"), np.arange(300), {"series": y} | shown)
     report.table("seed", {str(seed): own[0] for seed, own in rows.items()})
-    for mark, own in by_data(report, rows):
+    for mark, own in report.by_data(rows):
         for protocol in PROTOCOLS:
             others = [f"{name}, {protocol}" for name in SPLITTINGS]
             report.claim(
@@ -264,7 +253,7 @@ def fields(report: Report) -> None:
         "is the exact minimum cut. A binary point leaves nothing to refit. Each further seed adds noise to the costs."
     )
     report.section("Figure 6: MRF", note)
-    rows: dict[int, list[Row]] = {seed: [] for seed in seeds(report)}
+    rows: dict[int, list[Row]] = {seed: [] for seed in report.seeds}
     table = {}
     for side in (30,) if report.is_quick else (60, 120):
         for coupling in (2.0, 6.0):
@@ -274,7 +263,7 @@ def fields(report: Report) -> None:
                 own.append(energies(report, graph, unary + noise))
                 table[f"{side}, {coupling}, {seed}"] = own[-1]
     report.table("side, weight, seed", table)
-    for mark, own in by_data(report, rows):
+    for mark, own in report.by_data(rows):
         report.claim(
             f"Each MPEC method has a lower MRF energy than the three splittings{mark}",
             (outcome for method in ("sparse-epm", "sparse-adm") for outcome in wins(own, [method], SPLITTINGS)),
@@ -337,26 +326,33 @@ def signal_to_noise(x: denoise.Array, clean: denoise.Array) -> tuple[float, floa
     return round(float((errors < 20.5 / 255).mean()), 3), round(float(in_l1), 2), round(denoise.snr(x, clean), 2)
 
 
+def clean_images(report: Report) -> Iterator[tuple[int, str, denoise.Array]]:
+    """For seed 0 the paper's images, and for the others photos that chose no setting."""
+    if (data := report.bench.data) is None:
+        down, across = np.mgrid[:48, :48]
+        yield 0, "generated", (60 + 2 * across + 90 * (np.hypot(down - 24, across - 20) < 12)) / 255
+        return
+    yield from ((0, name, image[128:384, 128:384]) for name, image in denoise.images(report.bench) if name in TABLE_2)
+    for seed, path in itertools.product(report.seeds[1:], sorted(data.glob("images/segmentation/*.jpg"))):
+        photo = np.asarray(Image.open(path).convert("L"), dtype=np.float32) / 255
+        yield seed, path.stem, photo[100:356, 128 * seed - 28 :][:, :256]
+
+
 def impulses(report: Report) -> None:
     note = (
-        "Each cell is SNR₀ / SNR₁ / SNR₂, with k the number of noisy pixels, on the central 256 × 256 of each image. "
+        "Each cell is SNR₀ / SNR₁ / SNR₂, with k the number of noisy pixels, on a 256 × 256 part of each image. "
         "The paper does not define them. Here SNR₀ is the share of pixels within 20 grey levels of the clean image, "
         "and the others are in dB, by the ℓ1 norm and the squared ℓ2 norm. The published values are SNR₂ for the best "
         "rival, EPM and ADM on the whole images. Its lenna is left out. Each rival has the best of several weights or "
         "first penalties."
     )
     report.section("Table 2: impulse noise", note)
-    down, across = np.mgrid[:48, :48]
-    drawn = (60 + 2 * across + 90 * (np.hypot(down - 24, across - 20) < 12)) / 255
-    images = {name: image[128:384, 128:384] for name, image in denoise.images(report.bench) if name in TABLE_2} or {
-        "generated": drawn
-    }
     levels = NOISE_LEVELS[::2] if report.is_quick else NOISE_LEVELS
 
     # For each of the three measures, the rows of each seed.
-    measures: list[dict[int, list[Row]]] = [{seed: [] for seed in seeds(report)} for _ in range(3)]
+    measures: list[dict[int, list[Row]]] = [{seed: [] for seed in report.seeds} for _ in range(3)]
     table = {}
-    for (name, clean), level, seed in itertools.product(images.items(), levels, seeds(report)):
+    for (seed, name, clean), level in itertools.product(clean_images(report), levels):
         noisy = with_impulses(clean, level, seed)
         results = restored(noisy.astype(float), int(level * noisy.size))
         results |= {
@@ -373,10 +369,8 @@ def impulses(report: Report) -> None:
 
     for measure, rows in zip(("SNR₀", "SNR₁", "SNR₂"), measures, strict=True):
         claims(report, f"An MPEC method generally has the best {measure}", rows, ("l1", *SPLITTINGS), sign=-1)
-    for mark, own in by_data(report, measures[2]):
+    for mark, own in report.by_data(measures[2]):
         report.claim(f"By SNR₂, ADM is generally better than EPM{mark}", wins(own, ["mpec-adm"], ["mpec-epm"], -1))
 
 
-def run(report: Report) -> None:
-    for part in (selection, segmented, trend, fields, impulses):
-        part(report)
+PARTS = (selection, segmented, trend, fields, impulses)
