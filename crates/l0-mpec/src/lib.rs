@@ -3,6 +3,8 @@
 mod binary;
 mod method;
 mod orthogonal;
+mod schedule;
+mod set_solver;
 mod sparse;
 
 pub use binary::{BinaryMpec, BinarySolution, Coupling, Domain};

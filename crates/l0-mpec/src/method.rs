@@ -1,4 +1,4 @@
-//! The choice of algorithm, for sparse and for binary problems.
+//! The choice of algorithm, for sparse, binary and orthogonal problems.
 
 /// Which of the two MPEC algorithms to run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -6,7 +6,7 @@ use l0_convex::Objective;
 use l0_core::operator::Identity;
 use l0_core::prox::{CappedSimplex, ProxFn, soft_threshold};
 use l0_core::{Control, Status};
-use l0_mpec::{BinaryMpec, Domain, MpecMethod};
+use l0_mpec::{BinaryMpec, Domain, MpecMethod, SparseConstants};
 
 const CENTRE: [f64; 6] = [0.9, 0.2, 0.7, -0.4, 0.1, 0.3];
 
@@ -60,6 +60,20 @@ fn a_symmetric_problem_is_not_stuck_at_the_centre() {
         let path = l0_core::operator::Difference::new(12, 1).unwrap();
         let solver = BinaryMpec::new(Objective::new(12).least_squares(path, &[0.0; 11]));
         assert_eq!(solver.ones(6..=6).method(method).solve().unwrap().objective, 2.0);
+    }
+}
+
+#[test]
+fn the_default_limit_allows_for_a_slow_schedule_of_the_sparse_method() {
+    for constants in [
+        SparseConstants { growth: Some(1.02), ..Default::default() },
+        SparseConstants { period: Some(200), ..Default::default() },
+    ] {
+        let solver = BinaryMpec::new(smooth()).domain(Domain::ZeroOne);
+        let solution = solver.through_sparsity(constants).solve().unwrap();
+        assert!(solution.iterations > 500, "{solution:?}");
+        assert_eq!(solution.status, Status::Converged);
+        assert_eq!(solution.x, [1.0, 0.0, 1.0, 0.0, 0.0, 0.0]);
     }
 }
 

@@ -29,6 +29,7 @@ pub(crate) struct Quadratic<'a> {
 }
 
 impl<'a> Quadratic<'a> {
+    /// Runs the named method if there is one. Then, for `auto` or to refine, it tries an exact method and failing that a search.
     pub(crate) fn solve(&self, settings: &BinarySettings) -> Result<Labelling> {
         let control = settings.start()?;
         let (mut stages, mut start, mut relaxation_time) = (Vec::new(), None, None);
@@ -44,12 +45,15 @@ impl<'a> Quadratic<'a> {
             }
             start = Some(relaxed.labels);
         }
+
         // A proof must be about the user's own weights.
         let original = self.ising(Cow::Borrowed(self.graph), &|value| value)?;
         let cost = |signs: &[i8]| self.direction() * (self.objective)(&labels_of(signs));
         let prover = SpinSearch::new(&original, self.ones.clone())?;
         let exact = prover.solve_exactly(&cost, settings.search.effort, &control);
+
         let (stage, signs, is_proved) = match exact {
+            // An exact method that ended without a proof may be behind the named method.
             Some((stage, signs, false)) => {
                 (stage, start.filter(|start| cost(start) < cost(&signs)).unwrap_or(signs), false)
             }
@@ -67,6 +71,7 @@ impl<'a> Quadratic<'a> {
                 (stage, signs, is_proved)
             }
         };
+
         stages.push(stage);
         let status = if is_proved {
             Status::Optimal

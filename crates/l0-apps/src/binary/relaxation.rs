@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use l0_convex::Objective;
 use l0_core::kernels::dot;
 use l0_core::starts::best_of_starts;
-use l0_core::{Control, Effort, LinearOperator, Result, Status, norms};
+use l0_core::{Control, Effort, Graph, LinearOperator, Result, Status, norms};
 use l0_mpec::{BinaryMpec, Domain, MpecMethod, SparseConstants};
 use l0_search::Ising;
 
@@ -22,12 +22,15 @@ const RESTART_NOISE: f64 = 0.3;
 const MOST_NODES_TO_SELECT_SLOWLY: usize = 200_000;
 
 /// Where a task's entries take their sides, as a range of the multiplier, and the σ with which normal effort crosses it.
-pub(crate) struct Pace(Range<f64>, f64);
+pub(crate) struct Pace {
+    multipliers: Range<f64>,
+    growth: f64,
+}
 
 impl Pace {
-    pub(crate) const USUAL: Self = Self(0.01..1.0, 1.1);
+    pub(crate) const USUAL: Self = Self { multipliers: 0.01..1.0, growth: 1.1 };
     /// Where a fixed, small share of the nodes is chosen, they are decided late and within a narrow range.
-    const SELECTING: Self = Self(0.05..0.7, 1.01);
+    const SELECTING: Self = Self { multipliers: 0.05..0.7, growth: 1.01 };
 }
 
 /// The best start of an MPEC method.
@@ -57,7 +60,7 @@ pub(crate) fn run_mpec<'a, L: Send>(
             solver = solver.noise(RESTART_NOISE);
         }
         if settings.search.effort != Effort::Fast {
-            solver = solver.slow_within(pace.0.clone(), pace.1);
+            solver = solver.slow_within(pace.multipliers.clone(), pace.growth);
         }
         if let Some(count) = settings.search.max_iterations {
             solver = solver.max_iterations(count);
@@ -83,8 +86,9 @@ pub(crate) fn run_mpec<'a, L: Send>(
     Ok(Relaxed { status: control.stopped().unwrap_or(best.status), ..best })
 }
 
-/// In labels `x`, the energy is `2c · xᵀWx + linearᵀx` and a constant. It is made convex by adding `Σ dᵢ(xᵢ² − xᵢ)`,
-/// which is zero on labels: for a cut d gives the Laplacian, and otherwise it is the least constant that will do.
+/// In labels `x`, the energy with coupling c and weights W is `2c · xᵀWx + linearᵀx` and a constant. It is made convex by
+/// adding `Σ dᵢ(xᵢ² − xᵢ)/2`, which is zero on labels. For a minimum cut, d makes the Hessian a multiple of the Laplacian.
+/// Otherwise it is the least constant that will do.
 pub(super) fn solve_ising(
     ising: &Ising<'_>,
     ones: RangeInclusive<usize>,
@@ -98,6 +102,8 @@ pub(super) fn solve_ising(
     let mut linear: Vec<f64> = (0..nodes)
         .map(|node| 2.0 * ising.fields()[node] - 0.5 * factor * graph.degree(node))
         .collect();
+
+    // The edges of a dense subgraph attract too, but its energy has no linear term.
     let is_cut = ising.is_attractive() && linear.iter().any(|&slope| slope != 0.0);
     let is_counted = ones.start() == ones.end();
     let (diagonal, lipschitz): (Vec<f64>, f64) = if is_cut {
@@ -105,16 +111,7 @@ pub(super) fn solve_ising(
         let lipschitz = 2.0 * norms::max(&degrees);
         (degrees, lipschitz)
     } else {
-        // With a fixed count x moves only where its sum stays the same, so only those directions need be convex.
-        let hessian = |x: &[f64], out: &mut [f64]| {
-            graph.apply(&if is_counted { centred(x) } else { x.to_vec() }, out);
-            if is_counted {
-                let projected = centred(out);
-                out.copy_from_slice(&projected);
-            }
-            out.iter_mut().for_each(|entry| *entry *= factor);
-        };
-        let (least, greatest) = extreme_eigenvalues(nodes, hessian, control);
+        let (least, greatest) = hessian_spectrum(graph, factor, is_counted, control);
         (vec![-least; nodes], greatest - least)
     };
     linear.iter_mut().zip(&diagonal).for_each(|(slope, diagonal)| *slope -= 0.5 * diagonal);
@@ -144,7 +141,25 @@ pub(super) fn solve_ising(
     })
 }
 
-fn centred(x: &[f64]) -> Vec<f64> {
+/// The least and the greatest eigenvalue of `factor · W`. With a fixed count, x moves only where its sum stays the same, so
+/// only those directions need be convex, and W is projected onto them.
+fn hessian_spectrum(graph: &Graph, factor: f64, is_counted: bool, control: &Control) -> (f64, f64) {
+    let mut centred = Vec::new();
+    let hessian = |x: &[f64], out: &mut [f64]| {
+        if is_counted {
+            x.clone_into(&mut centred);
+            subtract_mean(&mut centred);
+            graph.apply(&centred, out);
+            subtract_mean(out);
+        } else {
+            graph.apply(x, out);
+        }
+        out.iter_mut().for_each(|entry| *entry *= factor);
+    };
+    extreme_eigenvalues(graph.nodes(), hessian, control)
+}
+
+fn subtract_mean(x: &mut [f64]) {
     let mean = x.iter().sum::<f64>() / x.len() as f64;
-    x.iter().map(|value| value - mean).collect()
+    x.iter_mut().for_each(|value| *value -= mean);
 }

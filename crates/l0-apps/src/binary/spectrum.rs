@@ -14,7 +14,7 @@ const BREAKDOWN: f64 = 1e-10;
 /// About the least and the greatest eigenvalue of the matrix that `apply` multiplies by. They are rougher if `control` stops.
 pub(crate) fn extreme_eigenvalues(
     size: usize,
-    apply: impl Fn(&[f64], &mut [f64]),
+    mut apply: impl FnMut(&[f64], &mut [f64]),
     control: &Control,
 ) -> (f64, f64) {
     let mut random = Random::new(0, 0);

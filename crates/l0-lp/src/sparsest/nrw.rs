@@ -1,4 +1,6 @@
-//! Zhao and Luo's Algorithm 3.3, which chooses the weights so that the dual slack `s = w − Aᵀy` is as dense as it can be.
+//! Algorithm 3.3 of Zhao and Luo, "Constructing New Weighted ℓ1-Algorithms for the Sparsest Points of Polyhedral Sets",
+//! 2015. It chooses the weights w of `min wᵀx` over `Ax = b, x ≥ 0` so that the dual slack `s = w − Aᵀy` is as dense as it can
+//! be. By complementary slackness, x is zero wherever s is not. The [merit](Merit) `F_ε` stands for the nonzeros of s.
 //!
 //! From a point `x⁰`, step 1 solves their (30), and step 2 is weighted ℓ1 with its `w`:
 //!
@@ -8,7 +10,8 @@
 //! ```
 //!
 //! The paper's iterated form is one sentence: the set of weights, α and ε are updated by some scheme. Here each round
-//! takes the last point for `x⁰`, and multiplies α and ε by a constant. The sparsest point of all rounds is kept.
+//! takes the last point for `x⁰`, and multiplies α and ε by a constant. The sparsest point of all rounds is kept. As
+//! in the paper, the first `x⁰` is not a candidate, so the answer can have more nonzeros than that of plain ℓ1.
 //!
 //! Departures:
 //!
@@ -36,6 +39,9 @@ const WIDE_SMOOTHING: f64 = 0.01;
 
 /// Up to this α, `bᵀy = 1` is a constraint. As a term of the objective it would hide the merit from the solver's tolerance.
 const NEGLIGIBLE_MERIT_WEIGHT: f64 = 1e-6;
+
+/// The bound on `y`, as a multiple of `M*`. It is meant to bind only where `y` would otherwise be unbounded.
+const DUAL_BOUND: f64 = 1e3;
 
 /// The concave function that stands for the number of nonzeros of the dual slack.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -160,15 +166,18 @@ impl Nrw {
         Ok(best)
     }
 
-    /// Applies the decay, and returns whether that changes problem (30).
+    /// Applies the decay, and returns whether that changes problem (30). Every α up to its floor gives the same problem.
     fn shrink(&mut self) -> bool {
+        let uses_log = matches!(self.merit, Merit::Log | Merit::Combined);
+        let uses_others = self.merit != Merit::Log;
+
         let mut has_changed = false;
-        for (value, floor) in [
-            (&mut self.merit_weight, NEGLIGIBLE_MERIT_WEIGHT),
-            (&mut self.smoothing.log, SMALLEST_SMOOTHING),
-            (&mut self.smoothing.others, SMALLEST_SMOOTHING),
+        for (value, floor, is_used) in [
+            (&mut self.merit_weight, NEGLIGIBLE_MERIT_WEIGHT, true),
+            (&mut self.smoothing.log, SMALLEST_SMOOTHING, uses_log),
+            (&mut self.smoothing.others, SMALLEST_SMOOTHING, uses_others),
         ] {
-            has_changed |= self.decay < 1.0 && *value > floor;
+            has_changed |= is_used && self.decay < 1.0 && *value > floor;
             *value = (*value * self.decay).max(floor);
         }
         has_changed
@@ -188,7 +197,8 @@ fn weights(
     let Nrw { merit, budget, merit_weight, smoothing, .. } = nrw;
     let (matrix, right) = (&system.model.matrix, system.right());
     let (height, width) = (matrix.height(), matrix.width());
-    // Units in which the columns' norms are about 1.
+
+    // Units in which the columns' norms are about 1. A signed system has each column twice, hence the remainders.
     let unit = |column: usize| units[column % units.len()] * units.len() as f64 / norms::l1(units);
     let size = (0..width).map(|column| unit(column) * first.x[column]).sum::<f64>();
     let start: Vec<f64> = (0..width).map(|column| unit(column) * first.x[column] / size).collect();
@@ -197,7 +207,8 @@ fn weights(
     // `M*`, by the paper's (54).
     let ceiling = budget * ((norms::max(&initial) / dot(&initial, &start)).max(1.0) + 1.0);
 
-    // The variables are s, w and y. Each y is a dense column, so a Newton step comes down to a system of that size.
+    // The variables are s, w and y. Each y is a dense column, so a Newton step comes down to a system of that size. The
+    // rows are `s − w + Aᵀy = 0`, then `x⁰·w ≤ M`, and last `bᵀy = 1`.
     let (mut columns, by_row) = (Columns::new(width + 2), matrix.transposed());
     (0..width).for_each(|column| columns.push([(column, 1.0)]));
     (0..width).for_each(|column| {
@@ -219,7 +230,7 @@ fn weights(
         bounds: [
             vec![(0.0, f64::INFINITY); width],
             vec![(0.0, ceiling); width],
-            vec![(-1e3 * ceiling, 1e3 * ceiling); height],
+            vec![(-DUAL_BOUND * ceiling, DUAL_BOUND * ceiling); height],
         ]
         .concat(),
         rows: [vec![(0.0, 0.0); width], vec![(f64::NEG_INFINITY, budget), (1.0, 1.0)]].concat(),
@@ -232,6 +243,7 @@ fn weights(
         model.bounds.push((0.0, f64::INFINITY));
     }
 
+    // The solver minimizes, so the merit of each slack is negated.
     let term = |column: usize, slack: f64| {
         if column < width { merit.evaluate(slack, smoothing).map(|part| -part) } else { [0.0; 3] }
     };

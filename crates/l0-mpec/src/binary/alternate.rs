@@ -2,10 +2,11 @@
 
 use l0_core::{Result, Status, norms};
 
+use super::LAST_PENALTY;
 use super::coupling::{Coupling, Duals};
-use super::schedule::{ALPHA_SHARE, LAST_PENALTY, Schedule};
 use super::x_step::XStep;
 use crate::MpecMethod;
+use crate::schedule::{ALPHA_SHARE, Schedule};
 
 /// A gap below this leaves no entry in doubt.
 const CLOSED_GAP: f64 = 0.01;

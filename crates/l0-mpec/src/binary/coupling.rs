@@ -64,6 +64,7 @@ impl Duals {
         x.len() as f64 * (1.0 - self.size()).max(0.0)
     }
 
+    /// The root mean square of the signs.
     fn size(&self) -> f64 {
         (shifted_sums(&self.signs, 0.0).1 / self.signs.len() as f64).sqrt()
     }
@@ -102,11 +103,16 @@ impl Duals {
             signs.iter().zip(&self.multipliers).map(|(&s, &pi)| entry(s, pi, lambda).powi(2)).sum()
         };
 
+        // At this λ every entry is within [−1, 1], so v is in the ball.
         let largest = (norms::max(&self.multipliers) + alpha) * norms::max(signs);
         let (mut low, mut high) = (0.0, largest);
         for _ in 0..BISECTIONS {
             let middle = 0.5 * (low + high);
-            *(if squared_norm(middle) > count { &mut low } else { &mut high }) = middle;
+            if squared_norm(middle) > count {
+                low = middle;
+            } else {
+                high = middle;
+            }
         }
         signs.iter_mut().zip(&self.multipliers).for_each(|(s, &pi)| *s = entry(*s, pi, high));
     }

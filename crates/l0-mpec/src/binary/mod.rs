@@ -13,12 +13,14 @@
 //!
 //! Departures from the paper:
 //! - On a symmetric problem the printed start never moves, so seeded noise is added to v at the start and at each rise of
-//!   the penalty. By default it is uniform, up to 1e-4 of the size of the signs.
+//!   the penalty. By default it is uniform, up to 1e-4 of the size of the signs. At the centre of the box, v is noise alone.
 //! - The v-step of the alternating direction method has the same solution as that of the penalty method, because the
 //!   gap is never negative. Appendix B is not needed.
+//! - The paper gives algorithms only for its non-separable ℓ2 coupling; see [`coupling`] for the other three. Under the
+//!   separable ℓ2 one a single gap can be negative, so the multipliers are kept at 0 or above, and the v-step is a bisection.
 //! - The penalties are in units of the curvature of `f`, and α is divided by n, so that neither the problem's scale nor
 //!   its size changes their effect. They rise before T steps are over if `x` has stopped moving.
-//! - σ may be smaller over a range of the multiplier; see [`schedule`].
+//! - σ may be smaller over a range of the multiplier; see [`crate::schedule`].
 //! - ρ has no cap of 2L. The run ends when the gap has closed, or when the penalty passes 1e4 curvatures.
 //! - The x-steps after the first, which is the convex relaxation, are solved only as closely as their move requires.
 //!   After a rise they start from an extrapolation of the last move.
@@ -28,7 +30,6 @@
 mod alternate;
 mod coupling;
 mod domain;
-mod schedule;
 mod set;
 mod sparsity;
 mod term;
@@ -44,10 +45,15 @@ use l0_core::{Control, Error, Prox, Result, Status, check};
 use self::alternate::Alternation;
 pub use self::coupling::Coupling;
 pub use self::domain::Domain;
-use self::schedule::Schedule;
 use self::set::{FeasibleSet, Rule};
 use self::x_step::XStep;
+use crate::schedule::Schedule;
 use crate::{MpecMethod, SparseConstants};
+
+/// Past this penalty, in units of the curvature of f, what is not binary is held so by the constraints.
+const LAST_PENALTY: f64 = 1e4;
+/// The default limit on the iterations is never below this.
+const LEAST_LIMIT: usize = 500;
 
 /// Minimizes a convex function over binary vectors, locally.
 ///
@@ -170,7 +176,7 @@ impl<'a> BinaryMpec<'a> {
     /// and take longer.
     #[must_use]
     pub fn growth(mut self, growth: f64) -> Self {
-        (self.schedule.growth, self.schedule.slow) = (growth, None);
+        self.schedule.set_growth(growth);
         self
     }
 
@@ -215,9 +221,8 @@ impl<'a> BinaryMpec<'a> {
         if let Some(name) = tuning.get::<String>("coupling", "a name")? {
             self = self.coupling(name.parse()?);
         }
-        self = tuning.number("first_penalty")?.into_iter().fold(self, Self::first_penalty);
-        self = tuning.number("growth")?.into_iter().fold(self, Self::growth);
-        Ok(tuning.count("period")?.into_iter().fold(self, Self::period))
+        self.schedule.tune(tuning)?;
+        Ok(self)
     }
 
     /// The most outer iterations. The default is 500, or as many as a slower schedule needs.
@@ -237,6 +242,7 @@ impl<'a> BinaryMpec<'a> {
     /// Runs the method and rounds its last point.
     pub fn solve(mut self) -> Result<BinarySolution> {
         self.check()?;
+        let max_iterations = self.max_iterations.unwrap_or_else(|| self.default_limit());
         let (control, started) = (self.control.start(), Instant::now());
         let dimension = self.objective.dimension();
         let set = FeasibleSet::new(dimension, self.domain, self.rules.pop(), self.fixed)?;
@@ -246,7 +252,6 @@ impl<'a> BinaryMpec<'a> {
         let relaxation_time = started.elapsed();
 
         let Self { method, coupling, ref schedule, noise, .. } = self;
-        let max_iterations = self.max_iterations.unwrap_or_else(|| schedule.iterations());
         let (mut status, iterations) = match (ending, self.sparse) {
             (Some(status), _) => (status, 0),
             (_, Some(constants)) => {
@@ -270,9 +275,24 @@ impl<'a> BinaryMpec<'a> {
         Ok(BinarySolution { x: step.x, objective, status, iterations, relaxation_time })
     }
 
+    /// Enough iterations for every rise that the penalty could make.
+    fn default_limit(&self) -> usize {
+        let through_sparsity = self.sparse.map_or(0, sparsity::iterations);
+        LEAST_LIMIT.max(self.schedule.iterations_until(LAST_PENALTY)).max(through_sparsity)
+    }
+
     fn check(&self) -> Result<()> {
         self.objective.check()?;
-        self.schedule.check()?;
+
+        let Schedule { growth, period, first_penalty, .. } = self.schedule;
+        check::at_least_one("period", period)?;
+        if !(growth > 1.0 && growth <= 1e3) {
+            return Err(Error::setting("growth", growth, "above 1 and at most 1000"));
+        }
+        if !(1e-6..=1e6).contains(&first_penalty) {
+            return Err(Error::setting("first_penalty", first_penalty, "from 1e-6 to 1e6"));
+        }
+
         check::non_negative("lipschitz", self.lipschitz.unwrap_or(0.0))?;
         check::non_negative("noise", self.noise)?;
         if !self.objective.domain().is_unbounded() {

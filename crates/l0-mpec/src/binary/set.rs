@@ -39,7 +39,12 @@ impl<'a> FeasibleSet<'a> {
         if let Some(pair) = fixed.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             return Err(Error::setting("a fixed entry", pair[0].0, "given one value"));
         }
+
         let counts = match &rule {
+            Some(Rule::Ones(range)) if range.start() == range.end() && *range.end() > dimension => {
+                let requirement = format!("at most the number of variables, {dimension}");
+                return Err(Error::setting("ones", range.end(), requirement));
+            }
             Some(Rule::Ones(range)) if range.is_empty() || *range.start() > dimension => {
                 return Err(Error::setting(
                     "ones",
@@ -49,15 +54,15 @@ impl<'a> FeasibleSet<'a> {
             }
             Some(Rule::OneOf(width)) if *width == 0 || !dimension.is_multiple_of(*width) => {
                 return Err(Error::setting(
-                    "the width of a row",
+                    "one_of",
                     width,
-                    format!("a divisor of {dimension}"),
+                    format!("a divisor of the number of variables, {dimension}"),
                 ));
             }
             Some(Rule::Ones(range)) => [*range.start(), *range.end()],
             Some(Rule::Projection(set)) => {
-                check::size("the set", dimension, set.dimension().unwrap_or(dimension))
-                    .map(|()| [1; 2])?
+                check::size("the set", dimension, set.dimension().unwrap_or(dimension))?;
+                [1; 2]
             }
             _ => [1; 2],
         };
@@ -76,6 +81,7 @@ impl<'a> FeasibleSet<'a> {
         signs.iter_mut().for_each(|value| *value = (*value - centre) / radius);
     }
 
+    /// Moves the fixed entries far out on their sides, so that projecting or rounding puts them at their values.
     fn pin(&self, x: &mut [f64]) {
         self.fixed.iter().for_each(|&(index, is_one)| x[index] = if is_one { FAR } else { -FAR });
     }
@@ -89,6 +95,7 @@ impl<'a> FeasibleSet<'a> {
             x.fill(low);
             largest.into_iter().for_each(|index| x[index] = 1.0);
         };
+
         self.pin(x);
         let above = x.iter().filter(|&&value| value > centre).count();
         let mut is_feasible = true;
@@ -123,6 +130,8 @@ impl Prox for FeasibleSet<'_> {
     fn apply(&mut self, x: &mut [f64], step: f64) {
         let (low, span) = (self.domain.low(), 2.0 * self.domain.radius());
         self.pin(x);
+
+        // The simplices lie in [0, 1]ⁿ, so signs are mapped there and back.
         let in_unit_box = |x: &mut [f64], project: &mut dyn FnMut(&mut [f64])| {
             if low == 0.0 {
                 return project(x);
@@ -131,6 +140,7 @@ impl Prox for FeasibleSet<'_> {
             project(x);
             x.iter_mut().for_each(|value| *value = low + span * *value);
         };
+
         let [fewest, most] = &mut self.simplices;
         match &mut self.rule {
             None => x.iter_mut().for_each(|value| *value = value.clamp(low, 1.0)),
@@ -141,14 +151,16 @@ impl Prox for FeasibleSet<'_> {
             Some(Rule::Ones(range)) if range.start() == range.end() => {
                 in_unit_box(x, &mut |x| fewest.project(x))
             }
-            Some(Rule::Ones(range)) => in_unit_box(x, &mut |x| match x
-                .iter()
-                .map(|value| value.clamp(0.0, 1.0))
-                .sum::<f64>()
-            {
-                sum if sum < *range.start() as f64 => fewest.project(x),
-                sum if sum > *range.end() as f64 => most.project(x),
-                _ => x.iter_mut().for_each(|value| *value = value.clamp(0.0, 1.0)),
+            // The projection onto the box will do unless its sum is out of range. Then the end that it passes binds.
+            Some(Rule::Ones(range)) => in_unit_box(x, &mut |x| {
+                let sum: f64 = x.iter().map(|value| value.clamp(0.0, 1.0)).sum();
+                if sum < *range.start() as f64 {
+                    fewest.project(x);
+                } else if sum > *range.end() as f64 {
+                    most.project(x);
+                } else {
+                    x.iter_mut().for_each(|value| *value = value.clamp(0.0, 1.0));
+                }
             }),
         }
     }

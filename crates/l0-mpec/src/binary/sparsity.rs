@@ -12,7 +12,7 @@
 
 use l0_core::{Result, Status, norms};
 
-use super::schedule::LAST_PENALTY;
+use super::LAST_PENALTY;
 use super::x_step::XStep;
 use crate::{MpecMethod, SparseConstants, alternate_sparse};
 
@@ -20,6 +20,12 @@ use crate::{MpecMethod, SparseConstants, alternate_sparse};
 const WEIGHT_UNIT: f64 = 0.1;
 /// The tolerance of an x-step.
 const TOLERANCE: f64 = 1e-4;
+
+/// Enough iterations for the slope on a sign, which is half of its weight, to pass the last penalty.
+pub(super) fn iterations(constants: SparseConstants) -> usize {
+    constants
+        .iterations_until(LAST_PENALTY / (0.5 * WEIGHT_UNIT * constants.first_penalty_factor()))
+}
 
 /// Goes on from the convex relaxation, which `step` has solved. Returns the status and the iterations.
 pub(super) fn run(
@@ -37,6 +43,8 @@ pub(super) fn run(
     let mut image = vec![0.0; 2 * count];
     let unit = WEIGHT_UNIT * constants.first_penalty_factor();
     let x_step = |penalties: &mut dyn Iterator<Item = [f64; 3]>, image: &mut [f64]| {
+        // For z = (1 ± s)/2 ≥ 0, the term `(weight − tilt) z + curvature · z²/2` is, less a constant,
+        // `±(weight − tilt + curvature/2) s/2 + (curvature/4) s²/2`.
         let mut term = step.term.borrow_mut();
         term.slopes.fill(0.0);
         term.curvatures = vec![0.0; count];
@@ -55,6 +63,8 @@ pub(super) fn run(
             failure = Some(error);
             Some(Status::NumericalFailure)
         });
+
+        // The noise fades towards the faces of the box, so that a decided entry keeps its exact zero.
         for (pair, x) in image.chunks_mut(2).zip(&step.x) {
             let sign = (x - domain.centre()) / domain.radius();
             let sign = sign + noise * (1.0 - sign.abs()) * (2.0 * random.uniform() - 1.0);

@@ -1,14 +1,14 @@
-//! The convex problem in `x`: FISTA if the objective is smooth, and otherwise ADMM.
+//! The convex problem in `x`: f and the method's [`Term`], over the box and its constraints.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use l0_convex::{Admm, Fista, Objective, Penalty, estimate_lipschitz};
-use l0_core::operator::Identity;
+use l0_convex::{Objective, estimate_lipschitz};
 use l0_core::{Control, Prox, Result, Status, norms};
 
 use super::set::FeasibleSet;
 use super::term::Term;
+use crate::set_solver::{Accuracy, SetSolver};
 
 /// The paper's tolerance for an x-step.
 const TOLERANCE: f64 = 1e-5;
@@ -28,8 +28,7 @@ pub(super) struct XStep<'a, 'c> {
     pub(super) control: &'c Control,
     /// That of f, if it is known.
     lipschitz: Option<f64>,
-    fista: Fista,
-    admm: Admm,
+    solver: SetSolver,
 }
 
 impl<'a, 'c> XStep<'a, 'c> {
@@ -50,7 +49,7 @@ impl<'a, 'c> XStep<'a, 'c> {
         let objective =
             f.smooth(move |x: &[f64], gradient: &mut [f64]| shared.borrow().evaluate(x, gradient));
 
-        Self { objective, term, set, x, control, lipschitz, fista: Fista::new(), admm: Admm::new() }
+        Self { objective, term, set, x, control, lipschitz, solver: SetSolver::default() }
     }
 
     /// A warm start for the step after a rise by the factor `growth`, where the last move lets the next be foreseen.
@@ -74,27 +73,11 @@ impl<'a, 'c> XStep<'a, 'c> {
     }
 
     fn solve(&mut self, iterations: usize, tolerance: f64) -> Result<Option<Status>> {
-        let outcome = if let Some(f) = self.objective.as_smooth() {
-            let lipschitz = self.lipschitz.map(|known| known + self.term.borrow().lipschitz());
-            self.fista = std::mem::take(&mut self.fista)
-                .tolerance(tolerance)
-                .max_iterations(iterations)
-                .lipschitz(lipschitz);
-            self.fista.advance(f, &mut self.set, &mut self.x, self.control)?.0
-        } else {
-            self.admm = std::mem::take(&mut self.admm)
-                .tolerance(tolerance)
-                .max_iterations(ADMM_ITERATIONS * iterations);
-            let identity = Identity::new(self.x.len());
-            let penalty = Penalty::new(&identity, &mut self.set, 0.0);
-            let status = self
-                .admm
-                .minimize_penalized(&mut self.objective, penalty, &mut self.x, self.control)?
-                .status;
-            self.set.apply(&mut self.x, 1.0);
-            status
-        };
-        Ok((outcome == Status::NumericalFailure).then_some(outcome).or(self.control.stopped()))
+        let Self { objective, term, set, x, control, lipschitz, solver } = self;
+        let factor = if objective.as_smooth().is_some() { 1 } else { ADMM_ITERATIONS };
+        let accuracy = Accuracy { tolerance, iterations: factor * iterations };
+        let lipschitz = lipschitz.map(|known| known + term.borrow().lipschitz());
+        solver.solve(objective, set, x, accuracy, lipschitz, control)
     }
 }
 

@@ -6,6 +6,7 @@ use l0_core::{Control, Error, Result, Status, check};
 
 use super::solver;
 use crate::MpecMethod;
+use crate::schedule::Schedule;
 
 /// Minimizes a convex function over matrices with orthonormal columns, locally.
 ///
@@ -19,9 +20,7 @@ pub struct OrthogonalMpec<'a> {
 pub(super) struct Settings {
     pub(super) columns: usize,
     pub(super) method: MpecMethod,
-    pub(super) growth: f64,
-    pub(super) period: usize,
-    pub(super) first_penalty: f64,
+    pub(super) schedule: Schedule,
     pub(super) max_iterations: usize,
     pub(super) control: Control,
 }
@@ -46,9 +45,7 @@ impl<'a> OrthogonalMpec<'a> {
         let settings = Settings {
             columns,
             method: MpecMethod::default(),
-            growth: 10.0_f64.sqrt(),
-            period: 10,
-            first_penalty: 1.0,
+            schedule: Schedule::default(),
             max_iterations: 5000,
             control: Control::default(),
         };
@@ -65,21 +62,21 @@ impl<'a> OrthogonalMpec<'a> {
     /// σ, the factor by which the penalty rises. The default is √10.
     #[must_use]
     pub fn growth(mut self, factor: f64) -> Self {
-        self.settings.growth = factor;
+        self.settings.schedule.set_growth(factor);
         self
     }
 
     /// T, the iterations between rises of the penalty. The default is 10.
     #[must_use]
     pub fn period(mut self, iterations: usize) -> Self {
-        self.settings.period = iterations;
+        self.settings.schedule.period = iterations;
         self
     }
 
     /// Multiplies the first penalty, ρ⁰ or α⁰.
     #[must_use]
     pub fn first_penalty(mut self, factor: f64) -> Self {
-        self.settings.first_penalty = factor;
+        self.settings.schedule.first_penalty = factor;
         self
     }
 
@@ -88,10 +85,7 @@ impl<'a> OrthogonalMpec<'a> {
     pub fn tuned(mut self, tuning: &Tuning) -> Result<Self> {
         let settings = &mut self.settings;
         tuning.check(&settings.method.to_string(), &["growth", "period", "first_penalty"])?;
-
-        settings.growth = tuning.number("growth")?.unwrap_or(settings.growth);
-        settings.period = tuning.count("period")?.unwrap_or(settings.period);
-        settings.first_penalty = tuning.number("first_penalty")?.unwrap_or(settings.first_penalty);
+        settings.schedule.tune(tuning)?;
         Ok(self)
     }
 
@@ -121,14 +115,20 @@ impl<'a> OrthogonalMpec<'a> {
             return Err(Error::setting("the objective", "bounded", "without bounds"));
         }
 
-        let Settings { columns, growth, period, first_penalty, .. } = self.settings;
+        let columns = self.settings.columns;
         let dimension = self.objective.dimension();
         check::at_least_one("columns", columns)?;
-        if !dimension.is_multiple_of(columns) || dimension / columns < columns {
-            let requirement = format!("a divisor of {dimension}, and at most the number of rows");
+        if !dimension.is_multiple_of(columns) {
+            let requirement = format!("a divisor of the number of variables, {dimension}");
+            return Err(Error::setting("the number of columns", columns, requirement));
+        }
+        let rows = dimension / columns;
+        if rows < columns {
+            let requirement = format!("at most the number of rows, {rows}");
             return Err(Error::setting("the number of columns", columns, requirement));
         }
 
+        let Schedule { growth, period, first_penalty, .. } = self.settings.schedule;
         check::at_least_one("period", period)?;
         if !(growth > 1.0 && growth.is_finite()) {
             return Err(Error::setting("growth", growth, "finite and above 1"));

@@ -1,22 +1,18 @@
-//! The alternation of x-steps and v-steps, and the schedule of the penalty.
+//! The alternation of x-steps and v-steps.
 
 use std::cell::RefCell;
-use std::mem::take;
 use std::rc::Rc;
 
-use l0_convex::{Admm, Fista, Objective, Penalty, estimate_lipschitz};
-use l0_core::operator::Identity;
-use l0_core::{Control, Prox, Result, Status};
+use l0_convex::{Objective, estimate_lipschitz};
+use l0_core::{Control, Result, Status};
 
 use super::coupling::Coupling;
 use super::problem::{OrthogonalSolution, Settings};
 use super::singular::Ball;
 use crate::MpecMethod;
+use crate::schedule::ALPHA_SHARE;
+use crate::set_solver::{Accuracy, SetSolver};
 
-/// ρ⁰, in units of the curvature. It is small so that the first iterates stay near the convex relaxation.
-const FIRST_PENALTY: f64 = 1e-4;
-/// α⁰ over ρ⁰, as in the paper.
-const QUADRATIC_SHARE: f64 = 0.1;
 /// Beyond this the objective no longer moves X, and only a constraint within it can be keeping the gap open.
 const LARGEST_PENALTY: f64 = 1e6;
 /// Enough to leave a saddle point, and too little to undo what has been found.
@@ -51,8 +47,7 @@ pub(super) fn solve(
         objective: objective
             .smooth(move |x: &[f64], gradient: &mut [f64]| shared.borrow().evaluate(x, gradient)),
         ball: Ball { columns: settings.columns },
-        fista: Fista::new(),
-        admm: Admm::new(),
+        solver: SetSolver::default(),
         control: &control,
     };
     let (status, iterations) = alternate(&mut step, &coupling, unit, settings)?;
@@ -80,7 +75,7 @@ fn alternate(
     settings: &Settings,
 ) -> Result<(Status, usize)> {
     let mut random = step.control.random(1);
-    let mut penalty = FIRST_PENALTY * settings.first_penalty;
+    let mut penalty = settings.schedule.first();
     let mut tolerance = LOOSEST_STEP_TOLERANCE;
     let mut ending = step.solve(RELAXATION_ITERATIONS, tolerance)?;
     let mut iterations = 0;
@@ -100,18 +95,18 @@ fn alternate(
             return Ok((status, iterations));
         }
 
-        let is_due = iterations > 0 && iterations % settings.period == 0;
+        let is_due = iterations > 0 && iterations % settings.schedule.period == 0;
         if is_due && gap > GAP_TOLERANCE.max(STEP_ERROR * tolerance) {
             if penalty >= LARGEST_PENALTY {
                 return Ok((Status::NoFeasiblePoint, iterations));
             }
-            penalty = (penalty * settings.growth).min(LARGEST_PENALTY);
+            penalty = settings.schedule.raise_penalty(penalty).min(LARGEST_PENALTY);
             coupling.aim(&step.x, NOISE, &mut random);
         }
         match settings.method {
             MpecMethod::Epm => coupling.multiplier = unit * penalty,
             MpecMethod::Adm => {
-                coupling.quadratic_penalty = QUADRATIC_SHARE * unit * penalty;
+                coupling.quadratic_penalty = ALPHA_SHARE * unit * penalty;
                 coupling.multiplier += coupling.quadratic_penalty * gap;
             }
         }
@@ -132,33 +127,19 @@ fn curvature(objective: &mut Objective<'_>, v: &[f64], columns: usize, control: 
     if change.is_normal() { change.abs() / columns as f64 } else { 1.0 }
 }
 
-/// The convex problem in X: FISTA if the objective is smooth, and otherwise ADMM.
+/// The convex problem in X.
 struct XStep<'a, 'c> {
     x: Vec<f64>,
     objective: Objective<'a>,
     ball: Ball,
-    fista: Fista,
-    admm: Admm,
+    solver: SetSolver,
     control: &'c Control,
 }
 
 impl XStep<'_, '_> {
     /// Returns the reason if the whole run must end.
     fn solve(&mut self, iterations: usize, tolerance: f64) -> Result<Option<Status>> {
-        let Self { x, objective, ball, fista, admm, control } = self;
-        let status = if let Some(f) = objective.as_smooth() {
-            *fista = take(fista).tolerance(tolerance).max_iterations(iterations);
-            fista.advance(f, ball, x, control)?.0
-        } else {
-            *admm = take(admm).tolerance(tolerance).max_iterations(iterations);
-            let identity = Identity::new(x.len());
-            let constraint = Penalty::new(&identity, ball, 0.0);
-            let outcome = admm.minimize_penalized(objective, constraint, x, control)?;
-
-            // ADMM meets the constraint only in the limit.
-            ball.apply(x, 1.0);
-            outcome.status
-        };
-        Ok((status == Status::NumericalFailure).then_some(status).or(control.stopped()))
+        let Self { x, objective, ball, solver, control } = self;
+        solver.solve(objective, ball, x, Accuracy { tolerance, iterations }, None, control)
     }
 }

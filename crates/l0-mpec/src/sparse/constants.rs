@@ -97,6 +97,16 @@ impl SparseConstants {
         self.alpha.unwrap_or(FIRST_PENALTY)
     }
 
+    /// The iterations that the penalty takes to reach `last`, or 0 if it never grows.
+    pub(crate) fn iterations_until(self, last: f64) -> usize {
+        let growth = self.growth.unwrap_or(GROWTH);
+        if self.alpha.is_some() || growth == 1.0 {
+            return 0;
+        }
+        let rises = ((last / FIRST_PENALTY).ln() / growth.ln()).ceil();
+        (rises * self.period.unwrap_or(PERIOD) as f64) as usize
+    }
+
     /// The factor on the penalty after an iteration, counted from 1.
     pub(super) fn growth_after(self, iteration: usize) -> f64 {
         let is_due =

@@ -9,6 +9,7 @@ use super::x_step::XStep;
 /// How far from zero an entry off the support may be, relative to the sizes that went into it.
 const FEASIBLE: f64 = 1e-10;
 
+/// Keeps the k largest entries of the image. `status` and `iterations` are those of the alternation.
 pub(super) fn finish(
     mut step: XStep<'_>,
     k: usize,
@@ -18,6 +19,8 @@ pub(super) fn finish(
 ) -> Result<SparseSolution> {
     let mut is_free = vec![k >= step.image.len(); step.image.len()];
     norms::largest_entries(&step.image, k).into_iter().for_each(|index| is_free[index] = true);
+
+    // An infinite weight holds an entry at zero.
     if polish && status != Status::NumericalFailure && step.control.stopped().is_none() {
         step.penalty.set_weights(|index| if is_free[index] { 0.0 } else { f64::INFINITY });
         let polished = step.solve_tightly()?;
@@ -25,6 +28,7 @@ pub(super) fn finish(
     } else if status == Status::Converged {
         status = step.control.stopped().unwrap_or(status);
     }
+
     let is_feasible = make_feasible(&mut step, &is_free);
     let objective = step.objective.value(&step.x);
     if objective.is_nan() {
@@ -32,6 +36,7 @@ pub(super) fn finish(
     } else if status != Status::NumericalFailure && (!is_feasible || objective == f64::INFINITY) {
         status = Status::NoFeasiblePoint;
     }
+
     let support = (0..is_free.len()).filter(|&index| is_free[index]).collect();
     Ok(SparseSolution { x: step.x, support, objective, status, iterations })
 }
@@ -43,6 +48,7 @@ fn make_feasible(step: &mut XStep<'_>, is_free: &[bool]) -> bool {
         step.penalty.terms.iter().fold(0.0, |largest, term| term.offset.abs().max(largest));
     let scale = step.operator_norm * norms::max(&step.x) + largest_offset;
     let tolerance = if step.is_identity { 0.0 } else { FEASIBLE * scale };
+
     for _ in 0..MOST_ROUNDS {
         if step.is_identity {
             for ((value, term), _) in
@@ -82,6 +88,8 @@ fn project(step: &mut XStep<'_>, is_free: &[bool], tolerance: f64) {
     let (mut descent, mut direction) = (vec![0.0; step.x.len()], vec![0.0; step.x.len()]);
     let mut image = residual.clone();
     let mut previous = f64::INFINITY;
+
+    // Exact arithmetic would need one iteration for each variable. The rest allows for rounding.
     for iteration in 0..20 * step.x.len() + 100 {
         step.operator.apply_transposed(&residual, &mut descent);
         let squares = dot(&descent, &descent);
@@ -92,6 +100,8 @@ fn project(step: &mut XStep<'_>, is_free: &[bool], tolerance: f64) {
         if norms::max(&residual) <= tolerance || is_stuck || is_late {
             return;
         }
+
+        // The next conjugate direction, and the exact step along it.
         direction
             .iter_mut()
             .zip(&descent)

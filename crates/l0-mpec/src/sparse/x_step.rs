@@ -13,6 +13,11 @@ use l0_core::{Control, LinearOperator, Prox, Result, Smooth, Status, norms};
 
 use super::penalty::{Term, TiltedL1};
 
+/// The most working sets in one x-step.
+const MOST_ROUNDS: usize = 12;
+/// An entry joins the working set only if this share of its derivative would move it, since the solve is not exact.
+const GRADIENT_SHARE: f64 = 0.999;
+
 /// How closely to solve.
 #[derive(Clone, Copy)]
 struct Accuracy {
@@ -57,8 +62,11 @@ impl<'a> XStep<'a> {
         let mut image = vec![0.0; offset.len()];
         operator.apply(&x, &mut image);
         image.iter_mut().zip(&offset).for_each(|(value, offset)| *value -= offset);
+
+        // With A = I the bounds are on the image too, so the penalty's proximal map keeps them.
         let terms = offset.into_iter().map(|offset| Term { offset, ..Term::default() }).collect();
         let bounds = if is_identity { objective.domain().clone() } else { Default::default() };
+
         let operator_norm = if is_identity { 1.0 } else { estimate_norm(operator, control) };
         let (admm, fista, working_set) = Default::default();
         let (penalty, gradient) = (TiltedL1 { terms, bounds }, x.clone());
@@ -102,6 +110,8 @@ impl<'a> XStep<'a> {
         let (status, reached) = if self.is_identity && self.objective.as_smooth().is_some() {
             self.fista =
                 std::mem::take(&mut self.fista).tolerance(tolerance).max_iterations(iterations);
+
+            // With A = I the proximal term is separable, so it joins the penalty.
             for (term, value) in self.penalty.terms.iter_mut().zip(&self.x) {
                 term.curvature += proximal_weight;
                 term.tilt += proximal_weight * (value - term.offset);
@@ -119,14 +129,15 @@ impl<'a> XStep<'a> {
             )?;
             (outcome.status, self.admm.penalized_image())
         };
+
         for ((image, value), term) in self.image.iter_mut().zip(reached).zip(&self.penalty.terms) {
             *image = value - term.offset;
         }
         Ok(status)
     }
 
+    /// Solves on the working set, and renews that until no entry outside it would leave zero.
     fn solve_separable(&mut self) -> Result<Status> {
-        const MOST_ROUNDS: usize = 12;
         let Some(f) = self.objective.as_smooth() else { return Ok(Status::NumericalFailure) };
         let mut status = None;
         for _ in 0..MOST_ROUNDS {
@@ -137,6 +148,8 @@ impl<'a> XStep<'a> {
                 }
                 status = Some(ended);
             }
+
+            // The optimality conditions, on all the entries. A set that passes is cut down for the next step if it is far too large.
             f.evaluate(&self.x, &mut self.gradient);
             let wanted = wanted_entries(&self.x, &self.gradient, &self.penalty);
             if let (Some(set), Some(status)) = (&self.working_set, status)
@@ -148,6 +161,8 @@ impl<'a> XStep<'a> {
                 }
                 return Ok(status);
             }
+
+            // A new set, or the whole problem if that would be no saving.
             self.working_set = WorkingSet::new(f, wanted, &self.x, &self.gradient, &self.penalty);
             if self.working_set.is_none() {
                 return Ok(self
@@ -164,12 +179,13 @@ impl<'a> XStep<'a> {
 fn wanted_entries(x: &[f64], gradient: &[f64], penalty: &TiltedL1) -> Vec<usize> {
     (0..x.len())
         .filter(|&index| {
-            x[index] != 0.0 || penalty.map(index, -0.999 * gradient[index], 1.0) != 0.0
+            x[index] != 0.0 || penalty.map(index, -GRADIENT_SHARE * gradient[index], 1.0) != 0.0
         })
         .collect()
 }
 
 impl WorkingSet {
+    /// Room for entries that are still zero, which saves rounds.
     const SPARE: usize = 32;
 
     /// The nonzeros, and the entries nearest to becoming so. `None` if that is no saving.
@@ -180,6 +196,8 @@ impl WorkingSet {
         gradient: &[f64],
         penalty: &TiltedL1,
     ) -> Option<Self> {
+        // An entry's urgency is by how much it violates the optimality condition at zero. Those that are nonzero, or that the
+        // penalty alone would make so, come first.
         let mut urgency: Vec<f64> = penalty
             .terms
             .iter()
@@ -192,6 +210,7 @@ impl WorkingSet {
             urgency[index] = if is_needed { f64::INFINITY } else { urgency[index].max(0.0) };
             nonzeros += usize::from(is_needed);
         }
+
         // An entry that a bound or an infinite weight holds at zero is of no use, however large its derivative.
         let mut entries: Vec<usize> = (0..x.len())
             .filter(|index| {
@@ -204,6 +223,7 @@ impl WorkingSet {
             |index| urgency[index],
         );
         entries.sort_unstable();
+
         if entries.is_empty() || 2 * entries.len() > x.len() {
             return None;
         }

@@ -114,6 +114,7 @@ def _form(method: str, binary: bool, orthogonal: bool) -> str:
     if binary and orthogonal:
         raise ValueError("give binary=True or orthogonal=True, but not both")
     methods = MPEC_METHODS if binary or orthogonal else METHODS
+    # The native functions of these two forms take None for their default.
     if method is None and (binary or orthogonal):
         method = MPEC_METHODS[0]
     if method not in methods:
