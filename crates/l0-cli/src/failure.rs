@@ -9,7 +9,7 @@ pub(crate) enum Failure {
     #[error("{0}")]
     Usage(String),
 
-    #[error("{0}{advice}", advice = advice(.0.remedy()))]
+    #[error("{}", advised(.0))]
     File(#[from] l0_io::Error),
 
     #[error("{file}: {cause}")]
@@ -29,16 +29,34 @@ impl Failure {
         Self::Data { file, cause: cause.to_string() }
     }
 
+    /// The lines that follow the message, where several columns are at fault.
+    pub(crate) fn details(&self) -> &[String] {
+        if let Self::File(error) = self { error.details() } else { &[] }
+    }
+
     /// What a reader had warned of before it failed.
     pub(crate) fn warnings(&self) -> &[String] {
         if let Self::File(error) = self { error.warnings() } else { &[] }
     }
 }
 
+/// The first line of a reader's message, with the flags that get past it unless later lines name them.
+fn advised(error: &l0_io::Error) -> String {
+    if !error.details().is_empty() {
+        return error.headline();
+    }
+    error.headline() + advice(error.remedy()) + advice(error.alternative())
+}
+
 fn advice(remedy: Option<Remedy>) -> &'static str {
     match remedy {
         Some(Remedy::DropMissing) => "; --drop-missing leaves out such rows",
         Some(Remedy::DropColumn) => "; --drop leaves out a column",
+        Some(Remedy::FillMissing) => "; --fill-missing fills the gaps",
+        Some(Remedy::Categorical) => "; --categorical reads a column's values as levels",
+        Some(Remedy::Multinomial) => "; --loss multinomial takes any number of classes",
+        Some(Remedy::SkipMissing) => "; --skip-missing gives such rows no prediction",
+        Some(Remedy::Unseen) => "; --unseen zero sets no indicator for a new level",
         Some(Remedy::Target) => "; --target names another column",
         Some(Remedy::Positive) => "; --positive picks one against the rest",
         Some(Remedy::Classify) => "; use --loss logistic, or name another column with --target",

@@ -82,6 +82,9 @@ fn main() -> ExitCode {
         report::warn(&warnings);
         // If standard error is closed, the exit code is all that can be said.
         let _ = writeln!(std::io::stderr(), "error: {}", text::printable(&failure.to_string()));
+        for line in failure.details() {
+            let _ = writeln!(std::io::stderr(), "  {}", text::printable(line));
+        }
         ExitCode::from(2)
     })
 }

@@ -5,12 +5,15 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 /// A fault in a file. Its message names the file, the place and the cause.
 #[derive(Debug, thiserror::Error)]
-#[error("{file}{}: {cause}", line.map_or(String::new(), |line| format!(", line {line}")))]
+#[error("{}{}", self.headline(), details.iter().map(|line| format!("\n  {line}")).collect::<String>())]
 pub struct Error {
     file: String,
     line: Option<usize>,
     cause: String,
+    /// Further lines, where several columns are at fault. They name their own remedies.
+    details: Vec<String>,
     remedy: Option<Remedy>,
+    alternative: Option<Remedy>,
     warnings: Vec<String>,
 }
 
@@ -58,6 +61,16 @@ pub enum Remedy {
     EdgeColumns,
     /// Say whether nodes go by id or by label.
     NodeNames,
+    /// Fill the gaps.
+    FillMissing,
+    /// Read the column's values as levels.
+    Categorical,
+    /// Treat the target as any number of classes.
+    Multinomial,
+    /// Give no prediction for the rows with missing values.
+    SkipMissing,
+    /// Say what to do with a level that training did not have.
+    Unseen,
 }
 
 impl Error {
@@ -66,7 +79,9 @@ impl Error {
             file: file.to_owned(),
             line: None,
             cause: cause.to_string(),
+            details: Vec::new(),
             remedy: None,
+            alternative: None,
             warnings: Vec::new(),
         }
     }
@@ -77,6 +92,14 @@ impl Error {
 
     pub(crate) fn fixed_by(self, remedy: Remedy) -> Self {
         Self { remedy: Some(remedy), ..self }
+    }
+
+    pub(crate) fn or_by(self, alternative: impl Into<Option<Remedy>>) -> Self {
+        Self { alternative: alternative.into(), ..self }
+    }
+
+    pub(crate) fn with_details(self, details: Vec<String>) -> Self {
+        Self { details, ..self }
     }
 
     /// Keeps what had been warned of before this error.
@@ -92,7 +115,7 @@ impl Error {
         let is_limit = |remedy: &Remedy| {
             matches!(remedy, Remedy::Declared | Remedy::Nesting | Remedy::Unpacked | Remedy::Pixels)
         };
-        Self { remedy: self.remedy.filter(is_limit), ..self }
+        Self { remedy: self.remedy.filter(is_limit), alternative: None, ..self }
     }
 
     /// The line, counted from 1, if the fault is on one.
@@ -103,6 +126,25 @@ impl Error {
     /// The setting that gets past this error, if one does.
     pub fn remedy(&self) -> Option<Remedy> {
         self.remedy
+    }
+
+    /// A second setting that gets past this error.
+    #[doc(hidden)]
+    pub fn alternative(&self) -> Option<Remedy> {
+        self.alternative
+    }
+
+    /// The message without its [`details`](Self::details).
+    #[doc(hidden)]
+    pub fn headline(&self) -> String {
+        let line = self.line.map_or(String::new(), |line| format!(", line {line}"));
+        format!("{}{line}: {}", self.file, self.cause)
+    }
+
+    /// The message's further lines. If there are any, they name the remedies.
+    #[doc(hidden)]
+    pub fn details(&self) -> &[String] {
+        &self.details
     }
 
     /// What had been skipped or assumed before the fault was met. A wrong guess is often its cause.
@@ -120,11 +162,23 @@ pub(crate) fn quote(text: &str) -> String {
 
 /// The first few of `names`, quoted.
 pub(crate) fn list<'a>(names: impl ExactSizeIterator<Item = &'a String>) -> String {
-    const MOST: usize = 6;
-    let more = if names.len() > MOST {
-        format!(" and {} more", names.len() - MOST)
+    list_up_to(6, names)
+}
+
+/// The first `most` of `names`, quoted.
+pub(crate) fn list_up_to<'a>(
+    most: usize,
+    names: impl ExactSizeIterator<Item = &'a String>,
+) -> String {
+    let more = if names.len() > most {
+        format!(" and {} more", names.len() - most)
     } else {
         String::new()
     };
-    names.take(MOST).map(|name| quote(name)).collect::<Vec<_>>().join(", ") + &more
+    names.take(most).map(|name| quote(name)).collect::<Vec<_>>().join(", ") + &more
+}
+
+/// A count with its noun, such as `1 row` or `2 rows`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -7,6 +7,7 @@ mod content;
 mod coordinates;
 mod dataset;
 mod date;
+mod decisions;
 mod dimod;
 mod encoder;
 mod error;
@@ -39,7 +40,7 @@ mod words;
 mod workbook;
 
 pub use cell::Decimal;
-pub use dataset::{Classes, Dataset, DatasetFormat, DatasetReader};
+pub use dataset::{Classes, Dataset, DatasetFormat, DatasetReader, Events, Labels, Levels};
 pub use date::DateOrder;
 pub use encoder::PictureEncoder;
 pub use error::{Error, Remedy, Result};
@@ -47,7 +48,7 @@ pub use graph::{EdgeColumns, GraphFormat, GraphReader, NamedGraph, NodeNames};
 pub use input::{Input, Limits, Treatment};
 pub use market::{LinearConstraint, MarketData, MarketFormat, MarketInput, MarketReader};
 pub use matrix::{MatrixFormat, MatrixReader, NamedMatrix};
-pub use model::SavedModel;
+pub use model::{SavedModel, Scored, Unseen};
 pub use mps::{MpsFormat, NamedProgram};
 pub use output::OutputFile;
 pub use picture::Picture;
@@ -57,6 +58,7 @@ pub use series::{Series, SeriesFormat, SeriesReader};
 // For the command and the Python package.
 #[doc(hidden)]
 pub use {
+    dataset::{Encoded, Encoding},
     graph::{ChosenColumns, GraphKind, graph_from_edges, number_nodes},
     guard::hush_decoder_panics,
     timeline::{Frame, FrameCells, FromFrame},

@@ -41,9 +41,12 @@ fn parse_value(text: &[u8]) -> Option<f64> {
 }
 
 /// Reads the file, less the features for which `is_dropped` holds. Those stay as empty columns.
+///
+/// A value that is not finite stays if `is_allowed` holds for its feature, or `None` for the label, and for itself.
 pub(crate) fn read(
     mut lines: Lines<'_>,
     is_dropped: impl Fn(usize) -> bool,
+    is_allowed: impl Fn(Option<usize>, f64) -> bool,
     drop_missing: bool,
 ) -> Result<Examples> {
     let (mut starts, mut numbers, mut values) = (vec![0], Vec::new(), Vec::new());
@@ -55,13 +58,14 @@ pub(crate) fn read(
             Err(cause) => return Err(lines.error(cause)),
         };
         row.iter_mut().filter(|entry| is_dropped(entry.0)).for_each(|entry| entry.1 = 0.0);
-        let missing = row
-            .iter()
-            .find(|entry| !entry.1.is_finite())
-            .map(|entry| format!("feature {}", entry.0));
-        if let Some(what) = missing.or_else(|| (!label.is_finite()).then(|| "the label".to_owned()))
-        {
+
+        let features = row.iter().map(|&(feature, value)| (Some(feature), value));
+        let mut cells = features.chain([(None, label)]);
+        let missing = cells.find(|&(place, value)| !value.is_finite() && !is_allowed(place, value));
+        if let Some((place, _)) = missing {
             if !drop_missing {
+                let what =
+                    place.map_or("the label".to_owned(), |number| format!("feature {number}"));
                 return Err(lines
                     .error(format!("{what} is missing or not finite"))
                     .fixed_by(Remedy::DropMissing));

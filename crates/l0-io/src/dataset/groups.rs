@@ -1,8 +1,9 @@
 //! Features by name, and groups of them from lines of `feature group`.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
-use super::Dataset;
+use super::{Dataset, Levels};
 use crate::error::{list, quote};
 use crate::lines::Lines;
 use crate::names::find_name;
@@ -27,26 +28,35 @@ impl Dataset {
     }
 
     fn lookup(&self, name: &str) -> Option<Vec<usize>> {
-        let columns = self.categories.iter().map(|category| &category.0);
+        let columns = self.categories.iter().map(|category| &category.name);
         let place = find_name(self.names.iter().chain(columns), name)?;
-        let Some((column, levels)) =
-            place.checked_sub(self.names.len()).map(|place| &self.categories[place])
-        else {
-            return Some(vec![place]);
-        };
-        levels[1..]
-            .iter()
-            .map(|level| find_name(self.names.iter(), &format!("{column}={level}")))
-            .collect()
+        Some(match place.checked_sub(self.names.len()) {
+            Some(category) => self.categories[category].features.clone().collect(),
+            None => vec![place],
+        })
     }
 
-    /// A group's number for each feature. A feature that the
-    /// file leaves out is a group of its own.
+    /// A group's number for each feature under [`Levels::Whole`], where a text column's indicators are one group.
+    /// Otherwise, or if there is no such column, it is empty.
+    pub fn groups(&self) -> Vec<usize> {
+        self.levels.groups(&self.categories, self.names.len())
+    }
+
+    /// A group's number for each feature. A feature that the file leaves out is a group of its own.
+    ///
+    /// Under [`Levels::Whole`] a text column's indicators stay together, in any group that is given for one of them.
     pub fn read_groups<'a>(&self, input: impl Into<Input<'a>>) -> Result<Vec<usize>> {
-        self.groups(Lines::open(input)?)
+        self.parse_groups(Lines::open(input)?)
     }
 
-    fn groups(&self, mut lines: Lines<'_>) -> Result<Vec<usize>> {
+    /// The features that cannot be parted from this one, and itself.
+    fn unit_of(&self, feature: usize) -> Range<usize> {
+        let mut columns = self.categories.iter().map(|category| category.features.clone());
+        let whole = columns.find(|own| self.levels == Levels::Whole && own.contains(&feature));
+        whole.unwrap_or(feature..feature + 1)
+    }
+
+    fn parse_groups(&self, mut lines: Lines<'_>) -> Result<Vec<usize>> {
         let exact: HashMap<&str, usize> = self.names.iter().map(String::as_str).zip(0..).collect();
         let features_named = |name: &str| {
             exact.get(name).map(|&feature| vec![feature]).or_else(|| self.lookup(name))
@@ -63,6 +73,7 @@ impl Dataset {
             let number = *numbers.entry(group).or_insert(next);
             if features
                 .into_iter()
+                .flat_map(|feature| self.unit_of(feature))
                 .any(|feature| labels[feature].replace(number).is_some_and(|old| old != number))
             {
                 return Err(lines.error(format!("{} is in two groups", quote(&name))));
@@ -74,7 +85,7 @@ impl Dataset {
         Ok(labels
             .into_iter()
             .enumerate()
-            .map(|(feature, label)| label.unwrap_or(feature))
+            .map(|(feature, label)| label.unwrap_or_else(|| self.unit_of(feature).start))
             .collect())
     }
 }

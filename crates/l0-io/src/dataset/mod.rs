@@ -1,37 +1,50 @@
 //! Features and a target, from a table, a LIBSVM file or a NumPy array.
 
+mod encoding;
+mod events;
+mod features;
 mod from_grid;
 mod from_libsvm;
 mod gaps;
 mod groups;
+pub(crate) mod levels;
 mod reader;
 mod roles;
-mod scores;
+mod screening;
 mod target;
 
+pub use encoding::{Encoded, Encoding};
+pub use events::Events;
+pub use levels::Levels;
 pub use reader::{DatasetFormat, DatasetReader};
-pub use target::Classes;
+pub use target::{Classes, Labels};
 
 use l0_core::Matrix;
 use l0_core::faer::MatRef;
-use l0_core::sprs::CsMat;
 
+use self::features::Features;
+use self::levels::Category;
 use self::target::Target;
-use crate::Result;
+use crate::{Error, Result};
 
-/// Named features and a target, with no missing values.
+/// Named features and a target. Only [`DatasetReader::fill_missing`] leaves missing values, as NaN among the features.
 #[derive(Debug)]
 pub struct Dataset {
     file: String,
+    rows: usize,
     features: Features,
     names: Vec<String>,
-    /// Each text column, with its levels.
-    pub(crate) categories: Vec<(String, Vec<String>)>,
+    /// The text columns among the features.
+    pub(crate) categories: Vec<Category>,
+    levels: Levels,
+    pub(crate) fills_gaps: bool,
     /// The file's columns, if they have no names.
     pub(crate) unnamed_columns: Option<usize>,
     target: Target,
     weights: Option<Vec<f64>>,
     offset: Option<Offset>,
+    event: Option<Target>,
+    cv_groups: Option<Vec<usize>>,
     /// Each example's row in a table, if some rows were left out.
     kept_rows: Option<Vec<usize>>,
     warnings: Vec<String>,
@@ -42,13 +55,6 @@ pub struct Dataset {
 struct Offset {
     name: String,
     values: Vec<f64>,
-}
-
-#[derive(Debug)]
-enum Features {
-    RowMajor(Vec<f64>),
-    ColumnMajor(Vec<f64>),
-    Sparse(CsMat<f64>),
 }
 
 impl Dataset {
@@ -73,15 +79,20 @@ impl Dataset {
 
     /// The number of examples.
     pub fn rows(&self) -> usize {
-        self.target.values.len()
+        self.rows
     }
 
-    /// The target's name.
+    /// The target's name, or those of several with commas between them.
     pub fn target_name(&self) -> &str {
         &self.target.name
     }
 
-    /// The target as numbers. Fails if it is text.
+    /// The name of each target.
+    pub fn target_names(&self) -> &[String] {
+        &self.target.names
+    }
+
+    /// The target as numbers, or several targets one after the other. Fails if it is text.
     pub fn target(&self) -> Result<&[f64]> {
         self.target.numbers()
     }
@@ -89,6 +100,24 @@ impl Dataset {
     /// The target as two classes: `positive` against the rest, or by default the later of exactly two labels.
     pub fn classes(&self, positive: Option<&str>) -> Result<Classes> {
         self.target.classes(positive)
+    }
+
+    /// The target as two or more classes.
+    pub fn labels(&self) -> Result<Labels> {
+        self.target.labels()
+    }
+
+    /// Which rows end in an event: those with the label `positive`, or by default with the usual word or number for one.
+    /// Fails if no column was named for the events.
+    pub fn events(&self, positive: Option<&str>) -> Result<Events> {
+        let column = self.event.as_ref();
+        let absent = || Error::new(&self.file, "was read with no column for the events");
+        Events::read(column.ok_or_else(absent)?, positive)
+    }
+
+    /// A number for each row's group in cross-validation, if a column was named for them.
+    pub fn cv_groups(&self) -> Option<&[usize]> {
+        self.cv_groups.as_deref()
     }
 
     /// The rows' weights, if a column was named for them.
@@ -115,11 +144,7 @@ impl Dataset {
     /// Each text column's name, the level that has no indicator, and the features that are its indicators.
     #[doc(hidden)]
     pub fn indicators(&self) -> impl Iterator<Item = (&str, &str, std::ops::Range<usize>)> {
-        self.categories.iter().filter_map(|(column, levels)| {
-            let first_name = format!("{column}={}", levels.get(1)?);
-            let first = self.names.iter().position(|name| *name == first_name)?;
-            Some((column.as_str(), levels[0].as_str(), first..first + levels.len() - 1))
-        })
+        self.categories.iter().filter_map(Category::reference)
     }
 
     /// What was skipped or assumed in reading.

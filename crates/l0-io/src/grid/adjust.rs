@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Column, Grid};
+use super::{Column, Grid, NA, NaCell};
 use crate::cell::Decimal;
 use crate::cell::number::lone_number;
 use crate::error::quote;
@@ -31,6 +31,9 @@ impl Grid {
         }
 
         for column in 0..self.columns.len() {
+            if marks.iter().any(|mark| mark == NA) {
+                self.columns[column].na_cells.clear();
+            }
             for (row, text) in self.columns[column].take_texts() {
                 // The 0 that stands for a text is put back, in case it was among the marks.
                 let (place, is_gap) = (self.index(row, column), marks.contains(&text));
@@ -78,6 +81,10 @@ impl Grid {
             turned.values.extend((0..self.rows).map(|old_row| self.get(old_row, column)));
             for (old_row, text) in self.columns[column].take_texts() {
                 turned.columns[added + old_row].add_text(row, &text);
+                turned.columns[added + old_row].has_bare_text |= self.columns[column].has_bare_text;
+            }
+            for &cell in &self.columns[column].na_cells {
+                turned.columns[added + cell.row].na_cells.push(NaCell { row, ..cell });
             }
         }
         Ok(turned)

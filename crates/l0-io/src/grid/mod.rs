@@ -1,10 +1,12 @@
 //! A rectangle of cells as a table or array reader leaves it, before any column has a role.
 
 mod adjust;
+mod na_level;
 pub(crate) mod totals;
 
 use std::collections::HashMap;
 
+pub(crate) use self::na_level::{NA, NaCell};
 use crate::Error;
 use crate::error::quote;
 
@@ -32,6 +34,19 @@ pub(crate) struct Column {
     /// The rows that hold text, in order, each with its code in `levels`.
     pub(crate) texts: Vec<(usize, usize)>,
     pub(crate) levels: HashMap<String, usize>,
+    /// The gaps that are spelled `NA`, which may turn out to be a level.
+    pub(crate) na_cells: Vec<NaCell>,
+    /// Whether any of its texts stood without quotes.
+    pub(crate) has_bare_text: bool,
+}
+
+/// What a cell holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Value<'a> {
+    Gap,
+    /// It may be infinite.
+    Number(f64),
+    Text(&'a str),
 }
 
 impl Column {
@@ -93,21 +108,26 @@ impl Grid {
             .all(|(column, number): (_, usize)| column.name == number.to_string())
     }
 
+    /// What each of a column's cells holds.
+    pub(crate) fn cells(&self, column: usize) -> Vec<Value<'_>> {
+        let own = &self.columns[column];
+        let mut texts = vec![""; own.levels.len()];
+        own.levels.iter().for_each(|(text, &code)| texts[code] = text);
+
+        let value = |number: f64| if number.is_nan() { Value::Gap } else { Value::Number(number) };
+        let mut cells: Vec<Value<'_>> = self.numbers(column).map(value).collect();
+        own.texts.iter().for_each(|&(row, code)| cells[row] = Value::Text(texts[code]));
+        cells
+    }
+
     /// A column's cells as text. One that is missing is empty.
     pub(crate) fn labels(&self, column: usize) -> Vec<String> {
-        let mut texts = vec![""; self.columns[column].levels.len()];
-        self.columns[column].levels.iter().for_each(|(text, &code)| texts[code] = text);
-        let number = |row| {
-            Some(self.get(row, column))
-                .filter(|value| !value.is_nan())
-                .map_or(String::new(), |value| value.to_string())
+        let label = |cell| match cell {
+            Value::Gap => String::new(),
+            Value::Number(number) => number.to_string(),
+            Value::Text(text) => text.to_owned(),
         };
-        let mut labels: Vec<String> = (0..self.rows).map(number).collect();
-        self.columns[column]
-            .texts
-            .iter()
-            .for_each(|&(row, code)| labels[row] = texts[code].to_owned());
-        labels
+        self.cells(column).into_iter().map(label).collect()
     }
 
     /// An error about one cell, which names its line, row and column.

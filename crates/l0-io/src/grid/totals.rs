@@ -223,6 +223,9 @@ impl Grid {
         self.lines.truncate(self.rows);
 
         for column in &mut self.columns {
+            column
+                .na_cells
+                .retain_mut(|cell| new_row(cell.row).map(|row| cell.row = row).is_some());
             for (row, text) in column.take_texts() {
                 if let Some(place) = new_row(row) {
                     column.add_text(place, &text);

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use crate::cell::number::{self, Cell};
 use crate::cell::{Decimal, Separator};
+use crate::grid::NA;
 use crate::grid::totals::may_label_totals;
 
 #[derive(Clone, Copy)]
@@ -22,13 +23,20 @@ pub(super) struct Shape {
 #[derive(Default)]
 pub(super) struct Stretch {
     pub(super) values: Vec<f64>,
-    /// The position among the values of each cell of text, and its bytes.
-    pub(super) texts: Vec<(usize, Range<usize>)>,
+    /// The cells that hold text or `NA`.
+    pub(super) texts: Vec<Word>,
     /// For each row, the number of lines before it.
     pub(super) rows: Vec<usize>,
     /// What has been read.
     pub(super) bytes: usize,
     pub(super) lines: usize,
+}
+
+pub(super) struct Word {
+    /// Its position among the values.
+    pub(super) place: usize,
+    pub(super) bytes: Range<usize>,
+    pub(super) is_quoted: bool,
 }
 
 impl Stretch {
@@ -73,17 +81,23 @@ impl Stretch {
                 (at, is_filled) = (at + length, true);
                 value
             } else {
+                let is_quoted = text[at] == b'"';
                 let cell;
                 (cell, at) = other_cell(text, at, separator, shape.separator == Separator::Blanks)?;
                 let bytes = text[cell.clone()].trim_ascii();
                 is_filled |= !bytes.is_empty();
+                let word = Word { place: self.values.len(), bytes: cell, is_quoted };
                 match number::parse(bytes, shape.decimal) {
                     _ if column == 0 && bytes.starts_with(b"#") => return None,
                     _ if is_skipped && !may_label_totals(bytes) => 0.0,
+                    Cell::Number(gap) if bytes == NA.as_bytes() => {
+                        self.texts.push(word);
+                        gap
+                    }
                     Cell::Number(value) => value,
                     Cell::Ambiguous => return None,
                     Cell::Text => {
-                        self.texts.push((self.values.len(), cell));
+                        self.texts.push(word);
                         0.0
                     }
                 }

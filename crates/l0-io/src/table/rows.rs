@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 
 use super::layout::Layout;
-use super::quick::{Shape, Stretch};
+use super::quick::{Shape, Stretch, Word};
 use crate::cell::number::{self, Cell};
 use crate::cell::{Decimal, Fields};
 use crate::error::quote;
-use crate::grid::Grid;
 use crate::grid::totals::may_label_totals;
+use crate::grid::{Column, Grid, NA, NaCell};
 use crate::lines::{Lines, decode};
 use crate::{Error, Remedy, Result};
 
@@ -80,9 +80,10 @@ impl Rows {
         for (stretch, part) in stretches.iter().zip(parts) {
             self.reserve(stretch.rows.len(), &file)?;
             let grid = &mut self.grid;
-            for (place, cell) in &stretch.texts {
-                grid.columns[place % shape.width]
-                    .add_text(grid.rows + place / shape.width, decode(&part[cell.clone()]).trim());
+            for Word { place, bytes, is_quoted } in &stretch.texts {
+                let (row, column) = (grid.rows + place / shape.width, place % shape.width);
+                let is_quoted = *is_quoted && !shape.is_sheet;
+                add_word(&mut grid.columns[column], row, &part[bytes.clone()], is_quoted);
             }
             grid.values.extend(&stretch.values);
             grid.lines.extend(stretch.rows.iter().map(|before| first + count + before));
@@ -120,10 +121,16 @@ impl Rows {
                 (true, false) if may_label_totals(text) => Cell::Text,
                 (true, false) => Cell::Number(0.0),
             };
+            // A workbook's quotes are not its author's.
+            let is_quoted = fields.is_quoted(index) && !self.shape.is_sheet;
             self.grid.values.push(match cell {
+                Cell::Number(gap) if gap.is_nan() && text == NA.as_bytes() => {
+                    add_word(column, self.grid.rows, text, is_quoted);
+                    gap
+                }
                 Cell::Number(value) => value,
                 Cell::Text => {
-                    column.add_text(self.grid.rows, decode(text).trim());
+                    add_word(column, self.grid.rows, text, is_quoted);
                     0.0
                 }
                 Cell::Ambiguous => {
@@ -139,5 +146,15 @@ impl Rows {
         self.grid.lines.push(line);
         self.grid.rows += 1;
         Ok(())
+    }
+}
+
+/// Lists a cell of text, or a gap that is spelled `NA`, in its column.
+fn add_word(column: &mut Column, row: usize, bytes: &[u8], is_quoted: bool) {
+    if bytes.trim_ascii() == NA.as_bytes() && !column.is_ignored {
+        column.na_cells.push(NaCell { row, is_quoted });
+    } else {
+        column.add_text(row, decode(bytes).trim());
+        column.has_bare_text |= !is_quoted;
     }
 }

@@ -1,4 +1,4 @@
-//! A table that is already in memory, such as a data frame, for the readers of markets and series.
+//! A table that is already in memory, such as a data frame, for the readers of markets, series and features.
 
 use crate::cell::number::{is_missing, lone_number};
 use crate::grid::{Column, Grid};
@@ -53,6 +53,21 @@ impl Frame {
     /// Adds a column.
     pub fn push_column(&mut self, name: &str, cells: FrameCells<'_>) -> Result<()> {
         self.push(Column::named(name.to_owned()), cells)
+    }
+
+    /// Adds a column that is text whatever its cells look like, so that `NA` and `7` are levels. `None` and an empty
+    /// text are gaps.
+    pub fn push_texts(&mut self, name: &str, texts: &[Option<impl AsRef<str>>]) -> Result<()> {
+        let mut column = Column { is_declared_text: true, ..Column::named(name.to_owned()) };
+        let mut values = vec![f64::NAN; texts.len()];
+        for (row, text) in texts.iter().enumerate() {
+            let text = text.as_ref().map_or("", |text| text.as_ref().trim());
+            if !text.is_empty() {
+                column.add_text(row, text);
+                values[row] = 0.0;
+            }
+        }
+        self.push(column, FrameCells::Numbers(&values))
     }
 
     /// Adds columns with two levels of names, if those are the figures and the tickers of a download.

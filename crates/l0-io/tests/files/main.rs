@@ -7,6 +7,7 @@ mod graphs_columns;
 mod graphs_formats;
 mod limits;
 mod markets;
+mod messy;
 mod pictures;
 mod programs;
 mod series;

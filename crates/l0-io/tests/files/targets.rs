@@ -3,8 +3,8 @@
 use std::io::{Cursor, Write};
 
 use l0_io::{
-    DatasetReader, EdgeColumns, GraphReader, Input, Limits, MarketInput, MarketReader,
-    MatrixReader, NamedProgram, NamedQubo, NodeNames, Picture, SavedModel, SeriesReader,
+    DatasetReader, EdgeColumns, GraphReader, Input, Levels, Limits, MarketInput, MarketReader,
+    MatrixReader, NamedProgram, NamedQubo, NodeNames, Picture, SavedModel, SeriesReader, Unseen,
 };
 
 fn input(bytes: &[u8]) -> Input<'_> {
@@ -27,6 +27,10 @@ pub fn tables(bytes: &[u8]) {
         );
         let _ = DatasetReader::new().scores(input(bytes), &model);
     }
+    // A quarter of the inputs is enough, and keeps the replay of the seeds short.
+    if bytes.len() % 4 == 1 {
+        messy_table(bytes);
+    }
     let _ = DatasetReader::new().read(input(bytes).transpose(true).na_values(["0", "x"]));
     let kind = [None, Some(MarketInput::Returns), Some(MarketInput::Covariance)][bytes.len() % 3];
     if let Ok(market) = MarketReader::new().input(kind).drop_missing(is_lenient).read(input(bytes))
@@ -39,6 +43,22 @@ pub fn tables(bytes: &[u8]) {
     if let Ok(matrix) = MatrixReader::new().read(input(bytes)) {
         let _ = matrix.to_vector(matrix.matrix().rows());
     }
+}
+
+/// A table with gaps and categories, and a model of it.
+fn messy_table(bytes: &[u8]) {
+    let reader = DatasetReader::new()
+        .fill_missing(true)
+        .drop_missing(true)
+        .levels(Levels::ALL[bytes.len() % Levels::ALL.len()])
+        .categorical(bytes.len().is_multiple_of(5).then_some("1"));
+    let Ok(data) = reader.read(input(bytes)) else { return };
+    let _ = (data.labels(), data.groups());
+
+    let terms = || (0..data.names().len().min(20)).map(|feature| (feature, 1.0));
+    let model = SavedModel::new(&data, "squared", None, 0.0, terms()).fills(&data, terms());
+    let _ = SavedModel::read(Input::stream("model", model.to_json().as_bytes()));
+    let _ = reader.skip_missing(true).apply(input(bytes), &model);
 }
 
 /// Graphs and QUBO files.
@@ -79,6 +99,8 @@ pub fn others(bytes: &[u8]) {
     let table = &b"a,b,c,y\n1,2,u,4\n5,3,v,1\n2,9,u,3\n"[..];
     if let Ok(model) = SavedModel::read(input(bytes)) {
         let _ = DatasetReader::new().scores(input(table), &model);
+        let lenient = DatasetReader::new().skip_missing(true).unseen(Unseen::Zero);
+        let _ = lenient.apply(input(b"a,b,c,y\n,2,w,4\n5,inf,,x\n2,9,NA,\n"), &model);
     }
     let _ = DatasetReader::new().read(input(table)).unwrap().read_groups(input(bytes));
     let _ =
