@@ -2,10 +2,11 @@
 
 use crate::{Result, python, shell};
 
-const SCRIPTS: [&str; 15] = [
+const SCRIPTS: [&str; 16] = [
     "fit",
     "losses",
     "counts",
+    "responses",
     "validation",
     "selection",
     "graphs",

@@ -8,6 +8,8 @@ mod denoise;
 mod densest;
 mod fit;
 mod maxcut;
+#[doc(hidden)]
+pub mod measures;
 mod mrf;
 mod portfolio;
 mod qubo;
@@ -21,11 +23,11 @@ pub use bisect::Bisection;
 pub use communities::Communities;
 pub use denoise::{Denoise, DenoiseMethod, Restoration};
 pub use densest::DensestSubgraph;
-pub use fit::{BestSubset, Criterion, Fit, FitMethod, FitWarning, Selection};
+pub use fit::{BestSubset, Criterion, CvScore, Fit, FitMethod, FitWarning, Selection, Stability};
 #[doc(hidden)]
 pub use fit::{Spelling, TextColumn};
 
-pub use l0_convex::{CustomLoss, Loss};
+pub use l0_convex::{CustomLoss, Loss, Ties};
 pub use l0_core::{
     Bounds, Control, Effort, Error, Graph, Matrix, Merge, Progress, Result, Status, faer, sprs,
 };

@@ -21,7 +21,7 @@ mod solution;
 pub use admm::Admm;
 pub use fista::Fista;
 pub use largest_k::{LargestK, LargestKMethod};
-pub use loss::{CustomLoss, Loss};
+pub use loss::{CustomLoss, Loss, Ties};
 pub use objective::Objective;
 pub use solution::Outcome;
 
@@ -33,7 +33,7 @@ pub use {
     constrained::{ConstrainedMinimum, ConstrainedQuadratic},
     inverse::invert_definite,
     lipschitz::estimate_lipschitz,
-    model::{Derivatives, LinearModel, Terms, ZERO_OBJECTIVE},
+    model::{Derivatives, LinearModel, Metric, Terms, ZERO_OBJECTIVE},
     quadratic::BoxQuadratic,
     solution::SupportFit,
 };

@@ -28,10 +28,12 @@ impl Outcome {
 pub struct SupportFit {
     /// The variables in use, in no order.
     pub support: Vec<usize>,
-    /// One for each member of the support.
+    /// One for each member of the support. With several outputs, each member has one for each of them in turn.
     pub coefficients: Vec<f64>,
     /// The free constant, or zero if the model has none.
     pub intercept: f64,
+    /// With several outputs, each one's constant in place of `intercept`. With one output this is empty.
+    pub intercepts: Vec<f64>,
     /// The objective.
     pub value: f64,
     /// Whether this is the minimizer on the support: the solver converged and met no dependent column.
@@ -47,8 +49,60 @@ impl SupportFit {
         Self { support, coefficients, intercept, value: f64::INFINITY, ..Self::default() }
     }
 
-    /// The `(variable, coefficient)` pairs.
+    /// The number of coefficients of each member.
+    pub fn outputs(&self) -> usize {
+        self.intercepts.len().max(1)
+    }
+
+    /// The coefficients of the member in this slot.
+    pub fn of_slot(&self, slot: usize) -> &[f64] {
+        &self.coefficients[slot * self.outputs()..][..self.outputs()]
+    }
+
+    /// One output's coefficients and intercept, as a point that has only that output.
+    pub fn output(&self, output: usize) -> Self {
+        let coefficients = self.coefficients.iter().skip(output).step_by(self.outputs()).copied();
+        let intercept = self.intercepts.get(output).copied().unwrap_or(self.intercept);
+        Self::start(self.support.iter().copied().zip(coefficients), intercept)
+    }
+
+    /// The opposite of [`output`](Self::output): one point from one for each output. They must have the same support.
+    pub fn from_outputs(mut outputs: Vec<Self>) -> Self {
+        if outputs.len() == 1 {
+            return outputs.remove(0);
+        }
+        let support = outputs[0].support.clone();
+        let of_slot = |slot: usize| outputs.iter().map(move |output| output.coefficients[slot]);
+        Self {
+            coefficients: (0..support.len()).flat_map(of_slot).collect(),
+            intercepts: outputs.iter().map(|output| output.intercept).collect(),
+            support,
+            ..Self::start([], 0.0)
+        }
+    }
+
+    /// A point to refit from, on `support`. It has this one's intercepts, and its coefficients where it has them.
+    pub fn moved_to(&self, support: &[usize]) -> Self {
+        let mut coefficients = Vec::with_capacity(support.len() * self.outputs());
+        for variable in support {
+            match self.support.iter().position(|member| member == variable) {
+                Some(slot) => coefficients.extend_from_slice(self.of_slot(slot)),
+                None => coefficients.resize(coefficients.len() + self.outputs(), 0.0),
+            }
+        }
+        Self { support: support.to_vec(), coefficients, ..Self::start([], 0.0) }
+            .with_intercepts_of(self)
+    }
+
+    /// The same coefficients with another point's intercepts.
+    #[must_use]
+    pub fn with_intercepts_of(self, other: &Self) -> Self {
+        Self { intercept: other.intercept, intercepts: other.intercepts.clone(), ..self }
+    }
+
+    /// The `(variable, coefficient)` pairs of a point that has one output.
     pub fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
+        debug_assert_eq!(self.outputs(), 1);
         self.support.iter().copied().zip(self.coefficients.iter().copied())
     }
 
@@ -68,18 +122,20 @@ impl SupportFit {
             return self;
         }
 
-        let entry_of = |&member: &usize| {
-            self.entries().find(|&(variable, _)| variable == member).unwrap_or((member, 0.0))
-        };
-        let others = self.entries().filter(|(variable, _)| !members.contains(variable));
-        let (support, coefficients) = members.iter().map(entry_of).chain(others).unzip();
-        Self { support, coefficients, ..self }
+        let others = self.support.iter().filter(|variable| !members.contains(variable));
+        let support: Vec<usize> = members.iter().chain(others).copied().collect();
+        Self { coefficients: self.moved_to(&support).coefficients, support, ..self }
     }
 
-    /// The same point, with only its nonzeros in the support.
+    /// The same point, without the members whose coefficients are all zero.
     pub(crate) fn without_zeros(self) -> Self {
-        let (support, coefficients) =
-            self.entries().filter(|&(_, coefficient)| coefficient != 0.0).unzip();
-        Self { support, coefficients, ..self }
+        let is_used =
+            |&slot: &usize| self.of_slot(slot).iter().any(|&coefficient| coefficient != 0.0);
+        let slots = || (0..self.support.len()).filter(is_used);
+        Self {
+            support: slots().map(|slot| self.support[slot]).collect(),
+            coefficients: slots().flat_map(|slot| self.of_slot(slot)).copied().collect(),
+            ..self
+        }
     }
 }

@@ -127,8 +127,7 @@ fn refits_meet_the_optimality_conditions() {
             .clone();
         let ridges = vec![if loss == Loss::Squared { 0.0 } else { 1e-3 }; columns];
         let design = Design::new(Matrix::from(&a), true, f64::recip).unwrap();
-        let data =
-            Data { y: &y, weights: None, offsets: None, has_intercept: true, parameter: 1.0 };
+        let data = Data::new(&y);
         let smooth = loss.family().scale(data).unwrap().smooth;
         let terms = Terms {
             offsets: None,

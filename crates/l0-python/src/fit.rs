@@ -153,7 +153,10 @@ fn answer<'py>(
 fn is_about_convergence(warning: &FitWarning) -> bool {
     matches!(
         warning,
-        FitWarning::SeparatedClasses | FitWarning::SeparatedZeros | FitWarning::UnfinishedFolds
+        FitWarning::SeparatedClasses
+            | FitWarning::SeparatedZeros
+            | FitWarning::SeparatedTimes
+            | FitWarning::UnfinishedFolds
     )
 }
 

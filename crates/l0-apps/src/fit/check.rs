@@ -8,7 +8,8 @@ use l0_core::{Error, LinearOperator, Result, check};
 use l0_search::SwapSearch;
 
 use super::algorithm::Algorithm;
-use super::{BestSubset, FitMethod};
+use super::prepare::distinct_classes;
+use super::{BestSubset, CvScore, FitMethod};
 
 const LONGEST_PATH: usize = 10_000;
 /// Sums of the squares of larger numbers could overflow.
@@ -19,9 +20,12 @@ impl BestSubset<'_> {
     pub(super) fn check(&self, ks: RangeInclusive<usize>) -> Result<Vec<usize>> {
         let (rows, columns) = (self.x.rows(), self.x.columns());
         check::not_empty("x", rows.min(columns))?;
-        for (name, values) in [("y", Some(self.y)), ("offset", self.offsets)] {
+        check::at_least_one("targets", self.targets)?;
+        for (name, values, count) in
+            [("y", Some(self.y), self.targets), ("offset", self.offsets, 1)]
+        {
             let Some(values) = values else { continue };
-            check::size(name, rows, values.len())?;
+            check::size(name, rows.saturating_mul(count), values.len())?;
             check::each(name, values, "finite, and at most 1e140 in size", |value| {
                 value.abs() <= LARGEST_TARGET
             })?;
@@ -37,6 +41,9 @@ impl BestSubset<'_> {
 
         self.check_weights()?;
         self.check_parameter()?;
+        self.check_events()?;
+        self.check_outputs()?;
+        self.check_validation()?;
         self.check_method()?;
         Algorithm::of(self)?;
         self.check_certify()?;
@@ -72,7 +79,16 @@ impl BestSubset<'_> {
             && self.groups.is_empty();
         let widest =
             if is_limited_by_rank { self.x.columns().min(self.x.rows()) } else { self.x.columns() };
-        if widest <= SwapSearch::LARGEST_SUPPORT {
+
+        // Coupled outputs have one Hessian in all their coefficients.
+        let coupled = match self.profile().targets {
+            Targets::Classes if self.classes.is_empty() => {
+                distinct_classes(self.y).map_or(1, |classes| classes.len())
+            }
+            _ => self.classes.len().max(1),
+        };
+        let room = SwapSearch::LARGEST_SUPPORT / coupled;
+        if widest <= room {
             return usize::MAX;
         }
 
@@ -85,12 +101,12 @@ impl BestSubset<'_> {
             *total += size;
             Some(*total)
         });
-        totals.take_while(|&total| total <= SwapSearch::LARGEST_SUPPORT).count()
+        totals.take_while(|&total| total <= room).count()
     }
 
     fn check_weights(&self) -> Result<()> {
         let Some(weights) = self.weights else { return Ok(()) };
-        check::size("weights", self.y.len(), weights.len())?;
+        check::size("weights", self.rows(), weights.len())?;
         check::each("weights", weights, "0, or between 1e-100 and 1e100", |weight| {
             weight == 0.0 || (1e-100..=1e100).contains(&weight)
         })?;
@@ -99,7 +115,7 @@ impl BestSubset<'_> {
         match labels.next() {
             None => Err(Error::setting("every weight", 0, "above 0 in some row")),
             Some(first)
-                if self.profile().targets == Targets::TwoClasses
+                if matches!(self.profile().targets, Targets::TwoClasses | Targets::Classes)
                     && labels.all(|label| label == first) =>
             {
                 Err(Error::setting("the weight of one class", 0, "above 0"))
@@ -112,17 +128,90 @@ impl BestSubset<'_> {
         let (profile, Some((name, value))) = (self.profile(), self.parameter) else {
             return Ok(());
         };
-        if profile.parameter.is_none_or(|parameter| parameter.name != name) {
+        match profile.parameter.filter(|parameter| parameter.name == name) {
+            None => Err(self.no_such_setting(name, value)),
+            Some(parameter) if value.is_normal() && 0.0 < value && value < parameter.limit => {
+                Ok(())
+            }
+            Some(parameter) if parameter.limit.is_finite() => {
+                Err(Error::setting(name, value, format!("above 0 and below {}", parameter.limit)))
+            }
+            Some(_) => Err(Error::setting(name, value, "finite and above 0")),
+        }
+    }
+
+    fn no_such_setting(&self, name: &'static str, value: impl ToString) -> Error {
+        Error::setting(
+            name,
+            value,
+            format!("left out, since the {} loss has no such setting", self.profile().name),
+        )
+    }
+
+    fn check_events(&self) -> Result<()> {
+        match (self.profile().targets == Targets::Times, self.events, self.ties) {
+            (true, Some(events), _) => {
+                check::size("events", self.rows(), events.len())?;
+                check::each("y", self.y, "a time of at least 0 under this loss", |time| time >= 0.0)
+            }
+            (true, None, _) => {
+                Err(Error::setting("events", "missing", "given for each row under this loss"))
+            }
+            (false, Some(_), _) => Err(self.no_such_setting("events", "given")),
+            (false, None, Some(ties)) => Err(self.no_such_setting("ties", ties)),
+            (false, None, None) => Ok(()),
+        }
+    }
+
+    /// The limits that come with several targets or classes.
+    fn check_outputs(&self) -> Result<()> {
+        let profile = self.profile();
+        let has_classes = profile.targets == Targets::Classes;
+        let subject = if has_classes {
+            format!("the {} loss", profile.name)
+        } else {
+            "several targets".to_owned()
+        };
+        let refuse = |name, value: &str, allowed: &str| {
+            Err(Error::setting(name, value, format!("{allowed} with {subject}")))
+        };
+
+        if self.targets > 1 && !profile.takes_several_targets {
             Err(Error::setting(
-                name,
-                value,
-                format!("left out, since the {} loss has no such setting", profile.name),
+                "the number of targets",
+                self.targets,
+                format!("1 under {} loss", profile.name),
             ))
-        } else if !(value.is_normal() && value > 0.0) {
-            Err(Error::setting(name, value, "finite and above 0"))
+        } else if self.targets == 1 && !has_classes {
+            Ok(())
+        } else if !self.bounds.is_unbounded() {
+            refuse("a bound on the coefficients", "given", "left out")
+        } else if !matches!(self.method, FitMethod::Auto | FitMethod::Swap) {
+            refuse("method", self.method.name(), "auto or swap")
+        } else if has_classes && self.offsets.is_some() {
+            refuse("offset", "given", "left out")
         } else {
             Ok(())
         }
+    }
+
+    fn check_validation(&self) -> Result<()> {
+        if let Some(labels) = self.cv_groups {
+            check::size("cv_groups", self.rows(), labels.len())?;
+        }
+        let profile = self.profile();
+        let allowed = match (profile.targets, self.cv_score) {
+            (Targets::TwoClasses | Targets::Classes, _)
+            | (_, CvScore::Loss)
+            | (Targets::Times, CvScore::Auc) => return Ok(()),
+            (Targets::Times, _) => "loss or auc",
+            _ => "loss",
+        };
+        Err(Error::setting(
+            "cv_score",
+            self.cv_score,
+            format!("{allowed} under {} loss", profile.name),
+        ))
     }
 
     fn check_method(&self) -> Result<()> {

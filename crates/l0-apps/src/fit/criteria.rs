@@ -14,13 +14,13 @@ use super::{BestSubset, Fit, FitWarning};
 #[non_exhaustive]
 pub enum Criterion {
     /// The mean error on held-out rows, over this many folds. It is the squared error under squared and Dantzig loss, and
-    /// otherwise the loss itself.
+    /// otherwise the loss itself. [`cv_score`](BestSubset::cv_score) offers other measures.
     CrossValidation(usize),
     /// The same, but the smallest k within one standard error of the least score is chosen.
     OneStandardError(usize),
-    /// Akaike's: the deviance, plus 2 for each feature.
+    /// Akaike's: the deviance, plus 2 for each coefficient.
     Aic,
-    /// Schwarz's: `ln n` for each feature.
+    /// Schwarz's: `ln n` for each coefficient.
     Bic,
     /// Chen and Chen's: `Bic` plus twice the logarithm of the number of subsets of that size.
     Ebic,
@@ -60,9 +60,9 @@ struct Candidate {
 
 impl BestSubset<'_> {
     pub(super) fn choose(&self, path: &[Fit], criterion: Criterion) -> Result<Choice> {
-        let y = self.profile().targets.encode(self.y)?;
+        let y = self.encoded_y()?;
         let (candidates, dispersion) =
-            (self.candidates(path, self.data(&y))?, self.dispersion(path, self.data(&y))?);
+            (self.candidates(path, self.data(&y)), self.dispersion(path, self.data(&y)));
         let scores: Vec<f64> = path
             .iter()
             .zip(&candidates)
@@ -84,44 +84,45 @@ impl BestSubset<'_> {
         Ok(Choice { chosen, scores, warnings })
     }
 
-    /// The weighted sum of a fit's errors on the rows `x` and `data`.
-    pub(super) fn error(&self, fit: &Fit, x: &Matrix<'_>, data: Data<'_>) -> Result<f64> {
-        Ok(self.family().error(data, &scores_with_offsets(fit, x, data)?))
-    }
-
     fn has_unknown_scale(&self) -> bool {
         matches!(self.profile().deviance, Deviance::UnknownScale)
     }
 
     /// A fit to this data is perfect to rounding at this error.
     fn least_error(&self) -> f64 {
-        let squares: f64 = self.y.iter().enumerate().map(|(row, y)| self.weight(row) * y * y).sum();
+        let squares: f64 = self
+            .y
+            .iter()
+            .enumerate()
+            .map(|(index, y)| self.weight(index % self.rows()) * y * y)
+            .sum();
         (ROUNDING * squares).max(f64::MIN_POSITIVE)
     }
 
-    fn candidates(&self, path: &[Fit], data: Data<'_>) -> Result<Vec<Candidate>> {
+    fn candidates(&self, path: &[Fit], data: Data<'_>) -> Vec<Candidate> {
         let least = if self.has_unknown_scale() { self.least_error() } else { f64::NEG_INFINITY };
-        let candidate = |fit: &Fit| {
-            Ok(Candidate {
-                size: fit.support.len(),
-                error: self.error(fit, &self.x, data)?.max(least),
-            })
+        let candidate = |fit: &Fit| Candidate {
+            size: fit.support.len(),
+            error: self.family().error(data, &scores_with_offsets(fit, &self.x, data)).max(least),
         };
         path.iter().map(candidate).collect()
     }
 
     /// What twice the error is divided by. An estimate comes from the largest fit that cannot have matched much of the noise.
-    fn dispersion(&self, path: &[Fit], data: Data<'_>) -> Result<f64> {
-        let Deviance::OverDispersion(estimate) = self.profile().deviance else { return Ok(1.0) };
+    fn dispersion(&self, path: &[Fit], data: Data<'_>) -> f64 {
+        let Deviance::OverDispersion(estimate) = self.profile().deviance else { return 1.0 };
         let fit =
             path.iter().rfind(|fit| fit.support.len() <= self.modest_size()).unwrap_or(&path[0]);
-        Ok(estimate(data, &scores_with_offsets(fit, &self.x, data)?).max(self.least_error()))
+        estimate(data, &scores_with_offsets(fit, &self.x, data)).max(self.least_error())
     }
 
     fn score(&self, fit: &Fit, error: f64, dispersion: f64, criterion: Criterion) -> f64 {
-        let (rows, size) = (self.total_weight(), fit.support.len() as f64);
+        let (rows, size) =
+            (self.sample_size(), (fit.support.len() * self.freedom_per_feature()) as f64);
         let deviance = if self.has_unknown_scale() {
-            rows * (error / rows).ln()
+            // Several targets are taken to have one variance, as the objective takes them.
+            let values = rows * self.targets as f64;
+            values * (error / values).ln()
         } else {
             2.0 * error / dispersion
         };
@@ -137,6 +138,16 @@ impl BestSubset<'_> {
             }
         };
         deviance + penalty
+    }
+
+    /// The `n` of the criteria. Censored rows do not count (Volinsky and Raftery, *Biometrics* 56, 2000).
+    fn sample_size(&self) -> f64 {
+        match self.events {
+            Some(events) => {
+                (0..self.rows()).filter(|&row| events[row]).map(|row| self.weight(row)).sum()
+            }
+            None => self.total_weight(),
+        }
     }
 
     /// Whether the sum of the weights, which the criteria take as `n`, is neither a count of repeated rows nor the
@@ -182,6 +193,7 @@ impl BestSubset<'_> {
     ///
     /// If those are noise, the ratio of the two errors has the distribution Beta(r/2, m/2), for `m` added columns and
     /// `r` residual degrees of freedom. Chernoff's bound on its lower tail is `exp(−(r + m)/2 · KL(mean ‖ ratio))`.
+    /// Several targets multiply both r and m by their number.
     fn is_significant(&self, smaller: Candidate, larger: Candidate) -> bool {
         let added = larger.size - smaller.size;
         let freedom = self.observations() - larger.size as f64 - f64::from(self.intercept);
@@ -193,17 +205,19 @@ impl BestSubset<'_> {
 
         let divergence =
             mean * (mean / ratio).ln() + (1.0 - mean) * ((1.0 - mean) / (1.0 - ratio)).ln();
-        let ln_tail = -0.5 * (freedom + added as f64) * divergence;
+        let ln_tail = -0.5 * self.targets as f64 * (freedom + added as f64) * divergence;
         ln_tail + ln_binomial(self.x.columns() - smaller.size, added) < SIGNIFICANCE.ln()
     }
 }
 
-fn scores_with_offsets(fit: &Fit, x: &Matrix<'_>, data: Data<'_>) -> Result<Vec<f64>> {
-    let mut scores = fit.scores(x)?;
-    for (score, offset) in scores.iter_mut().zip(data.offsets.unwrap_or_default()) {
+/// Of one output after another.
+pub(super) fn scores_with_offsets(fit: &Fit, x: &Matrix<'_>, data: Data<'_>) -> Vec<f64> {
+    let mut scores: Vec<f64> =
+        (0..fit.outputs()).flat_map(|output| fit.scores_of(x, output)).collect();
+    for (score, offset) in scores.iter_mut().zip(data.offsets.unwrap_or_default().iter().cycle()) {
         *score += offset;
     }
-    Ok(scores)
+    scores
 }
 
 /// The position of the first of the least scores.

@@ -18,7 +18,7 @@ impl BestSubset<'_> {
     pub fn solve_penalized(&self, penalty: f64) -> Result<Fit> {
         check::non_negative("penalty", penalty)?;
         self.check_settings()?;
-        let task = self.with_parameter()?;
+        let task = self.prepared()?;
         let control = task.start_clock();
         let mut fit = task.inner_penalized(penalty)?;
 
@@ -43,7 +43,7 @@ impl BestSubset<'_> {
 
         // The paths' own objectives lack the penalty, so they are not reported.
         let control = self.start_clock();
-        let task = self.clone().control(control.silent());
+        let task = self.borrowed().control(control.silent());
         let quick = task.clone().effort(Effort::Fast);
 
         let mut best = quick.inner_path(0..=self.least_k())?.remove(0);

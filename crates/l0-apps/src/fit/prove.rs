@@ -83,7 +83,7 @@ impl BestSubset<'_> {
             fit
         };
         let mut improve = |_: &SupportFit| {
-            let task = self.clone().certify(false).control(self.time_to_improve(&control));
+            let task = self.borrowed().certify(false).control(self.time_to_improve(&control));
             named
                 .is_none()
                 .then(|| task.inner_penalized(penalty).ok().as_ref().map(in_model))
@@ -126,8 +126,8 @@ impl BestSubset<'_> {
     }
 
     /// The same task, for the search that comes before a proof.
-    fn before_proof(&self) -> Self {
-        self.clone()
+    fn before_proof(&self) -> BestSubset<'_> {
+        self.borrowed()
             .certify(false)
             .effort(first_effort(self.search.effort, self.method == FitMethod::Auto))
     }
@@ -160,7 +160,7 @@ fn doubling_start(
 }
 
 impl Fit {
-    fn certified(mut self, certificate: Certificate) -> Self {
+    pub(super) fn certified(mut self, certificate: Certificate) -> Self {
         if !matches!(self.status, Status::Optimal | Status::NumericalFailure) {
             self.status = certificate.status(self.objective);
         }

@@ -5,29 +5,46 @@ use l0_core::{Control, Matrix};
 
 use super::BestSubset;
 
-/// A copy of the targets, weights and offsets of some rows.
+/// A copy of the targets, events, weights and offsets of some rows.
 pub(super) struct Targets {
+    rows: usize,
     y: Vec<f64>,
+    events: Vec<bool>,
     weights: Option<Vec<f64>>,
     offsets: Option<Vec<f64>>,
 }
 
 impl Targets {
     pub(super) fn new(data: Data<'_>, rows: &[usize]) -> Self {
-        let pick = |values: &[f64]| rows.iter().map(|&row| values[row]).collect();
-        Self { y: pick(data.y), weights: data.weights.map(pick), offsets: data.offsets.map(pick) }
+        let pick = |values: &[f64]| rows.iter().map(|&row| values[row]).collect::<Vec<f64>>();
+        Self {
+            rows: rows.len(),
+            y: data.y.chunks(data.rows).flat_map(pick).collect(),
+            events: rows.iter().filter_map(|&row| data.events.get(row).copied()).collect(),
+            weights: data.weights.map(pick),
+            offsets: data.offsets.map(pick),
+        }
     }
 
     /// `whole`, on these rows alone.
-    pub(super) fn of<'a>(&'a self, whole: Data<'_>) -> Data<'a> {
-        let Data { has_intercept, parameter, .. } = whole;
+    pub(super) fn of<'a>(&'a self, whole: Data<'a>) -> Data<'a> {
         Data {
+            rows: self.rows,
             y: &self.y,
+            events: &self.events,
             weights: self.weights.as_deref(),
             offsets: self.offsets.as_deref(),
-            has_intercept,
-            parameter,
+            ..whole
         }
+    }
+}
+
+impl BestSubset<'_> {
+    /// The weights of all rows, which are zero but for these.
+    pub(super) fn weights_of(&self, rows: &[usize]) -> Vec<f64> {
+        let mut weights = vec![0.0; self.rows()];
+        rows.iter().for_each(|&row| weights[row] = self.weight(row));
+        weights
     }
 }
 
@@ -45,9 +62,18 @@ impl Rows {
     }
 
     pub(super) fn masked(task: &BestSubset<'_>, rows: &[usize]) -> Self {
-        let mut weights = vec![0.0; task.y.len()];
-        rows.iter().for_each(|&row| weights[row] = task.weight(row));
-        Self::Masked(weights)
+        Self::Masked(task.weights_of(rows))
+    }
+
+    /// Copied if the matrix is small, since a search is quicker on that.
+    pub(super) fn for_search(task: &BestSubset<'_>, rows: &[usize]) -> Self {
+        /// A copy of a matrix with more entries could double the memory.
+        const MOST_COPIED: usize = 1 << 22;
+        if task.x.stored_entries() <= MOST_COPIED {
+            Self::copied(task, rows)
+        } else {
+            Self::masked(task, rows)
+        }
     }
 
     /// `whole` on these rows, with no proof and no reports. `ridge` is for each unit of their weight.
@@ -58,10 +84,12 @@ impl Rows {
         control: &Control,
     ) -> BestSubset<'a> {
         let mut task = whole.borrowed().certify(false).control(control.silent());
+        (task.unfilled, task.fill_missing, task.cv_groups) = (None, false, None);
         match self {
             Self::Copied(x, targets) => {
                 task.x = x.into();
                 task.y = &targets.y;
+                task.events = task.events.map(|_| &targets.events[..]);
                 task.weights = targets.weights.as_deref();
                 task.offsets = targets.offsets.as_deref();
             }

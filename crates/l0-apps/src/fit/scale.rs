@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use l0_convex::loss::{ScaledLoss, Units};
+use l0_convex::loss::{Link, ScaledLoss, Units};
 use l0_convex::{LinearModel, SupportFit, Terms};
 use l0_core::design::Design;
 use l0_core::{Bounds, Result};
@@ -13,9 +13,13 @@ use super::{BestSubset, Fit};
 pub(super) struct Scaled<'a> {
     pub(super) model: LinearModel<'a>,
     pub(super) units: Units,
+    /// Each output's score when the model's is 0.
+    pub(super) score_centres: Vec<f64>,
+    /// False if adding one number to all scores changes nothing. The reported intercept is then 0.
+    pub(super) has_level: bool,
     /// The user's objective over the model's.
     pub(super) objective_unit: f64,
-    /// The user's targets, with two classes as −1 and 1.
+    /// The user's targets, with classes as their numbers.
     pub(super) y: Cow<'a, [f64]>,
     /// The norm of a column in which the loss has as much curvature as the ridge, unless that is standardized.
     ridge_norm: f64,
@@ -24,13 +28,13 @@ pub(super) struct Scaled<'a> {
 impl<'a> Scaled<'a> {
     pub(super) fn new(task: &'a BestSubset<'_>) -> Result<Self> {
         let profile = task.profile();
-        let y = profile.targets.encode(task.y)?;
+        let y = task.encoded_y()?;
         let data = task.data(&y);
-        let ScaledLoss { smooth, offsets, units } = task.family().scale(data)?;
+        let ScaledLoss { smooth, offsets, score_centres, units } = task.family().scale(data)?;
 
         // Along a column of norm s the curvature is `s² + ridge_norm²`, in units of a row's. A standardized ridge grows with
         // the column, and adds the same share to each.
-        let (ridge, rows) = (task.ridge_or_default() / units.curvature_unit, y.len() as f64);
+        let (ridge, rows) = (task.ridge_or_default() / units.curvature_unit, task.rows() as f64);
         let ridge_norm = (ridge / units.row_curvature).sqrt();
         let standardized_norm = 1f64.hypot(ridge_norm / rows.sqrt());
         let factor = |norm: f64| {
@@ -38,7 +42,7 @@ impl<'a> Scaled<'a> {
         };
         let design = Design::weighted(
             (&task.x).into(),
-            task.intercept,
+            task.is_centred(),
             data.relative_weights().as_deref(),
             factor,
         )?;
@@ -53,7 +57,7 @@ impl<'a> Scaled<'a> {
             offsets,
             ridges: design.factors().iter().map(scaled_ridge).collect(),
             bounds: scaled_bounds(&task.bounds, design.factors(), units.score_unit),
-            has_intercept: task.intercept,
+            has_intercept: task.is_centred(),
             lower_bound: profile.lower_bound,
         };
         let mut model = LinearModel::new(design, smooth, terms)?;
@@ -65,19 +69,37 @@ impl<'a> Scaled<'a> {
         let nonsmooth_unit = model.nonsmooth().map_or(1.0, |nonsmooth| nonsmooth.unit());
         let objective_unit =
             units.curvature_unit * units.score_unit * (nonsmooth_unit * units.score_unit);
-        Ok(Self { model, units, objective_unit, y, ridge_norm })
+        let has_level = profile.link != Link::Risk;
+        Ok(Self { model, units, score_centres, has_level, objective_unit, y, ridge_norm })
+    }
+
+    /// The same problem, in which these columns are never chosen.
+    pub(super) fn without(&self, columns: &[usize]) -> Scaled<'_> {
+        Scaled {
+            model: self.model.clone().without(columns),
+            score_centres: self.score_centres.clone(),
+            y: Cow::Borrowed(&self.y),
+            ..*self
+        }
     }
 
     /// A fit in the model's units, as a start for a refit.
     pub(super) fn to_model(&self, fit: &Fit) -> SupportFit {
-        let (design, Units { score_centre, score_unit, .. }) = (self.model.design(), self.units);
-        let entries = fit
-            .nonzeros()
-            .map(|(column, value)| (column, value / design.factors()[column] / score_unit));
-        let at_centre: f64 =
-            fit.nonzeros().map(|(column, value)| design.centres()[column] * value).sum();
-        let intercept = (fit.intercept + at_centre - score_centre) / score_unit;
-        SupportFit::start(entries, if self.model.has_intercept() { intercept } else { 0.0 })
+        let (design, score_unit) = (self.model.design(), self.units.score_unit);
+        let of_output = |output: usize| {
+            let nonzeros = || fit.nonzeros_of(output);
+            let entries = nonzeros()
+                .map(|(column, value)| (column, value / design.factors()[column] / score_unit));
+            let at_centre: f64 =
+                nonzeros().map(|(column, value)| design.centres()[column] * value).sum();
+            let intercept =
+                (fit.intercepts[output] + at_centre - self.score_centres[output]) / score_unit;
+            SupportFit::start(
+                entries,
+                if self.model.has_intercept() && self.has_level { intercept } else { 0.0 },
+            )
+        };
+        SupportFit::from_outputs((0..fit.outputs()).map(of_output).collect())
     }
 
     /// The ridge's share of the curvature along a column, by which it shrinks the coefficient of that column alone.
@@ -97,7 +119,8 @@ impl<'a> Scaled<'a> {
                 task.ridge_or_default().sqrt()
             }
         };
-        fit.nonzeros().map(|(column, value)| 0.5 * (root_of_ridge(column) * value).powi(2)).sum()
+        let nonzeros = (0..fit.outputs()).flat_map(|output| fit.nonzeros_of(output));
+        nonzeros.map(|(column, value)| 0.5 * (root_of_ridge(column) * value).powi(2)).sum()
     }
 }
 

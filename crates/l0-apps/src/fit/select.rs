@@ -40,7 +40,7 @@ impl Selection {
         self.chosen
     }
 
-    /// One for each fit.
+    /// One for each fit. The least is the best, or under a [`CvScore`](super::CvScore) other than the loss the greatest.
     pub fn scores(&self) -> &[f64] {
         &self.scores
     }
@@ -68,9 +68,20 @@ impl Selection {
 }
 
 impl BestSubset<'_> {
+    /// The task with the k that a selection chose and any ridge that it tuned, as [`top`](Self::top),
+    /// [`stability`](Self::stability) and [`standard_errors`](Self::standard_errors) need it.
+    #[must_use]
+    pub fn settled(self, selection: &Selection) -> Self {
+        let task = self.at_most(selection.path[selection.chosen].k);
+        match selection.tuned_ridge {
+            Some(ridge) => task.ridge(ridge).standardize(true),
+            None => task,
+        }
+    }
+
     /// Fits a path and chooses from it. Unless a ridge is set, cross-validation tunes one together with k.
     ///
-    /// The folds depend on the seed and hold the classes in equal shares. Their paths are traced quickly, and on all the rows
+    /// The folds depend on the seed and hold the classes, or the events, in equal shares. Their paths are traced quickly, and on all the rows
     /// the chosen k is searched hardest.
     pub fn select(&self, ks: RangeInclusive<usize>, criterion: Criterion) -> Result<Selection> {
         self.check(ks.clone())?;
@@ -88,8 +99,8 @@ impl BestSubset<'_> {
         may_widen: bool,
         criterion: Criterion,
     ) -> Result<Selection> {
-        let task = self.with_parameter()?;
-        let task = task.borrowed().control(task.start_clock());
+        let mut task = self.prepared()?;
+        task.search.control = task.start_clock();
         match criterion {
             Criterion::CrossValidation(folds) => task.cross_validate(ks, may_widen, folds, false),
             Criterion::OneStandardError(folds) => task.cross_validate(ks, may_widen, folds, true),
@@ -138,7 +149,7 @@ impl BestSubset<'_> {
         let control = self.start_clock().fraction(FOLDS_SHARE);
         let assignment = self.folds(folds)?;
         let split = |fold: usize| {
-            let (test, train) = (0..self.y.len()).partition(|&row| assignment[row] == fold);
+            let (test, train) = (0..self.rows()).partition(|&row| assignment[row] == fold);
             Split { train, test }
         };
 
@@ -215,12 +226,13 @@ impl BestSubset<'_> {
         let best = trials.best_ridge();
         let chosen = best.chosen(one_se);
         let BestRidge { ridge, scores, standard_errors } = best;
+        let scores = scores.into_iter().map(|error| self.cv_score.flipped(error)).collect();
 
-        let task = self.with_parameter()?;
+        let task = self.prepared()?;
         let control = task.start_clock();
-        let mut task = task.borrowed().control(control.clone());
+        let mut task = task.control(control.clone());
         let tuned_ridge =
-            self.ridge.is_none().then(|| self.ridge_grid()[ridge] * self.total_weight());
+            self.ridge.is_none().then(|| task.ridge_grid()[ridge] * self.total_weight());
         if let Some(ridge) = tuned_ridge {
             task = task.ridge(ridge).standardize(true);
         }

@@ -21,7 +21,7 @@ impl BestSubset<'_> {
     /// limit covers all of it. A range that starts below the number of kept columns starts there instead.
     pub fn path(&self, ks: RangeInclusive<usize>) -> Result<Vec<Fit>> {
         let ks = self.check(ks)?;
-        let task = self.with_parameter()?;
+        let task = self.prepared()?;
         let control = task.start_clock();
         let scaled = Scaled::new(&task)?;
         let mut fits = task.solve_scaled(&ks, None, &scaled, &control)?;

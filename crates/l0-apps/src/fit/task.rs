@@ -1,15 +1,14 @@
 //! The data and the settings of a fit.
 
-use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use l0_convex::loss::{Custom, Data, Family, Profile};
-use l0_convex::{CustomLoss, Loss};
+use l0_convex::loss::Custom;
+use l0_convex::{CustomLoss, Loss, Ties};
 use l0_core::settings::SearchSettings;
-use l0_core::{Bounds, Control, Effort, LinearOperator, Matrix, search_setters};
+use l0_core::{Bounds, Matrix, search_setters};
 
-use super::FitMethod;
+use super::{CvScore, FitMethod};
 use crate::certify::{Certify, certify_setters};
 
 /// Minimizes `Σ wᵢ loss(xᵢ·β + b + offsetᵢ, yᵢ) + ridge/2 · ‖β‖²` with at most `k` nonzeros in `β`. The intercept `b` is free.
@@ -18,7 +17,16 @@ use crate::certify::{Certify, certify_setters};
 #[derive(Clone, Debug)]
 pub struct BestSubset<'a> {
     pub(super) x: Matrix<'a>,
+    /// The user's matrix, if `x` is a copy with its gaps filled.
+    pub(super) unfilled: Option<Matrix<'a>>,
+    pub(super) fill_missing: bool,
     pub(super) y: &'a [f64],
+    /// How many targets `y` holds.
+    pub(super) targets: usize,
+    /// Under a loss for any number of classes, the distinct values of `y` once they are known. A fold keeps them all.
+    pub(super) classes: Arc<[f64]>,
+    pub(super) events: Option<&'a [bool]>,
+    pub(super) ties: Option<Ties>,
     pub(super) weights: Option<&'a [f64]>,
     pub(super) offsets: Option<&'a [f64]>,
     pub(super) k: Option<usize>,
@@ -28,10 +36,14 @@ pub struct BestSubset<'a> {
     pub(super) loss: ChosenLoss,
     /// The name and the value of the loss's own setting.
     pub(super) parameter: Option<(&'static str, f64)>,
+    /// See [`Data::noise`](l0_convex::loss::Data::noise).
+    pub(super) noise: Option<f64>,
     pub(super) ridge: Option<f64>,
     pub(super) standardize: bool,
     pub(super) intercept: bool,
     pub(super) bounds: Bounds,
+    pub(super) cv_groups: Option<&'a [usize]>,
+    pub(super) cv_score: CvScore,
     pub(super) method: FitMethod,
     pub(super) search: SearchSettings,
     pub(super) certify: Certify,
@@ -59,7 +71,13 @@ impl<'a> BestSubset<'a> {
     pub fn new(x: impl Into<Matrix<'a>>, y: &'a [f64]) -> Self {
         Self {
             x: x.into(),
+            unfilled: None,
+            fill_missing: false,
             y,
+            targets: 1,
+            classes: Arc::default(),
+            events: None,
+            ties: None,
             weights: None,
             offsets: None,
             k: None,
@@ -68,10 +86,13 @@ impl<'a> BestSubset<'a> {
             text_columns: &[],
             loss: ChosenLoss::Named(Loss::default()),
             parameter: None,
+            noise: None,
             ridge: None,
             standardize: false,
             intercept: true,
             bounds: Bounds::default(),
+            cv_groups: None,
+            cv_score: CvScore::default(),
             method: FitMethod::default(),
             search: SearchSettings::default(),
             certify: Certify::default(),
@@ -109,6 +130,51 @@ impl<'a> BestSubset<'a> {
         self
     }
 
+    /// Under squared loss, `y` holds this many targets, one after the other. They share the k features, and each has its own
+    /// coefficients and intercept. The objective is the sum of theirs, so a target in large units counts for more.
+    #[must_use]
+    pub fn targets(mut self, count: usize) -> Self {
+        self.targets = count;
+        self
+    }
+
+    /// For [`Loss::Cox`], whether each row's time in `y` is that of its event. Otherwise the row was censored then.
+    #[must_use]
+    pub fn events(mut self, events: &'a [bool]) -> Self {
+        self.events = Some(events);
+        self
+    }
+
+    /// How [`Loss::Cox`] treats events at the same time. The default is [`Ties::Efron`].
+    #[must_use]
+    pub fn ties(mut self, ties: Ties) -> Self {
+        self.ties = Some(ties);
+        self
+    }
+
+    /// With `true`, a NaN in `x` stands for its column's weighted median, which each fold of cross-validation takes from its own
+    /// training rows. If there is any NaN, the matrix is copied. [`Fit::fills`](super::Fit::fills) has the medians.
+    #[must_use]
+    pub fn fill_missing(mut self, fill_missing: bool) -> Self {
+        self.fill_missing = fill_missing;
+        self
+    }
+
+    /// A label for each row. Rows with the same label stay in one fold of cross-validation, and in one half of a
+    /// [`stability`](Self::stability) sample.
+    #[must_use]
+    pub fn cv_groups(mut self, labels: &'a [usize]) -> Self {
+        self.cv_groups = Some(labels);
+        self
+    }
+
+    /// What cross-validation chooses by. The default is [`CvScore::Loss`].
+    #[must_use]
+    pub fn cv_score(mut self, score: CvScore) -> Self {
+        self.cv_score = score;
+        self
+    }
+
     /// A weight for each row, at least 0. A row of weight 2 counts as that row twice.
     #[must_use]
     pub fn weights(mut self, weights: &'a [f64]) -> Self {
@@ -124,7 +190,7 @@ impl<'a> BestSubset<'a> {
     }
 
     /// The default is squared loss. Under one that [classifies](Loss::classifies), `y` holds any two values, and the larger
-    /// is the positive class.
+    /// is the positive class. Under [`Loss::Multinomial`] it holds any two or more.
     #[must_use]
     pub fn loss(mut self, loss: Loss) -> Self {
         self.loss = ChosenLoss::Named(loss);
@@ -168,7 +234,14 @@ impl<'a> BestSubset<'a> {
         self
     }
 
-    /// The default is 0.01 under logistic and hinge loss, and else 0.
+    /// The τ of [`Loss::Quantile`], between 0 and 1. The default is 0.5, for the median.
+    #[must_use]
+    pub fn quantile(mut self, quantile: f64) -> Self {
+        self.parameter = Some(("quantile", quantile));
+        self
+    }
+
+    /// The default is 0.01 under logistic, multinomial and hinge loss, and else 0.
     #[must_use]
     pub fn ridge(mut self, ridge: f64) -> Self {
         self.ridge = Some(ridge);
@@ -214,117 +287,3 @@ impl<'a> BestSubset<'a> {
 
 /// The name of the setting of [`BestSubset::huber_delta`].
 pub(super) const HUBER_DELTA: &str = "huber_delta";
-
-impl BestSubset<'_> {
-    pub(super) fn family(&self) -> &dyn Family {
-        match &self.loss {
-            ChosenLoss::Named(loss) => loss.family(),
-            ChosenLoss::Custom(custom) => custom,
-        }
-    }
-
-    pub(super) fn profile(&self) -> Profile {
-        self.family().profile()
-    }
-
-    /// The task's rows, with `y` in place of its own targets.
-    pub(super) fn data<'d>(&'d self, y: &'d [f64]) -> Data<'d> {
-        // Until the parameter is estimated, the data is only checked, and any value serves.
-        let parameter = self.parameter.map_or(1.0, |(_, value)| value);
-        Data {
-            y,
-            weights: self.weights,
-            offsets: self.offsets,
-            has_intercept: self.intercept,
-            parameter,
-        }
-    }
-
-    pub(super) fn start_clock(&self) -> Control {
-        self.certify.start(&self.search.control, self.search.effort)
-    }
-
-    pub(super) fn ridge_or_default(&self) -> f64 {
-        self.ridge.unwrap_or(self.profile().default_ridge)
-    }
-
-    pub(super) fn weight(&self, row: usize) -> f64 {
-        self.data(self.y).weight(row)
-    }
-
-    pub(super) fn total_weight(&self) -> f64 {
-        self.data(self.y).total_weight()
-    }
-
-    /// The rows whose weight is above 0.
-    pub(super) fn counted_rows(&self) -> impl Iterator<Item = usize> {
-        (0..self.y.len()).filter(|&row| self.weight(row) > 0.0)
-    }
-
-    /// The number of rows, in judging how many columns they can bear. Small weights do not make the rows any fewer.
-    pub(super) fn observations(&self) -> f64 {
-        self.total_weight().max(self.counted_rows().count() as f64)
-    }
-
-    /// A number of columns whose fit still shows the noise. The best of p columns of noise explains about `2 ln p` rows' worth
-    /// of the variance, so one column for each `4 ln p` rows cannot hide more than half of it.
-    pub(super) fn modest_size(&self) -> usize {
-        (self.observations() / (4.0 * (self.x.columns() as f64).ln().max(1.0))) as usize
-    }
-
-    /// The label of a column's group. Without groups, each column is its own.
-    pub(super) fn group(&self, column: usize) -> usize {
-        self.groups.get(column).copied().unwrap_or(column)
-    }
-
-    /// What these columns and the kept ones count against k.
-    pub(super) fn size(&self, columns: impl IntoIterator<Item = usize>) -> usize {
-        let all = columns.into_iter().chain(self.kept.iter().copied());
-        all.map(|column| self.group(column)).collect::<HashSet<_>>().len()
-    }
-
-    /// The least k, which the kept columns take.
-    pub(super) fn least_k(&self) -> usize {
-        self.size([])
-    }
-
-    /// Whether the discrete search runs, alone or after a named method.
-    pub(super) fn searches(&self) -> bool {
-        self.method == FitMethod::Auto || self.search.refine
-    }
-
-    /// The fewest restarts of the search. A named method spends the starts itself.
-    pub(super) fn restarts(&self) -> usize {
-        if self.method == FitMethod::Auto { self.search.starts - 1 } else { 0 }
-    }
-
-    /// A copy that shares this task's matrix, which [`Clone`] would copy if the task owns it.
-    pub(super) fn borrowed(&self) -> BestSubset<'_> {
-        BestSubset {
-            x: (&self.x).into(),
-            kept: self.kept.clone(),
-            loss: self.loss.clone(),
-            bounds: self.bounds.clone(),
-            search: self.search.clone(),
-            ..*self
-        }
-    }
-
-    /// The same loss and ridge on other columns, at fast effort, with none of the settings that refer to a column.
-    pub(super) fn on_columns<'t>(
-        &'t self,
-        x: impl Into<Matrix<'t>>,
-        control: &Control,
-    ) -> BestSubset<'t> {
-        BestSubset {
-            weights: self.weights,
-            offsets: self.offsets,
-            loss: self.loss.clone(),
-            parameter: self.parameter,
-            ridge: self.ridge,
-            standardize: self.standardize,
-            intercept: self.intercept,
-            ..BestSubset::new(x, self.y).effort(Effort::Fast).control(control.silent())
-        }
-    }
-}

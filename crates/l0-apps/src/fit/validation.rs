@@ -8,6 +8,7 @@ use l0_core::{Control, Effort, Error, Result, Status};
 use l0_search::{SwapSearch, trace_paths};
 use rayon::prelude::*;
 
+use super::criteria::scores_with_offsets;
 use super::rows::{Rows, Targets};
 use super::scale::Scaled;
 use super::scores::Trials;
@@ -17,10 +18,9 @@ use super::{BestSubset, Fit, FitMethod};
 const SPLITS_AT_ONCE: usize = 10;
 /// Up to this k, tracing from nothing is quicker than a search even for a single size.
 const SHORT_PATH: usize = 100;
-/// A matrix with more entries is not copied for a split, which could double the memory.
-const MOST_COPIED: usize = 1 << 22;
 
 /// The rows to train on and the rows that are held out, each in rising order.
+#[derive(Clone)]
 pub(super) struct Split {
     pub(super) train: Vec<usize>,
     pub(super) test: Vec<usize>,
@@ -34,6 +34,7 @@ struct Batch<'a> {
     /// Each is divided by the total weight, so that it means the same on any number of rows.
     ridges: &'a [f64],
     splits: Vec<Split>,
+    is_traced: bool,
     /// For the progress line, as in "folds 1 to 5 of 5".
     label: String,
     control: &'a Control,
@@ -71,6 +72,7 @@ impl BestSubset<'_> {
                     ks: &ks,
                     ridges: &ridges[own_ridges.clone()],
                     splits: own_splits.clone().map(split).collect(),
+                    is_traced,
                     label: format!(
                         "{}, {}",
                         label("fold", &own_splits, count),
@@ -78,8 +80,7 @@ impl BestSubset<'_> {
                     ),
                     control,
                 };
-                let found = if is_traced { batch.traced_errors() } else { batch.searched_errors() };
-                let found = found.map_err(blame_split)?;
+                let found = batch.errors().map_err(blame_split)?;
                 for (errors, found) in errors[own_splits].iter_mut().zip(found) {
                     errors[own_ridges.start * sizes.len()..own_ridges.end * sizes.len()]
                         .copy_from_slice(&found);
@@ -104,11 +105,12 @@ impl BestSubset<'_> {
         }
     }
 
-    /// Whether the path engine serves this task. It needs exact derivatives, and moves one column at a time.
+    /// Whether the path engine serves this task. It needs derivatives, and moves one column at a time.
     pub(super) fn can_be_traced(&self) -> bool {
+        let profile = self.profile();
         self.method == FitMethod::Auto
             && self.groups.is_empty()
-            && self.profile().nonsmooth.is_none()
+            && (profile.nonsmooth.is_none() || profile.has_close_stand_in)
     }
 
     /// Whether a path is traced. That starts from nothing, so it pays only if a good part of the sizes on the way is wanted.
@@ -118,13 +120,29 @@ impl BestSubset<'_> {
     }
 
     fn is_quadratic(&self) -> Result<bool> {
-        let y = self.profile().targets.encode(self.y)?;
+        let y = self.encoded_y()?;
         let loss = self.family().scale(self.data(&y))?.smooth;
         Ok(matches!(loss.curvature(), Curvature::Constant { .. }))
     }
 }
 
 impl Batch<'_> {
+    /// For each split, the errors of its trials.
+    fn errors(&self) -> Result<Vec<Vec<f64>>> {
+        if self.task.unfilled.is_none() {
+            return if self.is_traced { self.traced_errors() } else { self.searched_errors() };
+        }
+
+        // Each split fills the gaps from its own training rows, so the splits have no matrix to share.
+        let errors_of = |split: &Split| {
+            let task = &self.task.filled_from(&split.train);
+            let alone =
+                Batch { task, splits: vec![split.clone()], label: self.label.clone(), ..*self };
+            Ok(alone.errors()?.swap_remove(0))
+        };
+        self.splits.par_iter().with_max_len(1).map(errors_of).collect()
+    }
+
     /// All paths go through the engine together. Several ridges are added to one model that has none.
     fn traced_errors(&self) -> Result<Vec<Vec<f64>>> {
         let own_ridge = if let [ridge] = self.ridges { *ridge } else { 0.0 };
@@ -143,8 +161,16 @@ impl Batch<'_> {
             .collect();
         let on_size =
             |k| self.control.note(|| format!("{}, k = {k} of {}", self.label, self.ks.end()));
-        let paths =
+        let mut paths =
             trace_paths(&searches, &extra_ridges, self.ks, &on_size, &self.control.silent());
+
+        // A stand-in has only chosen the supports. A refit that is stopped ends its path.
+        if self.task.profile().nonsmooth.is_some() {
+            paths.par_iter_mut().zip(&searches).with_max_len(1).for_each(|(paths, search)| {
+                let refits = paths[0].iter().map(|fit| search.refit(fit.clone(), self.control));
+                paths[0] = refits.take_while(|_| self.control.stopped().is_none()).collect();
+            });
+        }
 
         let jobs = self.splits.par_iter().zip(&scaled).zip(&paths);
         Ok(jobs
@@ -168,21 +194,23 @@ impl Batch<'_> {
         let targets = Targets::new(self.task.data(&scaled.y), test);
         let held_out = targets.of(self.task.data(&scaled.y));
 
-        let (mut x, mut scratch, mut scores) =
-            (vec![0.0; used.len()], vec![0.0; used.len()], vec![0.0; test.len()]);
+        let (mut x, mut scratch) = (vec![0.0; used.len()], vec![0.0; used.len()]);
+        let mut all_scores = vec![0.0; test.len() * held_out.outputs];
         let mut error = |fit: &SupportFit| {
-            x.fill(0.0);
-            fit.entries().for_each(|(column, value)| {
-                x[used.partition_point(|&other| other < column)] = value
-            });
-            design.apply(&x, &mut scratch, &mut scores);
-            for (row, score) in scores.iter_mut().enumerate() {
-                let offset = held_out.offsets.map_or(0.0, |offsets| offsets[row]);
-                *score = scaled.units.score_centre
-                    + scaled.units.score_unit * (*score + fit.intercept)
-                    + offset;
+            for (output, scores) in all_scores.chunks_mut(test.len()).enumerate() {
+                let (fit, centre) = (fit.output(output), scaled.score_centres[output]);
+                x.fill(0.0);
+                fit.entries().for_each(|(column, value)| {
+                    x[used.partition_point(|&other| other < column)] = value
+                });
+                design.apply(&x, &mut scratch, scores);
+
+                for (row, score) in scores.iter_mut().enumerate() {
+                    let offset = held_out.offsets.map_or(0.0, |offsets| offsets[row]);
+                    *score = centre + scaled.units.score_unit * (*score + fit.intercept) + offset;
+                }
             }
-            self.task.family().error(held_out, &scores) / held_out.total_weight()
+            self.task.held_out_error(held_out, &all_scores)
         };
 
         let sizes = || 0..self.ks.clone().count();
@@ -193,7 +221,7 @@ impl Batch<'_> {
     /// Each split searches its own path, for the one ridge.
     fn searched_errors(&self) -> Result<Vec<Vec<f64>>> {
         let task = self.task;
-        let y = task.profile().targets.encode(task.y)?;
+        let y = task.encoded_y()?;
         self.control.note(|| self.label.clone());
 
         let errors_of = |Split { train, test }: &Split| {
@@ -201,20 +229,16 @@ impl Batch<'_> {
                 return Ok(vec![f64::NAN; self.ks.clone().count()]);
             }
 
-            let rows = if task.x.stored_entries() <= MOST_COPIED {
-                Rows::copied(task, train)
-            } else {
-                Rows::masked(task, train)
-            };
+            let rows = Rows::for_search(task, train);
             let path = rows.task(task, self.ridges[0], self.control).inner_path(self.ks.clone())?;
 
             let (x, targets) = (task.x.select_rows(test), Targets::new(task.data(&y), test));
             let held_out = targets.of(task.data(&y));
             let error = |fit: &Fit| match fit.status() {
-                Status::TimeLimit | Status::Interrupted => Ok(f64::NAN),
-                _ => Ok(task.error(fit, &x, held_out)? / held_out.total_weight()),
+                Status::TimeLimit | Status::Interrupted => f64::NAN,
+                _ => task.held_out_error(held_out, &scores_with_offsets(fit, &x, held_out)),
             };
-            path.iter().map(error).collect()
+            Ok(path.iter().map(error).collect())
         };
         self.splits.par_iter().with_max_len(1).map(errors_of).collect()
     }
@@ -225,6 +249,13 @@ fn blame_split(error: Error) -> Error {
     match error {
         Error::InvalidSetting { name: "y", value, requirement, .. } => {
             Error::setting("y on the training side of a split", value, requirement)
+        }
+        Error::InvalidSetting { name: "the number of events", value, requirement, .. } => {
+            Error::setting(
+                "the number of events on the training side of a split",
+                value,
+                requirement,
+            )
         }
         other => other,
     }

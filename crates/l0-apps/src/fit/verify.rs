@@ -1,13 +1,15 @@
 //! From scaled answers back to the user's units, with the objective recomputed on the user's data.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use l0_convex::SupportFit;
 use l0_convex::loss::{Link, Targets};
-use l0_core::{Effort, LinearOperator, Status};
+use l0_core::{Control, Effort, LinearOperator, Status};
 
 use super::answer::{Answer, SAME_VALUE};
 use super::scale::Scaled;
+use super::task::ChosenLoss;
 use super::{BestSubset, Fit, FitMethod, FitWarning};
 
 /// The absolute precision of a scaled objective: Newton's method gives nearly all digits, and an interior point fewer.
@@ -21,16 +23,26 @@ pub(super) fn verify(task: &BestSubset<'_>, scaled: &Scaled<'_>, answers: Vec<An
     let factors = scaled.model.design().factors();
     let constant: Arc<[usize]> =
         (0..factors.len()).filter(|&column| factors[column] == 0.0).collect();
+    let null_error = null_error(task, scaled);
+    let mut fills = HashMap::new();
 
     let mut fits: Vec<Fit> = Vec::with_capacity(answers.len());
     for (index, answer) in answers.iter().enumerate() {
         // A long path often ends with one fit many times, which need not be recomputed.
-        let is_repeat = index > 0 && answers[index - 1].fit.entries().eq(answer.fit.entries());
+        let is_repeat = answers[..index].last().is_some_and(|last| {
+            last.fit.support == answer.fit.support
+                && last.fit.coefficients == answer.fit.coefficients
+        });
         let mut fit =
             match fits.last().filter(|previous| is_repeat && previous.objective.is_finite()) {
                 Some(previous) => Fit { k: answer.k, status: answer.status, ..previous.clone() },
-                None => unscale(task, scaled, answer),
+                None => with_objective(task, scaled, unscale(task, scaled, answer), null_error),
             };
+        if task.fill_missing {
+            let fill =
+                |&column: &usize| *fills.entry(column).or_insert_with(|| task.fill_of(column));
+            fit.fills = fit.support.iter().map(fill).collect();
+        }
 
         let usable = factors.len() - constant.len();
         if is_plainly_optimal(task, scaled, answer, usable)
@@ -49,65 +61,118 @@ pub(super) fn verify(task: &BestSubset<'_>, scaled: &Scaled<'_>, answers: Vec<An
     fits
 }
 
+/// The fit in the user's units, with no objective yet.
 fn unscale(task: &BestSubset<'_>, scaled: &Scaled<'_>, answer: &Answer) -> Fit {
     let (model, design, units) = (&scaled.model, scaled.model.design(), scaled.units);
-    let in_user_units = |(column, value): (usize, f64)| {
+    let in_user_units = |column: usize, value: f64| {
         // A coefficient at a bound gets that bound exactly.
         let ((scaled_lower, scaled_upper), (lower, upper)) =
             (model.bounds().get(column), task.bounds.get(column));
-        let coefficient = match value {
+        match value {
             _ if value == scaled_lower => lower,
             _ if value == scaled_upper => upper,
             _ => task.bounds.clamp(column, value * design.factors()[column] * units.score_unit),
-        };
-        (column, coefficient)
+        }
     };
-    let mut entries: Vec<_> =
-        answer.fit.entries().map(in_user_units).filter(|entry| entry.1 != 0.0).collect();
-    entries.sort_unstable_by_key(|entry| entry.0);
+    let fit = &answer.fit;
+    let mut members: Vec<(usize, Vec<f64>)> = (fit.support.iter().enumerate())
+        .map(|(slot, &column)| {
+            (column, fit.of_slot(slot).iter().map(|&value| in_user_units(column, value)).collect())
+        })
+        .collect();
+    members.retain(|member| member.1.iter().any(|&value| value != 0.0));
+    members.sort_unstable_by_key(|member| member.0);
 
-    let at_centre: f64 =
-        entries.iter().map(|&(column, value)| design.centres()[column] * value).sum();
-    let (support, values) = entries.into_iter().unzip();
-    let mut fit = Fit {
+    let intercept = |output: usize| {
+        let at_centre: f64 =
+            members.iter().map(|(column, values)| design.centres()[*column] * values[output]).sum();
+        let level = scaled.score_centres[output] + fit.output(output).intercept * units.score_unit
+            - at_centre;
+        if scaled.has_level { level } else { 0.0 }
+    };
+    let outputs = || 0..model.outputs();
+    Fit {
         k: answer.k,
         features: design.columns(),
-        support,
-        values,
-        intercept: units.score_centre + answer.fit.intercept * units.score_unit - at_centre,
+        support: members.iter().map(|member| member.0).collect(),
+        values: outputs()
+            .flat_map(|output| members.iter().map(move |member| member.1[output]))
+            .collect(),
+        intercepts: outputs().map(intercept).collect(),
+        fills: Vec::new(),
+        explained: None,
         parameter: task.parameter,
         objective: f64::NAN,
         status: answer.status,
         stages: stages(task),
         warnings: Vec::new(),
         certificate: None,
-    };
+    }
+}
 
-    fit.objective = loss(task, scaled, &fit) + scaled.ridge_cost(task, &fit);
+/// Recomputes the objective of the reported coefficients on the user's data, and the share of `null_error` that they explain.
+fn with_objective(
+    task: &BestSubset<'_>,
+    scaled: &Scaled<'_>,
+    mut fit: Fit,
+    null_error: Option<f64>,
+) -> Fit {
+    let (y, scores) = (centred_targets(task, scaled), centred_scores(task, scaled, &fit));
+    let (family, data) = (task.family(), task.data(&y));
+    fit.objective =
+        family.value(data, &scores, scaled.model.design()) + scaled.ridge_cost(task, &fit);
+    fit.explained = null_error.map(|null_error| 1.0 - family.error(data, &scores) / null_error);
+
     if !fit.objective.is_finite() {
         fit.status = Status::NumericalFailure;
     }
     fit
 }
 
-/// The loss of the reported coefficients on the user's data.
+/// The error of the fit with no columns, if a share of it has a meaning.
+fn null_error(task: &BestSubset<'_>, scaled: &Scaled<'_>) -> Option<f64> {
+    if matches!(task.loss, ChosenLoss::Custom(_)) {
+        return None;
+    }
+    let fit = match scaled.model.nonsmooth() {
+        Some(nonsmooth) => nonsmooth.refit(&[], f64::INFINITY, &Control::new()),
+        None => scaled.model.empty_fit(),
+    };
+    let empty = unscale(task, scaled, &Answer { k: 0, fit, status: Status::Converged });
+    let error = task
+        .family()
+        .error(task.data(&centred_targets(task, scaled)), &centred_scores(task, scaled, &empty));
+    (error.is_finite() && error > 0.0).then_some(error)
+}
+
+/// Each target less its score centre. Classes have centres of 0.
+fn centred_targets(task: &BestSubset<'_>, scaled: &Scaled<'_>) -> Vec<f64> {
+    let targets = scaled.y.chunks(task.rows()).zip(&scaled.score_centres);
+    targets.flat_map(|(y, centre)| y.iter().map(move |y| y - centre)).collect()
+}
+
+/// Each output's scores with the offsets, less its score centre.
 ///
 /// Centred columns, centred targets and an exactly summed constant keep a large mean from cancelling the residuals' digits.
-fn loss(task: &BestSubset<'_>, scaled: &Scaled<'_>, fit: &Fit) -> f64 {
-    let (design, centre) = (scaled.model.design(), scaled.units.score_centre);
-    let values: Vec<f64> =
-        fit.nonzeros().map(|(column, value)| value / design.factors()[column]).collect();
-    let mut scores = vec![0.0; task.y.len()];
-    design.select(&fit.support).apply(&values, &mut values.clone(), &mut scores);
+fn centred_scores(task: &BestSubset<'_>, scaled: &Scaled<'_>, fit: &Fit) -> Vec<f64> {
+    let design = scaled.model.design();
+    let (chosen, mut all) = (design.select(&fit.support), vec![0.0; task.rows() * fit.outputs()]);
+    for (output, scores) in all.chunks_mut(task.rows()).enumerate() {
+        let values: Vec<f64> = fit
+            .nonzeros_of(output)
+            .map(|(column, value)| value / design.factors()[column])
+            .collect();
+        chosen.apply(&values, &mut values.clone(), scores);
 
-    let shifts = fit.nonzeros().map(|(column, value)| (design.centres()[column], value));
-    let constant = exact_dot(shifts.chain([(fit.intercept, 1.0), (centre, -1.0)]));
-    for (row, score) in scores.iter_mut().enumerate() {
-        *score += constant + task.offsets.map_or(0.0, |offsets| offsets[row]);
+        let shifts =
+            fit.nonzeros_of(output).map(|(column, value)| (design.centres()[column], value));
+        let levels = [(fit.intercepts[output], 1.0), (scaled.score_centres[output], -1.0)];
+        let constant = if scaled.has_level { exact_dot(shifts.chain(levels)) } else { 0.0 };
+        for (row, score) in scores.iter_mut().enumerate() {
+            *score += constant + task.offsets.map_or(0.0, |offsets| offsets[row]);
+        }
     }
-
-    let y: Vec<f64> = scaled.y.iter().map(|y| y - centre).collect();
-    task.family().value(task.data(&y), &scores, design)
+    all
 }
 
 /// A sum of products, with the rounding error of each product and each addition carried along. This is Dot2 of Ogita, Rump
@@ -147,8 +212,8 @@ fn is_plainly_optimal(
 /// A proof is about the scaled fit, so it holds for the reported one only if nothing was lost on the way back.
 fn is_faithful(scaled: &Scaled<'_>, scaled_fit: &SupportFit, fit: &Fit) -> bool {
     let design = scaled.model.design();
-    let has_every_column =
-        fit.support.len() == scaled_fit.coefficients.iter().filter(|&&value| value != 0.0).count();
+    let nonzeros = |values: &[f64]| values.iter().filter(|&&value| value != 0.0).count();
+    let has_every_column = nonzeros(&fit.values) == nonzeros(&scaled_fit.coefficients);
     let has_its_digits = fit
         .support
         .iter()
@@ -182,7 +247,8 @@ fn warnings(
     }
     if scaled_fit.diverges {
         warnings.push(match task.profile().targets {
-            Targets::TwoClasses => FitWarning::SeparatedClasses,
+            Targets::TwoClasses | Targets::Classes => FitWarning::SeparatedClasses,
+            Targets::Times => FitWarning::SeparatedTimes,
             _ => FitWarning::SeparatedZeros,
         });
     }

@@ -41,6 +41,8 @@ pub enum FitWarning {
     SeparatedZeros,
     /// The offsets are added to the logarithm of the mean, but lie so far apart that they are probably not logarithms.
     WideOffsets,
+    /// The chosen features put some events in perfect order, so without a ridge the partial likelihood has no finite optimum.
+    SeparatedTimes,
 }
 
 /// Whose names for the settings a message uses.
@@ -69,9 +71,11 @@ impl FitWarning {
     /// The warning in words. A column that has no entry in `names` goes by its index.
     #[doc(hidden)]
     pub fn message(&self, names: &[String], spelling: Spelling) -> String {
-        let (ridge, standardize, cv) = match spelling {
-            Spelling::Command => ("--ridge", "--standardize", "--cv"),
-            Spelling::Python => ("ridge", "standardize=True", "cv with criterion=None"),
+        let (ridge, standardize, cv, all_levels) = match spelling {
+            Spelling::Command => ("--ridge", "--standardize", "--cv", "--levels all"),
+            Spelling::Python => {
+                ("ridge", "standardize=True", "cv with criterion=None", "levels=\"all\"")
+            }
         };
 
         match self {
@@ -90,6 +94,10 @@ impl FitWarning {
             ),
             Self::SeparatedZeros => format!(
                 "the features single out rows whose counts are all 0, so nothing but rounding or a \
+                 bound limits the coefficients; use a {ridge} above 0"
+            ),
+            Self::SeparatedTimes => format!(
+                "the features put some of the events in perfect order, so nothing but rounding or a \
                  bound limits the coefficients; use a {ridge} above 0"
             ),
             Self::WideOffsets => "the offsets are so far apart that a few rows outweigh all the \
@@ -113,8 +121,8 @@ impl FitWarning {
             ),
             Self::ReferenceLevel { column, level, k } => format!(
                 "{level:?} is the reference level of the column {column:?} and has no indicator, but \
-                 one would be chosen at k = {k} and improve the fit; add a 0/1 column for it, or \
-                 rename the levels so that another sorts first"
+                 one would be chosen at k = {k} and improve the fit; use {all_levels} to give \
+                 every level one"
             ),
             Self::WeightsAreNotCounts => format!(
                 "the weights are not counts, but the criterion takes their sum as the number of \

@@ -61,8 +61,9 @@ impl Hinges<'_> {
         let pilot_size = (PILOT_SHARE * ((rows * variables) as f64).powf(2.0 / 3.0)) as usize;
         let mut band = BAND_PER_PILOT * pilot_size;
 
-        // With a cost on the intercept, the small problem could be unbounded.
-        let is_bounded = self.intercept_cost.is_none_or(|cost| cost == 0.0);
+        // With a linear term, the small problem could be unbounded.
+        let is_bounded =
+            self.intercept_cost.is_none_or(|cost| cost == 0.0) && self.linear.costs.is_empty();
         if rows < FEWEST_ROWS || LEAST_SAVING * band > rows || !is_bounded {
             return None;
         }
@@ -198,6 +199,7 @@ mod tests {
     use l0_core::Bounds;
 
     use super::*;
+    use crate::hinges::Linear;
 
     #[test]
     fn globs_give_the_minimum_of_the_whole_problem() {
@@ -215,7 +217,15 @@ mod tests {
         for (bounds, intercept_cost) in [(Bounds::default(), Some(0.0)), (boxed, None)] {
             let (labels, margins, bounds) = (&labels, &margins, &bounds);
             let ridges = &[0.0, 50.0, 1.0];
-            let whole = Hinges { design: &design, labels, margins, ridges, bounds, intercept_cost };
+            let whole = Hinges {
+                design: &design,
+                labels,
+                margins,
+                ridges,
+                bounds,
+                linear: Linear::NONE,
+                intercept_cost,
+            };
             let value = |x: &[f64]| whole.objective(x, &whole.shortfalls(x));
 
             let (globbed, is_exact) = whole.minimize_with_globs(f64::INFINITY, &control).unwrap();

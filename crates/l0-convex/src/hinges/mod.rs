@@ -25,4 +25,4 @@ mod globs;
 mod interior_point;
 mod problem;
 
-pub(crate) use self::problem::Hinges;
+pub(crate) use self::problem::{Hinges, Linear};

@@ -14,23 +14,40 @@ const FAR_BOUND: f64 = 1e30;
 const BOUND_WEIGHT_FACTOR: f64 = 2.0;
 const LEAST_BOUND_WEIGHT: f64 = 1e-9;
 
-/// `Σᵢ |labelᵢ| · max(0, marginᵢ − sign(labelᵢ) · (zᵢ·x + b)) + intercept_cost · b + Σⱼ ridgeⱼ xⱼ² / 2`, with x in a box.
-/// The `zᵢ` are the rows of the design.
+/// `Σᵢ |labelᵢ| · max(0, marginᵢ − sign(labelᵢ) · (zᵢ·x + b)) + intercept_cost · b + Σⱼ ridgeⱼ xⱼ² / 2`, and a linear term,
+/// with x in a box. The `zᵢ` are the rows of the design.
 pub(crate) struct Hinges<'a> {
     pub(crate) design: &'a Design<'a>,
     pub(crate) labels: &'a [f64],
     pub(crate) margins: &'a [f64],
     pub(crate) ridges: &'a [f64],
     pub(crate) bounds: &'a Bounds,
+    pub(crate) linear: Linear<'a>,
     /// With none, the intercept `b` is zero.
     pub(crate) intercept_cost: Option<f64>,
+}
+
+/// `costs·x + constant`. No cost may be steeper than all the hinges together are in its variable.
+#[derive(Clone, Copy)]
+pub(crate) struct Linear<'a> {
+    /// Empty for zeros.
+    pub(crate) costs: &'a [f64],
+    /// It makes the objective the loss's own, to which the cutoff and the relative gap refer.
+    pub(crate) constant: f64,
+}
+
+impl Linear<'_> {
+    pub(crate) const NONE: Self = Self { costs: &[], constant: 0.0 };
 }
 
 impl Hinges<'_> {
     /// The objective without its hinges. Here and below, `x` has the intercept as its last entry.
     pub(super) fn smooth_part(&self, x: &[f64]) -> f64 {
         let costs = x.iter().zip(self.ridges).map(|(value, ridge)| 0.5 * ridge * value * value);
-        costs.sum::<f64>() + self.intercept_cost.unwrap_or(0.0) * x[self.ridges.len()]
+        let linear = x.iter().zip(self.linear.costs).map(|(value, cost)| cost * value);
+        costs.chain(linear).sum::<f64>()
+            + self.linear.constant
+            + self.intercept_cost.unwrap_or(0.0) * x[self.ridges.len()]
     }
 }
 
@@ -114,6 +131,9 @@ impl<'a> HingeList<'a> {
 
         for ((entry, ridge), value) in descent.iter_mut().zip(self.problem.ridges).zip(x) {
             *entry -= ridge * value;
+        }
+        for (entry, cost) in descent.iter_mut().zip(self.problem.linear.costs) {
+            *entry -= cost;
         }
         descent
     }

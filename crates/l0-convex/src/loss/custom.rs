@@ -61,6 +61,7 @@ impl Family for Custom {
             name: "custom",
             summary: "the user's own",
             targets: Targets::Real,
+            takes_several_targets: false,
             link: Link::Identity,
             parameter: None,
             lower_bound: f64::NEG_INFINITY,
@@ -71,6 +72,7 @@ impl Family for Custom {
             depends_on_units: false,
             is_limited_by_rank: true,
             nonsmooth: None,
+            has_close_stand_in: false,
         }
     }
 
@@ -88,8 +90,7 @@ impl Family for Custom {
 
         let unit = Some(at.mean_curvature()).filter(|unit| unit.is_normal()).unwrap_or(1.0);
         scaled.weights.iter_mut().for_each(|weight| *weight /= unit);
-        let offsets = data.offsets.map(<[f64]>::to_vec);
-        Ok(ScaledLoss { smooth: Arc::new(scaled), offsets, units: Units::of_weights(unit, 1.0) })
+        Ok(ScaledLoss::of_plain_scores(scaled, data, Units::of_weights(unit, 1.0)))
     }
 
     fn value(&self, data: Data<'_>, scores: &[f64], _design: &Design<'_>) -> f64 {
@@ -213,7 +214,7 @@ impl SmoothLoss for Scaled {
         Curvature::Irregular { weights: &self.weights }
     }
 
-    fn intercept_alone(&self) -> f64 {
+    fn intercept_alone(&self, _output: usize) -> f64 {
         self.intercept
     }
 

@@ -17,7 +17,7 @@ use super::{
     Data, Deviance, Family, Link, NonsmoothLoss, Profile, Proofs, RefitSize, ScaledLoss, Targets,
     Units,
 };
-use crate::hinges::Hinges;
+use crate::hinges::{Hinges, Linear};
 use crate::{LinearModel, Objective, SupportFit};
 
 /// With more columns, their products could take over half a gigabyte, and are not kept.
@@ -32,6 +32,7 @@ impl Family for Dantzig {
             name: "dantzig",
             summary: "the largest product of a column with the residuals",
             targets: Targets::Real,
+            takes_several_targets: false,
             link: Link::Identity,
             parameter: None,
             lower_bound: 0.0,
@@ -41,6 +42,7 @@ impl Family for Dantzig {
             depends_on_units: true,
             is_limited_by_rank: true,
             nonsmooth: Some(|data, units, model| Arc::new(Scaled::new(data, units, model))),
+            has_close_stand_in: false,
         }
     }
 
@@ -161,6 +163,7 @@ impl NonsmoothLoss for Scaled {
             margins: &margins,
             ridges: &ridges,
             bounds: &model.bounds().select(support),
+            linear: Linear::NONE,
             intercept_cost: Some(1.0),
         };
         let minimum = HingeMinimum::find(&problem, cutoff, control);

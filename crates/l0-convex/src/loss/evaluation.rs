@@ -3,7 +3,7 @@
 use l0_core::kernels::shifted_sums;
 use l0_core::norms;
 
-use super::{Curvature, SmoothLoss};
+use super::{Curvature, Evaluated, SmoothLoss};
 use crate::line::{self, Slope};
 
 /// Scores, and the loss's derivatives at them. It is the workspace of everything that moves a model.
@@ -23,7 +23,16 @@ impl Evaluation {
             Curvature::Constant { weights, .. } => weights.map(<[f64]>::to_vec),
             _ => Some(vec![0.0; rows]),
         };
-        Self { scores: vec![0.0; rows], residuals: vec![0.0; rows], curvatures, loss: f64::NAN }
+        let zeros = vec![0.0; rows * loss.outputs()];
+        Self { scores: zeros.clone(), residuals: zeros, curvatures, loss: f64::NAN }
+    }
+
+    pub(crate) fn view(&self) -> Evaluated<'_> {
+        Evaluated {
+            scores: &self.scores,
+            residuals: &self.residuals,
+            curvatures: self.curvatures.as_deref(),
+        }
     }
 
     /// Adds `change` to every score, and evaluates the loss.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use l0_core::design::Design;
 use l0_core::{Error, Result, check};
 
-use super::{NonsmoothLoss, SmoothLoss};
+use super::{NonsmoothLoss, SmoothLoss, Ties};
 use crate::LinearModel;
 
 /// A kind of loss, in the user's units.
@@ -22,7 +22,7 @@ pub trait Family: Debug + Send + Sync {
 
     /// The loss at these scores, which include the offsets. It is what a fit reports, so it is computed afresh.
     ///
-    /// [`Units::score_centre`] has been taken from both the scores and the targets.
+    /// The [score centres](ScaledLoss::score_centres) have been taken from both the scores and the targets.
     fn value(&self, data: Data<'_>, scores: &[f64], design: &Design<'_>) -> f64;
 
     /// The weighted sum of the errors by which k is chosen, on these or on held-out rows.
@@ -35,8 +35,16 @@ pub trait Family: Debug + Send + Sync {
 /// The rows that a loss is about.
 #[derive(Clone, Copy, Debug)]
 pub struct Data<'a> {
-    /// The targets, as [`Targets::encode`] leaves them.
+    /// The number of rows.
+    pub rows: usize,
+    /// The number of scores of each row.
+    pub outputs: usize,
+    /// The targets, as [`Targets::encode`] leaves them. Several come one after the other.
     pub y: &'a [f64],
+    /// For [times](Targets::Times), whether each ended in the event and was not censored.
+    pub events: &'a [bool],
+    /// How tied times are treated.
+    pub ties: Ties,
     /// All 1 if there are none.
     pub weights: Option<&'a [f64]>,
     /// What is added to each row's score.
@@ -45,6 +53,8 @@ pub struct Data<'a> {
     pub has_intercept: bool,
     /// The value of [`Profile::parameter`], if the loss has one.
     pub parameter: f64,
+    /// About the size of a good fit's errors, if the loss [has a close stand-in](Profile::has_close_stand_in).
+    pub noise: f64,
 }
 
 /// The facts about a loss that do not depend on the data.
@@ -56,6 +66,8 @@ pub struct Profile {
     pub summary: &'static str,
     /// What it takes.
     pub targets: Targets,
+    /// Whether it takes several targets at once, which share their features.
+    pub takes_several_targets: bool,
     /// What a score means.
     pub link: Link,
     /// A setting of its own.
@@ -74,6 +86,8 @@ pub struct Profile {
     pub is_limited_by_rank: bool,
     /// For a loss with corners, makes it from the model whose smooth loss stands in for it.
     pub nonsmooth: Option<MakeNonsmooth>,
+    /// Whether the stand-in rounds the corners over a small part of [`Data::noise`], so that its paths can serve for the loss's.
+    pub has_close_stand_in: bool,
 }
 
 type MakeNonsmooth = fn(Data<'_>, Units, &LinearModel<'_>) -> Arc<dyn NonsmoothLoss>;
@@ -87,6 +101,10 @@ pub enum Targets {
     NonNegative,
     /// Any two values. The larger becomes 1 and the smaller −1.
     TwoClasses,
+    /// Any values, of which there are two or more. They are numbered from 0 in rising order, and each is an output.
+    Classes,
+    /// The time of an event or of censoring. Only the order matters.
+    Times,
 }
 
 /// How a score gives a prediction.
@@ -98,6 +116,10 @@ pub enum Link {
     Log,
     /// The score is the log-odds of the positive class.
     Logit,
+    /// The classes' probabilities are in proportion to the exponentials of their scores.
+    Softmax,
+    /// Only differences between scores have a meaning, so there is no intercept. The score itself is the prediction.
+    Risk,
 }
 
 /// A loss's own setting, which is a positive number.
@@ -105,8 +127,19 @@ pub enum Link {
 pub struct Parameter {
     /// Its name in Rust, Python and JSON.
     pub name: &'static str,
-    /// Its default, from the differences between the targets and a pilot fit's scores, and the rows' weights.
-    pub estimate: fn(&[f64], Option<&[f64]>) -> f64,
+    /// Its value when the user gives none.
+    pub default: ParameterDefault,
+    /// It must be below this, which may be infinite.
+    pub limit: f64,
+}
+
+/// The default of a loss's own setting.
+#[derive(Clone, Copy, Debug)]
+pub enum ParameterDefault {
+    /// The same for all data.
+    Fixed(f64),
+    /// From the differences between the targets and a pilot fit's scores, and the rows' weights.
+    Estimated(fn(&[f64], Option<&[f64]>) -> f64),
 }
 
 /// The deviance in an information criterion, for `n` rows.
@@ -138,16 +171,16 @@ pub struct ScaledLoss {
     pub smooth: Arc<dyn SmoothLoss>,
     /// The scaled offsets, unless the loss has taken them from its targets.
     pub offsets: Option<Vec<f64>>,
+    /// Each output's score when the scaled one is 0. It is zero unless the loss depends on `y − η` alone.
+    pub score_centres: Vec<f64>,
     /// The way back to the user's units.
     pub units: Units,
 }
 
-/// The user's score is `score_centre + score_unit ·` the scaled one, and the user's loss is
+/// The user's score is its centre plus `score_unit ·` the scaled one, and the user's loss is
 /// `curvature_unit · score_unit² ·` the scaled one.
 #[derive(Clone, Copy, Debug)]
 pub struct Units {
-    /// Zero unless the loss depends on `y − η` alone.
-    pub score_centre: f64,
     /// The change in the user's score for a change of 1 in the scaled one.
     pub score_unit: f64,
     /// The user's second derivative by a score, over the scaled one.
@@ -157,10 +190,14 @@ pub struct Units {
 }
 
 impl Targets {
-    /// Checks the targets, and turns two classes into −1 and 1.
-    pub fn encode(self, y: &[f64]) -> Result<Cow<'_, [f64]>> {
+    /// Checks the targets, and turns classes into their numbers. `classes` are the distinct values of [`Self::Classes`].
+    pub fn encode<'y>(self, y: &'y [f64], classes: &[f64]) -> Result<Cow<'y, [f64]>> {
         match self {
-            Self::Real => Ok(y.into()),
+            Self::Real | Self::Times => Ok(y.into()),
+            Self::Classes => {
+                let number = |&label: &f64| classes.partition_point(|&class| class < label) as f64;
+                Ok(y.iter().map(number).collect())
+            }
             Self::NonNegative => {
                 check::each("y", y, "at least 0 under this loss", |count| count >= 0.0)?;
                 Ok(y.into())
@@ -182,10 +219,10 @@ fn signs(y: &[f64]) -> Result<Vec<f64>> {
 }
 
 impl Link {
-    /// The predicted mean, or the probability of the positive class.
+    /// The predicted mean, or the probability of the positive class. One score of several has no meaning alone, and stays.
     pub fn inverse(self, score: f64) -> f64 {
         match self {
-            Self::Identity => score,
+            Self::Identity | Self::Softmax | Self::Risk => score,
             Self::Log => score.exp(),
             Self::Logit => (1.0 + (-score).exp()).recip(),
         }
@@ -195,11 +232,39 @@ impl Link {
 impl Units {
     /// For a loss whose scores are on a scale of their own, so that only its weights are divided by `curvature_unit`.
     pub(super) fn of_weights(curvature_unit: f64, row_curvature: f64) -> Self {
-        Self { score_centre: 0.0, score_unit: 1.0, curvature_unit, row_curvature }
+        Self { score_unit: 1.0, curvature_unit, row_curvature }
     }
 }
 
-impl Data<'_> {
+impl ScaledLoss {
+    /// For a loss of scores that are neither centred nor scaled.
+    pub(super) fn of_plain_scores(
+        smooth: impl SmoothLoss + 'static,
+        data: Data<'_>,
+        units: Units,
+    ) -> Self {
+        let offsets = data.offsets.map(<[f64]>::to_vec);
+        Self { smooth: Arc::new(smooth), offsets, score_centres: vec![0.0; data.outputs], units }
+    }
+}
+
+impl<'a> Data<'a> {
+    /// One target, with an intercept and nothing else.
+    pub fn new(y: &'a [f64]) -> Self {
+        Self {
+            rows: y.len(),
+            outputs: 1,
+            y,
+            events: &[],
+            ties: Ties::default(),
+            weights: None,
+            offsets: None,
+            has_intercept: true,
+            parameter: 1.0,
+            noise: 1.0,
+        }
+    }
+
     /// A row's weight.
     pub fn weight(&self, row: usize) -> f64 {
         self.weights.map_or(1.0, |weights| weights[row])
@@ -207,12 +272,12 @@ impl Data<'_> {
 
     /// The sum of the weights.
     pub fn total_weight(&self) -> f64 {
-        self.weights.map_or(self.y.len() as f64, |weights| weights.iter().sum())
+        self.weights.map_or(self.rows as f64, |weights| weights.iter().sum())
     }
 
     /// The mean of the weights.
     pub fn mean_weight(&self) -> f64 {
-        self.total_weight() / self.y.len() as f64
+        self.total_weight() / self.rows as f64
     }
 
     /// The weights divided by their mean, if there are any.
@@ -222,16 +287,21 @@ impl Data<'_> {
     }
 
     /// The targets less the offsets, for a loss of `y − η`.
-    pub fn targets_less_offsets(&self) -> Cow<'_, [f64]> {
+    pub fn targets_less_offsets(&self) -> Cow<'a, [f64]> {
         match self.offsets {
-            Some(offsets) => self.y.iter().zip(offsets).map(|(y, offset)| y - offset).collect(),
+            Some(offsets) => {
+                self.y.iter().zip(offsets.iter().cycle()).map(|(y, offset)| y - offset).collect()
+            }
             None => self.y.into(),
         }
     }
 
     /// `Σ weight · loss(score, target)`. A row of no weight is passed over, since its loss may be infinite.
     pub(super) fn sum(&self, scores: &[f64], loss: impl Fn(f64, f64) -> f64) -> f64 {
-        let rows = (0..scores.len()).filter(|&row| self.weight(row) > 0.0);
-        rows.map(|row| self.weight(row) * loss(scores[row], self.y[row])).sum()
+        let of_target = |(scores, y): (&[f64], &[f64])| -> f64 {
+            let rows = (0..self.rows).filter(|&row| self.weight(row) > 0.0);
+            rows.map(|row| self.weight(row) * loss(scores[row], y[row])).sum()
+        };
+        scores.chunks(self.rows).zip(self.y.chunks(self.rows)).map(of_target).sum()
     }
 }

@@ -6,15 +6,15 @@ use std::sync::Arc;
 
 use l0_core::design::Design;
 use l0_core::prox::ProxFn;
-use l0_core::{Control, LinearOperator, Result};
+use l0_core::{Control, Result};
 
 use super::logistic::{self, Logistic};
-use super::nonsmooth::HingeMinimum;
+use super::nonsmooth::{HingeMinimum, Scores};
 use super::{
     Data, Deviance, Family, Link, NonsmoothLoss, Profile, Proofs, RefitSize, ScaledLoss, Targets,
     Units,
 };
-use crate::hinges::Hinges;
+use crate::hinges::{Hinges, Linear};
 use crate::{LinearModel, Objective, SupportFit};
 
 /// Where the corner is in scaled scores. The stand-in rounds it over a width of about 1, so this sets how sharp that is.
@@ -29,6 +29,7 @@ impl Family for Hinge {
             name: "hinge",
             summary: "two classes, as a support vector machine",
             targets: Targets::TwoClasses,
+            takes_several_targets: false,
             link: Link::Identity,
             parameter: None,
             lower_bound: 0.0,
@@ -39,6 +40,7 @@ impl Family for Hinge {
             // An interior point shares a coefficient among dependent columns.
             is_limited_by_rank: false,
             nonsmooth: Some(|data, _, _| Arc::new(Scaled::new(data))),
+            has_close_stand_in: false,
         }
     }
 
@@ -52,6 +54,7 @@ impl Family for Hinge {
             offsets: data
                 .offsets
                 .map(|offsets| offsets.iter().map(|offset| MARGIN * offset).collect()),
+            score_centres: vec![0.0],
             units: Units { score_unit: MARGIN.recip(), ..units },
         })
     }
@@ -127,6 +130,7 @@ impl NonsmoothLoss for Scaled {
             margins,
             ridges: &model.ridges_of(support),
             bounds: &model.bounds().select(support),
+            linear: Linear::NONE,
             intercept_cost: model.has_intercept().then_some(0.0),
         };
         let minimum = HingeMinimum::find(&problem, cutoff, control);
@@ -182,31 +186,4 @@ fn best_intercept(scores: &[f64], labels: &[f64], margins: &[f64]) -> f64 {
         }
     }
     corners.last().map_or(0.0, |corner| corner.0)
-}
-
-/// The map from the coefficients, and the intercept times the root of the number of rows, to the scores.
-struct Scores<'a>(&'a LinearModel<'a>);
-
-impl LinearOperator for Scores<'_> {
-    fn rows(&self) -> usize {
-        self.0.design().rows()
-    }
-
-    fn columns(&self) -> usize {
-        self.0.design().columns() + usize::from(self.0.has_intercept())
-    }
-
-    fn apply(&self, x: &[f64], out: &mut [f64]) {
-        let (x, intercept) = x.split_at(self.0.design().columns());
-        self.0.design().apply(x, &mut x.to_vec(), out);
-
-        let shift = intercept.iter().sum::<f64>() / (self.rows() as f64).sqrt();
-        out.iter_mut().for_each(|score| *score += shift);
-    }
-
-    fn apply_transposed(&self, y: &[f64], out: &mut [f64]) {
-        let (out, intercept) = out.split_at_mut(self.0.design().columns());
-        self.0.design().apply_transposed(y, out);
-        intercept.fill(y.iter().sum::<f64>() / (self.rows() as f64).sqrt());
-    }
 }

@@ -10,8 +10,8 @@ use l0_core::kernels::{dot, vectorized};
 
 use super::squared::Squared;
 use super::{
-    Curvature, Data, Deviance, Family, Link, Parameter, Profile, Proofs, ScaledLoss, SmoothLoss,
-    Targets, Units,
+    Curvature, Data, Deviance, Family, Link, Parameter, ParameterDefault, Profile, Proofs,
+    ScaledLoss, SmoothLoss, Targets, Units, median,
 };
 
 /// At this many standard deviations, the estimate has 95% of the efficiency of least squares under normal noise.
@@ -29,8 +29,13 @@ impl Family for Huber {
             name: "huber",
             summary: "squared for small residuals and linear for large ones, against outliers",
             targets: Targets::Real,
+            takes_several_targets: false,
             link: Link::Identity,
-            parameter: Some(Parameter { name: "huber_delta", estimate: default_delta }),
+            parameter: Some(Parameter {
+                name: "huber_delta",
+                default: ParameterDefault::Estimated(default_delta),
+                limit: f64::INFINITY,
+            }),
             lower_bound: 0.0,
             default_ridge: 0.0,
             deviance: Deviance::OverDispersion(dispersion),
@@ -38,6 +43,7 @@ impl Family for Huber {
             depends_on_units: false,
             is_limited_by_rank: true,
             nonsmooth: None,
+            has_close_stand_in: false,
         }
     }
 
@@ -54,14 +60,10 @@ impl Family for Huber {
             |(y, &weight): (&f64, &f64)| if weight > 0.0 { (y - centre) / unit } else { 0.0 };
         let target = y.iter().zip(&weights).map(scaled).collect();
 
-        let units = Units {
-            score_centre: centre,
-            score_unit: unit,
-            curvature_unit: data.mean_weight(),
-            row_curvature: 1.0,
-        };
+        let units =
+            Units { score_unit: unit, curvature_unit: data.mean_weight(), row_curvature: 1.0 };
         let smooth = Arc::new(Scaled { target, weights, delta: delta / unit });
-        Ok(ScaledLoss { smooth, offsets: None, units })
+        Ok(ScaledLoss { smooth, offsets: None, score_centres: vec![centre], units })
     }
 
     fn value(&self, data: Data<'_>, scores: &[f64], _design: &Design<'_>) -> f64 {
@@ -109,24 +111,6 @@ fn dispersion(data: Data<'_>, scores: &[f64]) -> f64 {
     squares / (within * delta / width)
 }
 
-/// The weighted median. A weight of 2 gives what the value would if it were there twice.
-fn median(values: &[f64], weights: Option<&[f64]>) -> f64 {
-    let weight = |row: usize| weights.map_or(1.0, |weights| weights[row]);
-    let mut rows: Vec<usize> = (0..values.len()).filter(|&row| weight(row) > 0.0).collect();
-    rows.sort_unstable_by(|&a, &b| values[a].total_cmp(&values[b]));
-
-    let mut to_half = 0.5 * rows.iter().map(|&row| weight(row)).sum::<f64>();
-    for pair in rows.windows(2) {
-        to_half -= weight(pair[0]);
-        if to_half < 0.0 {
-            return values[pair[0]];
-        } else if to_half == 0.0 {
-            return values[pair[0]].midpoint(values[pair[1]]);
-        }
-    }
-    rows.last().map_or(0.0, |&row| values[row])
-}
-
 #[derive(Debug)]
 struct Scaled {
     target: Vec<f64>,
@@ -163,7 +147,7 @@ impl SmoothLoss for Scaled {
         Curvature::Irregular { weights: &self.weights }
     }
 
-    fn intercept_alone(&self) -> f64 {
+    fn intercept_alone(&self, _output: usize) -> f64 {
         0.0
     }
 

@@ -22,6 +22,7 @@ impl Family for Logistic {
             name: "logistic",
             summary: "two classes, with probabilities",
             targets: Targets::TwoClasses,
+            takes_several_targets: false,
             link: Link::Logit,
             parameter: None,
             lower_bound: 0.0,
@@ -32,15 +33,14 @@ impl Family for Logistic {
             depends_on_units: false,
             is_limited_by_rank: true,
             nonsmooth: None,
+            has_close_stand_in: false,
         }
     }
 
     fn scale(&self, data: Data<'_>) -> Result<ScaledLoss> {
-        Ok(ScaledLoss {
-            smooth: Arc::new(Scaled { labels: weighted_labels(data), margin: 0.0 }),
-            offsets: data.offsets.map(<[f64]>::to_vec),
-            units: Units::of_weights(data.mean_weight(), GREATEST_CURVATURE),
-        })
+        let scaled = Scaled { labels: weighted_labels(data), margin: 0.0 };
+        let units = Units::of_weights(data.mean_weight(), GREATEST_CURVATURE);
+        Ok(ScaledLoss::of_plain_scores(scaled, data, units))
     }
 
     fn value(&self, data: Data<'_>, scores: &[f64], _design: &Design<'_>) -> f64 {
@@ -104,7 +104,7 @@ impl SmoothLoss for Scaled {
         Curvature::Exponential { damping: 0.125, is_always_positive: true }
     }
 
-    fn intercept_alone(&self) -> f64 {
+    fn intercept_alone(&self, _output: usize) -> f64 {
         let weight_of =
             |sign: f64| self.labels.iter().map(|label| (label * sign).max(0.0)).sum::<f64>();
         let (positive, negative) = (weight_of(1.0), weight_of(-1.0));

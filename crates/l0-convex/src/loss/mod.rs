@@ -2,6 +2,9 @@
 //!
 //! A *score* is `η = x·β + b + offset`, and a *residual* is the negated derivative of the loss by a score.
 //!
+//! A loss may have several *outputs*, such as classes or targets, and each row then has a score for each. Scores and
+//! residuals are stored output after output.
+//!
 //! | Type | Says |
 //! |---|---|
 //! | [`Family`] | What the loss means in the user's units: its targets, value, link and ridges |
@@ -12,22 +15,29 @@ mod custom;
 mod evaluation;
 mod family;
 mod nonsmooth;
+mod order;
 mod smooth;
 
+pub use cox::Ties;
 pub use custom::{Custom, CustomLoss};
 pub(crate) use evaluation::Evaluation;
 pub use family::{
-    Data, Deviance, Family, Link, Parameter, Profile, Proofs, ScaledLoss, Targets, Units,
+    Data, Deviance, Family, Link, Parameter, ParameterDefault, Profile, Proofs, ScaledLoss,
+    Targets, Units,
 };
 pub use nonsmooth::{NonsmoothLoss, NonsmoothModel, RefitSize};
-pub use smooth::{Curvature, SmoothLoss};
+pub use order::{median, quantile};
+pub use smooth::{Curvature, Evaluated, SmoothLoss};
 
 use l0_core::{Error, Result};
 
+mod cox;
 mod dantzig;
 mod hinge;
 mod huber;
 mod logistic;
+mod multinomial;
+mod pinball;
 mod poisson;
 mod squared;
 
@@ -70,6 +80,12 @@ losses! {
     Poisson => poisson::Poisson,
     /// Half the squared residual up to a threshold δ, and linear beyond it, so that outliers count for little.
     Huber => huber::Huber,
+    /// The pinball loss `max(τr, (τ − 1)r)` of the residual r, under which the scores predict the τ-quantile.
+    Quantile => pinball::Pinball,
+    /// Cox's negative log partial likelihood, for times to an event that may be censored. A score is a log relative hazard.
+    Cox => cox::Cox,
+    /// `ln Σₐ exp ηₐ − η_y`, for any number of classes. Each class has its own coefficients on the same features.
+    Multinomial => multinomial::Multinomial,
 }
 
 impl Loss {

@@ -3,7 +3,7 @@
 
 use std::fmt::Debug;
 
-use l0_core::{Control, norms};
+use l0_core::{Control, LinearOperator, norms};
 
 use crate::hinges::Hinges;
 use crate::{LinearModel, Objective, SupportFit};
@@ -147,9 +147,37 @@ impl HingeMinimum {
             support: support.to_vec(),
             coefficients: self.coefficients,
             intercept,
+            intercepts: Vec::new(),
             value: loss + self.ridge_cost,
             exact: self.exact,
             diverges: false,
         }
+    }
+}
+
+/// The map from the coefficients, and the intercept times the root of the number of rows, to the scores.
+pub(super) struct Scores<'a>(pub(super) &'a LinearModel<'a>);
+
+impl LinearOperator for Scores<'_> {
+    fn rows(&self) -> usize {
+        self.0.design().rows()
+    }
+
+    fn columns(&self) -> usize {
+        self.0.design().columns() + usize::from(self.0.has_intercept())
+    }
+
+    fn apply(&self, x: &[f64], out: &mut [f64]) {
+        let (x, intercept) = x.split_at(self.0.design().columns());
+        self.0.design().apply(x, &mut x.to_vec(), out);
+
+        let shift = intercept.iter().sum::<f64>() / (self.rows() as f64).sqrt();
+        out.iter_mut().for_each(|score| *score += shift);
+    }
+
+    fn apply_transposed(&self, y: &[f64], out: &mut [f64]) {
+        let (out, intercept) = out.split_at_mut(self.0.design().columns());
+        self.0.design().apply_transposed(y, out);
+        intercept.fill(y.iter().sum::<f64>() / (self.rows() as f64).sqrt());
     }
 }

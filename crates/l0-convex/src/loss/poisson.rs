@@ -24,6 +24,7 @@ impl Family for Poisson {
             name: "poisson",
             summary: "counts, by half the deviance",
             targets: Targets::NonNegative,
+            takes_several_targets: false,
             link: Link::Log,
             parameter: None,
             lower_bound: 0.0,
@@ -33,6 +34,7 @@ impl Family for Poisson {
             depends_on_units: false,
             is_limited_by_rank: true,
             nonsmooth: None,
+            has_close_stand_in: false,
         }
     }
 
@@ -65,8 +67,7 @@ impl Family for Poisson {
                 .collect(),
             intercept,
         };
-        let offsets = data.offsets.map(<[f64]>::to_vec);
-        Ok(ScaledLoss { smooth: Arc::new(scaled), offsets, units: Units::of_weights(unit, 1.0) })
+        Ok(ScaledLoss::of_plain_scores(scaled, data, Units::of_weights(unit, 1.0)))
     }
 
     fn value(&self, data: Data<'_>, scores: &[f64], _design: &Design<'_>) -> f64 {
@@ -133,7 +134,7 @@ impl SmoothLoss for Scaled {
         Curvature::Exponential { damping: 0.0, is_always_positive: false }
     }
 
-    fn intercept_alone(&self) -> f64 {
+    fn intercept_alone(&self, _output: usize) -> f64 {
         self.intercept
     }
 

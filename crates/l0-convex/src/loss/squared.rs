@@ -1,4 +1,4 @@
-//! Least squares: `Σ wᵢ (yᵢ − ηᵢ)²/2`.
+//! Least squares: `Σ wᵢ (yᵢ − ηᵢ)²/2`. With several targets it is the sum over them, and each is an output.
 
 use std::sync::Arc;
 
@@ -20,6 +20,7 @@ impl Family for Squared {
             name: "squared",
             summary: "half the squared residual",
             targets: Targets::Real,
+            takes_several_targets: true,
             link: Link::Identity,
             parameter: None,
             lower_bound: 0.0,
@@ -29,39 +30,45 @@ impl Family for Squared {
             depends_on_units: false,
             is_limited_by_rank: true,
             nonsmooth: None,
+            has_close_stand_in: false,
         }
     }
 
-    /// The scaled target has a norm of 1. It is centred like the columns, which fits the intercept for nothing.
+    /// The scaled targets together have a norm of 1. They are centred like the columns, which fits the intercepts for nothing.
     fn scale(&self, data: Data<'_>) -> Result<ScaledLoss> {
         let (y, weights) = (data.targets_less_offsets(), data.relative_weights());
         let weight = |row: usize| weights.as_ref().map_or(1.0, |weights| weights[row]);
-        let rows = || 0..y.len();
+        let rows = || 0..data.rows;
 
         // Summing differences from one of the targets keeps the digits of a large mean.
-        let first = y[rows().find(|&row| weight(row) > 0.0).unwrap_or(0)];
-        let excess: f64 = rows().map(|row| weight(row) * (y[row] - first)).sum();
-        let mean = if data.has_intercept { first + excess / y.len() as f64 } else { 0.0 };
-
-        let centred: Vec<f64> = rows().map(|row| weight(row).sqrt() * (y[row] - mean)).collect();
-        let norm = Some(norms::l2(&centred)).filter(|norm| norm.is_normal()).unwrap_or(1.0);
-        let target = rows()
-            .map(|row| if weight(row) > 0.0 { (y[row] - mean) / norm } else { 0.0 })
-            .collect();
-
-        let units = Units {
-            score_centre: mean,
-            score_unit: norm,
-            curvature_unit: data.mean_weight(),
-            row_curvature: 1.0,
+        let mean = |y: &[f64]| {
+            let first = y[rows().find(|&row| weight(row) > 0.0).unwrap_or(0)];
+            let excess: f64 = rows().map(|row| weight(row) * (y[row] - first)).sum();
+            if data.has_intercept { first + excess / data.rows as f64 } else { 0.0 }
         };
-        Ok(ScaledLoss { smooth: Arc::new(Scaled { target, weights }), offsets: None, units })
+        let means: Vec<f64> = y.chunks(data.rows).map(mean).collect();
+
+        // Each entry's weight, and its distance from its target's mean.
+        let centred = || {
+            let targets = y.chunks(data.rows).zip(&means);
+            targets.flat_map(|(y, mean)| rows().map(move |row| (weight(row), y[row] - mean)))
+        };
+        let weighted: Vec<f64> = centred().map(|(weight, y)| weight.sqrt() * y).collect();
+        let norm = Some(norms::l2(&weighted)).filter(|norm| norm.is_normal()).unwrap_or(1.0);
+        let target =
+            centred().map(|(weight, y)| if weight > 0.0 { y / norm } else { 0.0 }).collect();
+
+        let units =
+            Units { score_unit: norm, curvature_unit: data.mean_weight(), row_curvature: 1.0 };
+        let smooth = Arc::new(Scaled { target, weights, outputs: data.outputs });
+        Ok(ScaledLoss { smooth, offsets: None, score_centres: means, units })
     }
 
     fn value(&self, data: Data<'_>, scores: &[f64], _design: &Design<'_>) -> f64 {
         let errors: Vec<f64> = scores.iter().zip(data.y).map(|(score, y)| score - y).collect();
+        let weights = (0..data.rows).map(|row| data.weight(row)).cycle();
         let weighted: Vec<f64> =
-            (0..errors.len()).map(|row| data.weight(row) * errors[row]).collect();
+            errors.iter().zip(weights).map(|(error, weight)| weight * error).collect();
         0.5 * dot(&errors, &weighted)
     }
 
@@ -78,6 +85,7 @@ impl Family for Squared {
 struct Scaled {
     target: Vec<f64>,
     weights: Option<Vec<f64>>,
+    outputs: usize,
 }
 
 impl SmoothLoss for Scaled {
@@ -87,16 +95,23 @@ impl SmoothLoss for Scaled {
         }
         let Some(weights) = &self.weights else { return 0.5 * dot(residuals, residuals) };
 
-        let squares = weighted_squares(residuals, 0.0, 1.0, weights);
-        residuals.iter_mut().zip(weights).for_each(|(residual, weight)| *residual *= weight);
+        let mut squares = 0.0;
+        for residuals in residuals.chunks_mut(weights.len()) {
+            squares += weighted_squares(residuals, 0.0, 1.0, weights);
+            residuals.iter_mut().zip(weights).for_each(|(residual, weight)| *residual *= weight);
+        }
         0.5 * squares
+    }
+
+    fn outputs(&self) -> usize {
+        self.outputs
     }
 
     fn curvature(&self) -> Curvature<'_> {
         Curvature::Constant { target: &self.target, weights: self.weights.as_deref() }
     }
 
-    fn intercept_alone(&self) -> f64 {
+    fn intercept_alone(&self, _output: usize) -> f64 {
         0.0
     }
 

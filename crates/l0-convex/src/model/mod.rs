@@ -1,14 +1,18 @@
 //! A loss of linear scores with a ridge, over a box: `loss(Zx + b + offsets) + Σⱼ ridgeⱼ xⱼ² / 2`.
 //!
 //! Z is the scaled design, x the coefficients and b the intercept. The model knows its loss only as a [`SmoothLoss`].
+//!
+//! If the loss has several outputs, each has its own x and b, and a column is in use if any output uses it. There is then no box.
 
 mod combinations;
 mod expansion;
+mod metric;
 mod newton;
 mod orthogonal;
 mod smooth;
 
 pub use expansion::Derivatives;
+pub use metric::Metric;
 
 use std::sync::Arc;
 
@@ -78,9 +82,34 @@ impl<'a> LinearModel<'a> {
             empty,
         };
 
-        let intercept = if has_intercept { model.loss.intercept_alone() } else { 0.0 };
-        model.empty = model.evaluate(&[], &[], intercept);
+        model.empty = model.fit_intercepts();
         Ok(model)
+    }
+
+    fn fit_intercepts(&self) -> SupportFit {
+        let intercept =
+            |output| if self.has_intercept { self.loss.intercept_alone(output) } else { 0.0 };
+        if self.outputs() == 1 {
+            return self.evaluate(&[], &[], intercept(0));
+        }
+        let intercepts = (0..self.outputs()).map(intercept).collect();
+        let fit = SupportFit { intercepts, exact: true, ..SupportFit::default() };
+        SupportFit { value: Workspace::new(self).move_to_fit(self, &fit), ..fit }
+    }
+
+    /// The same model, in which these columns are zero and so are never chosen.
+    #[must_use]
+    pub fn without(mut self, columns: &[usize]) -> Self {
+        for &column in columns {
+            self.design.clear_column(column);
+            self.ridges[column] = 1.0;
+        }
+        self
+    }
+
+    /// The number of scores of each row.
+    pub fn outputs(&self) -> usize {
+        self.loss.outputs()
     }
 
     /// Makes `loss` the objective, and the smooth loss only its stand-in.
@@ -184,7 +213,9 @@ impl<'a> LinearModel<'a> {
     }
 
     pub(crate) fn ridge_cost(&self, x: &[f64]) -> f64 {
-        0.5 * x.iter().zip(&self.ridges).map(|(value, ridge)| ridge * value * value).sum::<f64>()
+        let entries =
+            x.iter().zip(self.ridges.iter().cycle()).take(self.ridges.len() * self.outputs());
+        0.5 * entries.map(|(value, ridge)| ridge * value * value).sum::<f64>()
     }
 
     /// Multiplies each row's entry by the root of its weight under least squares, which makes that loss unweighted.
@@ -213,12 +244,29 @@ impl Workspace {
     }
 
     /// Moves to the given point, and returns the objective there.
-    fn move_to(&mut self, model: &LinearModel<'_>, x: &[f64], intercept: f64) -> f64 {
-        model.design.apply(x, &mut self.scratch, &mut self.at.scores);
-        if let Some(offsets) = &model.offsets {
-            axpy(1.0, offsets, &mut self.at.scores);
+    ///
+    /// `x` has every column's coefficient, for one output after another. No `intercepts` stand for zeros.
+    fn move_to(&mut self, model: &LinearModel<'_>, x: &[f64], intercepts: &[f64]) -> f64 {
+        let (rows, columns) = (model.design.rows(), model.design.columns());
+        for output in 0..model.outputs() {
+            let scores = &mut self.at.scores[output * rows..][..rows];
+            model.design.apply(&x[output * columns..][..columns], &mut self.scratch, scores);
+            if let Some(offsets) = &model.offsets {
+                axpy(1.0, offsets, scores);
+            }
+            if let Some(intercept) = intercepts.get(output).filter(|&&intercept| intercept != 0.0) {
+                scores.iter_mut().for_each(|score| *score += intercept);
+            }
         }
-        self.at.shift(&*model.loss, intercept);
+        self.at.shift(&*model.loss, 0.0);
         self.at.loss + model.ridge_cost(x)
+    }
+
+    fn move_to_fit(&mut self, model: &LinearModel<'_>, fit: &SupportFit) -> f64 {
+        let outputs = (0..model.outputs()).map(|output| fit.output(output));
+        let intercepts: Vec<f64> = outputs.clone().map(|output| output.intercept).collect();
+        let x: Vec<Vec<f64>> =
+            outputs.map(|output| output.to_dense(model.design.columns())).collect();
+        self.move_to(model, &x.concat(), &intercepts)
     }
 }

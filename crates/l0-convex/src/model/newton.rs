@@ -6,9 +6,12 @@
 //! twice what is left to gain.
 //!
 //! Under least squares the first step is the answer, and later ones are iterative refinement against the data.
+//!
+//! Several least-squares targets share one Hessian, and take their steps apart. Coupled outputs have one Hessian in all their
+//! variables.
 
 use l0_core::faer::Mat;
-use l0_core::kernels::{axpy, dot, shifted_sums, weighted_squares};
+use l0_core::kernels::{axpy, dot, weighted_squares};
 use l0_core::{Bounds, Control, norms};
 
 use super::{LinearModel, Workspace};
@@ -54,11 +57,23 @@ impl LinearModel<'_> {
         let mut newton = Newton::new(&model, &start);
         let ending = newton.run(cutoff, control);
 
-        let Newton { point: mut coefficients, value, .. } = newton;
-        let intercept = if self.has_intercept { coefficients.pop().unwrap_or(0.0) } else { 0.0 };
+        let (size, point) = (start.support.len(), &newton.point);
+        let of_output = |output: usize| {
+            let coefficients = point[output * size..].iter().copied();
+            let intercept = point.get(size * self.outputs() + output).copied().unwrap_or(0.0);
+            SupportFit::start(start.support.iter().copied().zip(coefficients), intercept)
+        };
+        let fit = SupportFit::from_outputs((0..self.outputs()).map(of_output).collect());
+
         let (exact, diverges) = (ending == Ending::Exact, ending == Ending::Diverging);
-        SupportFit { support: start.support, coefficients, intercept, value, exact, diverges }
-            .without_zeros()
+        SupportFit { value: newton.value, exact, diverges, ..fit }.without_zeros()
+    }
+
+    /// A fit's coefficients, for one output after another, and then its intercepts if the model has any.
+    fn variables_of(&self, fit: &SupportFit) -> Vec<f64> {
+        let outputs = || (0..self.outputs()).map(|output| fit.output(output));
+        let intercepts = outputs().filter(|_| self.has_intercept).map(|output| output.intercept);
+        outputs().flat_map(|output| output.coefficients).chain(intercepts).collect()
     }
 }
 
@@ -84,7 +99,7 @@ struct Newton<'a> {
     columns: Vec<usize>,
     bounds: Bounds,
     workspace: Workspace,
-    /// The coefficients, and then the intercept if there is one.
+    /// As [`LinearModel::variables_of`] orders them.
     point: Vec<f64>,
     value: f64,
     hessian: Option<Mat<f64>>,
@@ -96,13 +111,15 @@ struct Newton<'a> {
 
 impl<'a> Newton<'a> {
     fn new(model: &'a LinearModel<'a>, start: &SupportFit) -> Self {
-        let bounds = model.bounds_with_intercept();
-        let given = start
-            .coefficients
-            .iter()
-            .copied()
-            .chain(model.has_intercept.then_some(start.intercept));
-        let point = given.enumerate().map(|(index, value)| bounds.clamp(index, value)).collect();
+        // A start that was made with no regard to the outputs has only its support to offer.
+        let at_zero = || model.variables_of(&model.empty.moved_to(&start.support));
+        let given =
+            if start.outputs() == model.outputs() { model.variables_of(start) } else { at_zero() };
+
+        let bounds =
+            if model.outputs() == 1 { model.bounds_with_intercept() } else { Bounds::default() };
+        let point =
+            given.iter().enumerate().map(|(index, &value)| bounds.clamp(index, value)).collect();
         let mut newton = Self {
             model,
             columns: (0..start.support.len()).collect(),
@@ -120,8 +137,7 @@ impl<'a> Newton<'a> {
         // High on an exponential, each step lowers the scores by only 1. The empty fit is then the better start.
         let is_usable = newton.value - model.empty.value <= WORST_START * model.empty.value.abs();
         if !is_usable && !model.is_quadratic() {
-            newton.point.fill(model.empty.intercept);
-            newton.point[..start.support.len()].fill(0.0);
+            newton.point = at_zero();
             newton.value = newton.evaluate();
         }
         newton
@@ -129,8 +145,8 @@ impl<'a> Newton<'a> {
 
     /// The objective at `self.point`, whose derivatives are left in the workspace.
     fn evaluate(&mut self) -> f64 {
-        let (x, intercept) = self.point.split_at(self.columns.len());
-        self.workspace.move_to(self.model, x, intercept.first().copied().unwrap_or(0.0))
+        let (x, intercepts) = self.point.split_at(self.columns.len() * self.model.outputs());
+        self.workspace.move_to(self.model, x, intercepts)
     }
 
     /// Takes Newton steps until the decrement is negligible, the objective cannot reach `cutoff`, or no step helps.
@@ -188,43 +204,58 @@ impl<'a> Newton<'a> {
     /// `None` if `control` stops.
     fn find_step(&mut self, control: &Control) -> Option<Step> {
         let mut descent = self.expand(control)?;
-        descent.truncate(self.point.len());
-        for (index, ridge) in self.model.ridges.iter().enumerate() {
+        let ridges =
+            self.model.ridges.iter().cycle().take(self.columns.len() * self.model.outputs());
+        for (index, ridge) in ridges.enumerate() {
             descent[index] -= ridge * self.point[index];
         }
 
         let (mut goal, hessian) = (self.point.clone(), self.hessian.as_ref()?);
-        let stopped = || control.stopped().is_some();
-        let is_exact = self.active_set.minimize(
-            hessian,
-            &self.bounds,
-            &mut goal,
-            &mut descent.clone(),
-            stopped,
-        );
+        let block = if self.model.is_quadratic() { self.columns.len() } else { goal.len() };
+        let mut is_exact = true;
+        for (goal, descent) in goal.chunks_mut(block).zip(descent.chunks(block)) {
+            let stopped = || control.stopped().is_some();
+            is_exact &= self.active_set.minimize(
+                hessian,
+                &self.bounds,
+                goal,
+                &mut descent.to_vec(),
+                stopped,
+            );
+        }
 
         let changes = goal.iter().zip(&self.point).map(|(goal, from)| goal - from);
         let decrement = changes.zip(&descent).map(|(change, descent)| change * descent).sum();
         Some(Step { goal, decrement, is_exact })
     }
 
-    /// Brings the Hessian up to date, and returns the loss's negated gradient in the coefficients and the intercept.
+    /// Brings the Hessian up to date, and returns the loss's negated gradient in the variables.
     fn expand(&mut self, control: &Control) -> Option<Vec<f64>> {
         let (model, count) = (self.model, self.columns.len());
         if model.is_quadratic() && self.hessian.is_some() {
-            let (residuals, mut descent) = (&self.workspace.at.residuals, vec![0.0; count + 1]);
-            model.design.apply_transposed(residuals, &mut descent[..count]);
-            descent[count] = shifted_sums(residuals, 0.0).0;
+            let mut descent = vec![0.0; self.point.len()];
+            let residuals = self.workspace.at.residuals.chunks(model.design.rows());
+            for (residuals, descent) in residuals.zip(descent.chunks_mut(count)) {
+                model.design.apply_transposed(residuals, descent);
+            }
             return Some(descent);
         }
 
         self.raise_flat_rows();
-        let at = &self.workspace.at;
-        let (mut hessian, descent) =
-            model.design.gram(&self.columns, at.curvatures.as_deref(), &at.residuals, control)?;
-        (0..count).for_each(|index| hessian[(index, index)] += model.ridges[index]);
+        let at = self.workspace.at.view();
+        let (mut hessian, by_output) =
+            model.loss.expand(at, &model.design, &self.columns, control)?;
+        let coupled_outputs = hessian.ncols() / (count + 1);
+        (0..count * coupled_outputs)
+            .for_each(|index| hessian[(index, index)] += model.ridges[index % count]);
         self.hessian = Some(hessian);
-        Some(descent)
+
+        let outputs = || by_output.chunks(count + 1);
+        let of_intercepts =
+            outputs().filter(|_| model.has_intercept).map(|descent| &descent[count]);
+        Some(
+            outputs().flat_map(|descent| &descent[..count]).chain(of_intercepts).copied().collect(),
+        )
     }
 
     /// Gives a little curvature to the flat rows of an irregular loss. The step then runs far along any flat direction, and the line

@@ -36,7 +36,7 @@ impl Remainder {
 
 impl LinearModel<'_> {
     /// A better fit of at most `k` columns that adds to the support of `fit`, if there is one. It applies to least
-    /// squares with no ridge and no bounds, on data small enough to copy.
+    /// squares with one target, no ridge and no bounds, on data small enough to copy.
     pub fn extend_by_orthogonalizing(
         &self,
         fit: &SupportFit,
@@ -47,8 +47,9 @@ impl LinearModel<'_> {
         let design = &self.design;
         let usable: Vec<usize> =
             (0..design.columns()).filter(|&column| design.factors()[column] != 0.0).collect();
-        let is_plain =
-            self.bounds.is_unbounded() && usable.iter().all(|&column| self.ridges[column] == 0.0);
+        let is_plain = self.outputs() == 1
+            && self.bounds.is_unbounded()
+            && usable.iter().all(|&column| self.ridges[column] == 0.0);
         let has_room = fit.support.len() < k.min(usable.len());
         if !is_plain || !has_room || design.rows().saturating_mul(usable.len()) > MOST_ENTRIES {
             return None;
@@ -57,7 +58,7 @@ impl LinearModel<'_> {
         let (support, coefficients) =
             self.select_greedily(&usable, &fit.support, target, k, control);
         let part = self.select(&support);
-        let value = Workspace::new(&part).move_to(&part, &coefficients, 0.0);
+        let value = Workspace::new(&part).move_to(&part, &coefficients, &[]);
 
         let is_better = support.len() > fit.support.len() && value < fit.value * (1.0 - LEAST_GAIN);
         is_better.then(|| SupportFit { support, coefficients, value, ..SupportFit::default() })

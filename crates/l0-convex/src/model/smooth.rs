@@ -38,7 +38,7 @@ impl Smooth for Evaluator<'_, '_> {
 
     fn value(&mut self, x: &[f64], _scratch: &mut [f64]) -> f64 {
         let model = &*self.model;
-        self.workspace.move_to(model, x, self.intercept);
+        self.workspace.move_to(model, x, &[self.intercept]);
         if model.has_intercept {
             let (intercept, is_exact) =
                 self.workspace.at.optimize_intercept(&*model.loss, self.intercept);

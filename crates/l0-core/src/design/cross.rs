@@ -10,7 +10,7 @@ use crate::kernels::weighted_squares;
 use crate::operator::matrix::View;
 use crate::operator::{dense, sparse};
 
-/// Prepared to give `Z_Sᵀ W zⱼ`, `1ᵀ W zⱼ`, `rᵀzⱼ` and `zⱼᵀ W zⱼ` for any columns `j`.
+/// Prepared to give `Z_Sᵀ W zⱼ`, `1ᵀ W zⱼ`, `rᵀzⱼ` and `zⱼᵀ W zⱼ` for any columns `j`. There may be several vectors `r`.
 #[derive(Debug)]
 pub struct CrossProducts<'a> {
     design: &'a Design<'a>,
@@ -33,31 +33,39 @@ enum Partners {
 /// The products for one block of columns. Reuse it from block to block.
 #[derive(Debug)]
 pub struct CrossBlock {
-    /// One column for each `j`: the chosen columns' products, then the three below them.
+    /// One column for each `j`: the chosen columns' products, then `1ᵀ W zⱼ`, each `rᵀzⱼ` and `zⱼᵀ W zⱼ`.
     entries: Mat<f64>,
+    /// The number of chosen columns.
+    chosen: usize,
 }
 
 impl Default for CrossBlock {
     fn default() -> Self {
-        Self { entries: Mat::new() }
+        Self { entries: Mat::new(), chosen: 0 }
     }
 }
 
 impl CrossBlock {
     /// `Z_Sᵀ W zⱼ` for the block's column `place`.
     pub fn cross(&self, place: usize) -> &[f64] {
-        &self.entries.col_as_slice(place)[..self.entries.nrows() - 3]
+        &self.entries.col_as_slice(place)[..self.chosen]
     }
 
-    /// `[1ᵀ W zⱼ, rᵀzⱼ, zⱼᵀ W zⱼ]` for the block's column `place`. The last is computed only if there are weights.
+    /// `[1ᵀ W zⱼ, rᵀzⱼ, zⱼᵀ W zⱼ]` for the block's column `place` and the first `r`. The last is computed only if there are weights.
     pub fn own(&self, place: usize) -> [f64; 3] {
         let column = self.entries.col_as_slice(place);
-        std::array::from_fn(|index| column[column.len() - 3 + index])
+        [column[self.chosen], column[self.chosen + 1], column[column.len() - 1]]
+    }
+
+    /// `rᵀzⱼ` for each `r`.
+    pub fn with_residuals(&self, place: usize) -> &[f64] {
+        &self.entries.col_as_slice(place)[self.chosen + 1..self.entries.nrows() - 1]
     }
 }
 
 impl<'a> CrossProducts<'a> {
-    /// Prepares products with the columns `chosen`, under row `weights` (all 1 if `None`).
+    /// Prepares products with the columns `chosen`, under row `weights` (all 1 if `None`). `residual` holds the
+    /// vectors `r`, one after the other.
     pub fn new(
         design: &'a Design<'a>,
         chosen: &[usize],
@@ -73,11 +81,15 @@ impl<'a> CrossProducts<'a> {
         let row_weights = weights.or(ones.as_deref()).unwrap_or_default();
         let mut totals = vec![0.0; count];
         chosen.apply_transposed(row_weights, &mut totals);
-        totals.extend([sum(row_weights), sum(residual)]);
+        let of_output = |output: usize| &residual[output * design.rows()..][..design.rows()];
+        let residuals = (0..design.vectors_in(residual)).map(of_output);
+        totals.push(sum(row_weights));
+        totals.extend(residuals.clone().map(sum));
+
         let partners = match chosen.matrix.view() {
             View::Sparse(view) => Partners::Sparse(view.to_csr()),
             View::Dense(view) => {
-                let mut panel = Mat::zeros(design.rows(), count + 2);
+                let mut panel = Mat::zeros(design.rows(), totals.len());
                 for place in 0..count {
                     let pairs = dense::column(view, place).iter().zip(row_weights);
                     panel
@@ -87,7 +99,9 @@ impl<'a> CrossProducts<'a> {
                         .for_each(|(entry, (z, weight))| *entry = z * weight);
                 }
                 panel.col_as_slice_mut(count).copy_from_slice(row_weights);
-                panel.col_as_slice_mut(count + 1).copy_from_slice(residual);
+                for (output, residual) in residuals.enumerate() {
+                    panel.col_as_slice_mut(count + 1 + output).copy_from_slice(residual);
+                }
                 Partners::Dense(panel)
             }
         };
@@ -96,8 +110,13 @@ impl<'a> CrossProducts<'a> {
 
     /// `1ᵀ W Z_S`, and then `1ᵀ W 1`.
     pub fn weighted_sums(&self) -> (&[f64], f64) {
-        let count = self.totals.len() - 2;
+        let count = self.chosen.columns();
         (&self.totals[..count], self.totals[count])
+    }
+
+    /// The sum of each `r`.
+    pub(super) fn residual_sums(&self) -> &[f64] {
+        &self.totals[self.chosen.columns() + 1..]
     }
 
     /// Fills `block` for a range of columns.
@@ -112,6 +131,7 @@ impl<'a> CrossProducts<'a> {
 
     fn compute_for(&self, design: &Design<'_>, columns: Range<usize>, block: &mut CrossBlock) {
         block.entries.resize_with(self.totals.len() + 1, columns.len(), |_, _| 0.0);
+        block.chosen = self.chosen.columns();
         let (centres, factors) =
             (&design.centres[columns.clone()], &design.factors[columns.clone()]);
         match (design.matrix.view(), &self.partners) {
@@ -205,9 +225,15 @@ impl<'a> CrossProducts<'a> {
             }
         }
         cross.iter_mut().zip(centres).for_each(|(entry, centre)| *entry -= centre * weighted_sum);
-        if rows.len() < self.residual.len() {
+        if rows.len() < self.design.rows() {
             squares += (self.weighted_sums().1 - covered).max(0.0) * (centre * factor).powi(2);
         }
-        own.copy_from_slice(&[weighted_sum, slope, squares]);
+
+        let last = own.len() - 1;
+        (own[0], own[1], own[last]) = (weighted_sum, slope, squares);
+        let further_residuals = self.residual.chunks(self.design.rows().max(1)).skip(1);
+        for (product, residual) in own[2..last].iter_mut().zip(further_residuals) {
+            *product = rows.iter().zip(values).map(|(&row, value)| residual[row] * value).sum();
+        }
     }
 }

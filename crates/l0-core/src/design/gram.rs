@@ -11,6 +11,8 @@ use crate::operator::matrix::View;
 
 impl Design<'_> {
     /// `Cᵀ W C` and `Cᵀr`, where `C` is the listed columns followed by a column of ones. `None` if `control` stops.
+    ///
+    /// `residual` may hold several vectors `r`, one after the other, and so then does the second result.
     pub fn gram(
         &self,
         columns: &[usize],
@@ -41,6 +43,7 @@ impl Design<'_> {
         control: &Control,
     ) -> Option<(Mat<f64>, Vec<f64>)> {
         let (rows, width) = (self.rows(), columns.len() + 1);
+        let outputs = self.vectors_in(residual);
         let band_height = ((1 << 28) / (width * width)).clamp(16, 512);
         // The split depends on the sizes alone, which keeps the sum the same on any number of threads.
         let most = ((1 << 20) / (width * width)).max(if width <= 2500 && rows > 2 * width {
@@ -52,7 +55,7 @@ impl Design<'_> {
         let part_height = rows.div_ceil(parts);
         let mut sums = vec![None; parts];
         for_each_part(&mut sums, 1, rows * width * width / 64, |part, out| {
-            let (mut gram, mut slopes) = (Mat::zeros(width, width), vec![0.0; width]);
+            let (mut gram, mut slopes) = (Mat::zeros(width, width), vec![0.0; width * outputs]);
             let (mut band, mut roots) = (Mat::new(), Vec::new());
             let end = rows.min((part + 1) * part_height);
             for first in (part * part_height..end).step_by(band_height) {
@@ -70,9 +73,11 @@ impl Design<'_> {
                         .flat_map(|weights| &weights[range.clone()])
                         .map(|weight| weight.sqrt()),
                 );
-                for (place, slope) in slopes.iter_mut().enumerate() {
+                for place in 0..width {
                     let entries = band.col_as_slice_mut(place);
-                    *slope += dot(entries, &residual[range.clone()]);
+                    for (output, residual) in residual.chunks(rows.max(1)).enumerate() {
+                        slopes[output * width + place] += dot(entries, &residual[range.clone()]);
+                    }
                     entries.iter_mut().zip(&roots).for_each(|(entry, root)| *entry *= root);
                 }
                 let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
@@ -92,10 +97,10 @@ impl Design<'_> {
         });
         sums.into_iter().reduce(|total, part| {
             let ((mut gram, mut slopes), part) = (total?, part?);
-            for (column, slope) in slopes.iter_mut().enumerate() {
+            for column in 0..width {
                 axpy(1.0, part.0.col_as_slice(column), gram.col_as_slice_mut(column));
-                *slope += part.1[column];
             }
+            axpy(1.0, &part.1, &mut slopes);
             Some((gram, slopes))
         })?
     }
@@ -111,22 +116,28 @@ impl Design<'_> {
         let all: Vec<usize> = (0..count).collect();
         let products = CrossProducts::new(self, &all, weights, residual);
         let mut gram = Mat::zeros(count + 1, count + 1);
-        let mut slopes = vec![super::sum(residual); count + 1];
-        let mut columns: Vec<_> = gram.col_iter_mut().zip(&mut slopes).take(count).collect();
+        let outputs = self.vectors_in(residual);
+        let mut by_column = vec![0.0; count * outputs];
+        let mut columns: Vec<_> = gram.col_iter_mut().zip(by_column.chunks_mut(outputs)).collect();
         for_each_part(&mut columns, 16, 8 * self.matrix.stored_entries(), |first, part| {
             if control.stopped().is_some() {
                 return;
             }
             let mut block = CrossBlock::default();
             products.compute(first..first + part.len(), &mut block);
-            for (place, (column, slope)) in part.iter_mut().enumerate() {
-                let [weighted_sum, product, _] = block.own(place);
+            for (place, (column, slopes)) in part.iter_mut().enumerate() {
+                let [weighted_sum, ..] = block.own(place);
                 let entries = block.cross(place).iter().chain([&weighted_sum]);
                 column.as_mut().iter_mut().zip(entries).for_each(|(entry, value)| *entry = *value);
-                **slope = product;
+                slopes.copy_from_slice(block.with_residuals(place));
             }
         });
         gram[(count, count)] = products.weighted_sums().1;
+
+        let mut slopes = Vec::with_capacity((count + 1) * outputs);
+        for (output, total) in products.residual_sums().iter().enumerate() {
+            slopes.extend(by_column.iter().skip(output).step_by(outputs).chain([total]));
+        }
         control.stopped().is_none().then_some((gram, slopes))
     }
 }

@@ -62,6 +62,11 @@ impl<'a> Design<'a> {
         Self { matrix, centres: vec![0.0; columns], factors: vec![1.0; columns] }
     }
 
+    /// Makes a column all zeros, as a constant one is.
+    pub fn clear_column(&mut self, column: usize) {
+        self.factors[column] = 0.0;
+    }
+
     /// What is subtracted from each column.
     pub fn centres(&self) -> &[f64] {
         &self.centres
@@ -111,6 +116,11 @@ impl<'a> Design<'a> {
     /// The number of columns.
     pub fn columns(&self) -> usize {
         self.factors.len()
+    }
+
+    /// How many vectors with an entry for each row lie one after the other in `values`.
+    fn vectors_in(&self, values: &[f64]) -> usize {
+        values.len().checked_div(self.rows()).unwrap_or(1)
     }
 }
 

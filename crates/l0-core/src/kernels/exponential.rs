@@ -37,6 +37,13 @@ pub fn of_reduced(r: f64) -> f64 {
     polynomial(&INVERSE_FACTORIALS, r)
 }
 
+/// `exp(x)` for an `x` of at most 0, cut off at [`LARGEST_EXPONENT`].
+#[inline(always)]
+pub fn of_non_positive(x: f64) -> f64 {
+    let (power, rest) = reduce(x.max(-LARGEST_EXPONENT));
+    power * of_reduced(rest)
+}
+
 /// `exp(r) − 1 − r` without cancellation, for an `r` from [`reduce`].
 #[inline(always)]
 pub fn tail_of_reduced(r: f64) -> f64 {

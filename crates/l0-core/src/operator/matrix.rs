@@ -85,6 +85,32 @@ impl Matrix<'_> {
         }
     }
 
+    /// A copy in which each NaN has become its column's entry of `fills`.
+    #[doc(hidden)]
+    pub fn filled(&self, fills: &[f64]) -> Matrix<'static> {
+        let fill = |value: &mut f64, column: usize| {
+            if value.is_nan() {
+                *value = fills[column];
+            }
+        };
+        match self.view() {
+            View::Dense(matrix) => {
+                let mut copy = matrix.to_owned();
+                for column in 0..copy.ncols() {
+                    copy.col_as_slice_mut(column).iter_mut().for_each(|value| fill(value, column));
+                }
+                copy.into()
+            }
+            View::Sparse(matrix) => {
+                let mut copy = matrix.to_owned();
+                for (column, mut entries) in copy.outer_iterator_mut().enumerate() {
+                    entries.iter_mut().for_each(|(_, value)| fill(value, column));
+                }
+                copy.into()
+            }
+        }
+    }
+
     /// Makes `out` the product of `left`, which must be column-major, with these columns, on one thread.
     #[doc(hidden)]
     pub fn premultiply(&self, left: MatRef<'_, f64>, columns: Range<usize>, out: &mut Mat<f64>) {

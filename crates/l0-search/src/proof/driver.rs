@@ -55,12 +55,22 @@ pub(super) fn prove(
     improve: Improve<'_>,
     control: &Control,
 ) -> Proof<SupportFit> {
-    let structure = problem.structure();
     let subset = SubsetBound::new(problem);
     let perspective = PerspectiveBound::new(problem);
     let shares: [(&dyn Bounding, f64); 2] =
         [(&subset, plan.subset), (&perspective, plan.perspective)];
+    grow_trees(problem.structure(), shares, start, limits, improve, control)
+}
 
+/// The same with any two ways of bounding, each with its share of the work.
+pub(super) fn grow_trees(
+    structure: &Structure,
+    shares: [(&dyn Bounding, f64); 2],
+    start: Start,
+    limits: ProofLimits,
+    improve: Improve<'_>,
+    control: &Control,
+) -> Proof<SupportFit> {
     let root = Node::of_variables(&structure.kept, &structure.free, start.bound);
     let trees = shares
         .into_iter()

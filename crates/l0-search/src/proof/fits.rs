@@ -19,11 +19,11 @@ use super::plan::Plan;
 use super::problem::{Point, Problem, Quadratic, Tangent, submatrix, subvector};
 use super::structure::{LARGEST_FACTORED, Structure};
 use super::visit::Visit;
-use super::work;
+use super::{several, work};
 use crate::SwapSearch;
 
 /// A value from the stored Hessian is taken to be within this times `1 + ‖x‖²` of the value on the data.
-const HESSIAN_ROUNDING: f64 = 1e-14;
+pub(super) const HESSIAN_ROUNDING: f64 = 1e-14;
 /// For under one column in this many, copying them out is quicker than a product with the whole design.
 const FEW_COLUMNS_RATIO: usize = 6;
 
@@ -32,7 +32,8 @@ impl SwapSearch<'_> {
     /// `improve` is called at most once, for a better fit, if the proof is not quick.
     ///
     /// The loss must be convex, differentiable and never negative, and there must be no groups. A loss that is not
-    /// quadratic gets a useful bound only if each column has a ridge or a finite range.
+    /// quadratic gets a useful bound only if each column has a ridge or a finite range. Several outputs must be
+    /// least-squares targets.
     pub fn prove(
         &self,
         start: SupportFit,
@@ -43,6 +44,9 @@ impl SwapSearch<'_> {
     ) -> Proof<SupportFit> {
         let model = self.model();
         let structure = structure_of(model, self.kept(), k, penalty);
+        if model.outputs() > 1 {
+            return several::prove(self, &structure, start, limits, improve, control);
+        }
         let plan = Plan::new(&structure, start.value);
 
         // The whole Hessian is needed for pairs of free columns. The perspective bound alone gains by it on tall data.

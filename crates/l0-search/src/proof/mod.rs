@@ -17,6 +17,7 @@
 //! | `structure`, `problem` | What a proof may ask of its problem, which `fits` and `portfolios` answer |
 //! | `subset` | Bounds for a quadratic f, from the fit on all of a node's variables |
 //! | `perspective` | Bounds for any f, from the dual of a convex relaxation |
+//! | `several` | The same two kinds of bound for several least-squares targets that share the support |
 //! | `plan`, `driver` | Which of the two to use. Each has a tree of its own, and the trees share the incumbent. |
 //! | `tree`, `visit`, `node` | The order of the nodes, and their sharing among threads |
 //! | `work` | Estimates of time, which stand in for the clock so that runs repeat |
@@ -40,6 +41,7 @@ mod perspective;
 mod plan;
 mod portfolios;
 mod problem;
+mod several;
 mod structure;
 mod subset;
 #[cfg(test)]

@@ -13,13 +13,18 @@ pub(super) const COLUMNS: usize = 14;
 
 /// A model with an intercept and a small ridge, on correlated columns.
 pub(super) fn model(family: &dyn Family, bounds: Bounds, seed: u64) -> LinearModel<'static> {
-    model_with(family, bounds, 0.1, seed, |_| {})
+    model_with(family, bounds, 0.1, 1, seed, |_| {})
+}
+
+/// Least squares with this many targets.
+pub(super) fn several_targets(targets: usize, seed: u64) -> LinearModel<'static> {
+    model_with(Loss::Squared.family(), Bounds::default(), 0.1, targets, seed, |_| {})
 }
 
 /// Least squares with no ridge, in which column 1 is a copy of column 0.
 pub(super) fn quadratic_with_duplicate(seed: u64) -> BoxQuadratic {
     let duplicate = |x: &mut Mat<f64>| (0..ROWS).for_each(|row| x[(row, 1)] = x[(row, 0)]);
-    whole(&model_with(Loss::Squared.family(), Bounds::default(), 0.0, seed, duplicate))
+    whole(&model_with(Loss::Squared.family(), Bounds::default(), 0.0, 1, seed, duplicate))
 }
 
 /// Least squares as a quadratic.
@@ -48,7 +53,8 @@ pub(super) fn assert_close(found: f64, expected: f64) {
     assert!((found - expected).abs() <= 1e-8 * (1.0 + expected.abs()), "{found} is not {expected}");
 }
 
-fn whole(model: &LinearModel<'_>) -> BoxQuadratic {
+/// A model of least squares as a quadratic.
+pub(super) fn whole(model: &LinearModel<'_>) -> BoxQuadratic {
     model.quadratic(&non_members(&[]), &model.empty_fit(), &Control::new()).unwrap()
 }
 
@@ -56,6 +62,7 @@ fn model_with(
     family: &dyn Family,
     bounds: Bounds,
     ridge: f64,
+    targets: usize,
     seed: u64,
     edit: impl Fn(&mut Mat<f64>),
 ) -> LinearModel<'static> {
@@ -75,10 +82,19 @@ fn model_with(
             Targets::Real => score,
             Targets::NonNegative => score.exp().floor(),
             Targets::TwoClasses => score.signum(),
+            Targets::Classes => (score + 1.5).floor().clamp(0.0, 2.0),
+            Targets::Times => (3.0 * score).round(),
         };
     }
 
-    let data = Data { y: &y, weights: None, offsets: None, has_intercept: true, parameter: 1.0 };
+    // Further targets depend on other columns.
+    for target in 1..targets {
+        y.extend((0..ROWS).map(|row| x[(row, target)] - x[(row, 7)] + random.normal()));
+    }
+    let events: Vec<bool> = (0..ROWS).map(|row| row % 4 > 0).collect();
+    let outputs = if profile.targets == Targets::Classes { 3 } else { targets };
+
+    let data = Data { rows: ROWS, outputs, events: &events, ..Data::new(&y) };
     let ScaledLoss { smooth, offsets, .. } = family.scale(data).unwrap();
     let factor = |norm: f64| norm.hypot(ridge.sqrt()).recip();
     let design = Design::new(x.as_ref().into(), true, factor).unwrap();

@@ -7,6 +7,7 @@
 //! f is a [`LinearModel`](l0_convex::LinearModel), or the nonsmooth objective that it stands in for. By default each column
 //! is a group of its own. The *support* lists the columns in use. They are its *members*, and a *slot* is a position in it.
 //! To *refit* is to minimize f on one support. A *move* adds a member, drops one, or swaps one for another, and then refits.
+//! If the model has several outputs, they share the support, and a member has a coefficient for each.
 //!
 //! The search has four layers, each of which calls the next.
 //!

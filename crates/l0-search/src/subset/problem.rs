@@ -91,7 +91,7 @@ impl<'a> Problem<'a> {
     pub(super) fn refit_work(&self, support: &[usize]) -> f64 {
         match self.nonsmooth {
             Some(nonsmooth) => work::nonsmooth_refit(nonsmooth.refit_size(support), support.len()),
-            None => work::smooth_refit(self.model.design(), support),
+            None => work::smooth_refit(self.model, support),
         }
     }
 

@@ -70,7 +70,7 @@ impl<'a> SwapSearch<'a> {
         let free_slots = k.saturating_sub(self.problem.kept_groups);
         let count = free_slots.div_ceil(2).min(MOST_RANDOM_GROUPS);
         let groups = random.distinct(count, self.choices());
-        self.fit_groups(&groups, self.problem.model.empty_fit().intercept, control)
+        self.fit_groups(&groups, &self.problem.model.empty_fit(), control)
     }
 
     /// Drops, adds and swaps columns from `start`, one at a time, while that helps.
@@ -96,7 +96,7 @@ impl<'a> SwapSearch<'a> {
 
     /// The work of a search that finds nothing better than a start of `k` members, and makes no restart.
     pub fn least_work(&self, k: usize) -> f64 {
-        work::one_working_set(self.problem.model.design(), k.min(self.choices()))
+        work::one_working_set(self.problem.model, k.min(self.choices()))
     }
 
     /// Like [`search`](Self::search), but `effort` begins no batch of restarts that would go past `most_work`.
@@ -165,13 +165,12 @@ impl<'a> SwapSearch<'a> {
         let count = groups.len() / 3 + random.below(groups.len() / 2 + 1);
         let slots = random.distinct(count, groups.len());
         let part: Vec<usize> = slots.into_iter().map(|slot| groups[slot]).collect();
-        self.fit_groups(&part, fit.intercept, control)
+        self.fit_groups(&part, fit, control)
     }
 
-    /// The fit on these groups, from coefficients of zero.
-    fn fit_groups(&self, groups: &[usize], intercept: f64, control: &Control) -> SupportFit {
-        let entries = self.problem.groups.columns(groups).into_iter().map(|column| (column, 0.0));
-        self.refit(SupportFit::start(entries, intercept), control)
+    /// The fit on these groups, from coefficients of zero and the intercepts of `near`.
+    fn fit_groups(&self, groups: &[usize], near: &SupportFit, control: &Control) -> SupportFit {
+        self.refit(near.moved_to(&[]).moved_to(&self.problem.groups.columns(groups)), control)
     }
 
     /// Whether no restart can improve on a local optimum.

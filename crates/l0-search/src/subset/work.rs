@@ -5,6 +5,7 @@
 //!
 //! Throughout, `size` is the number of members, and `width` the number of columns in the working set.
 
+use l0_convex::LinearModel;
 use l0_convex::loss::RefitSize;
 use l0_core::design::Design;
 
@@ -15,10 +16,17 @@ pub(super) fn quadratic_refit(size: usize) -> f64 {
 }
 
 /// Refitting a smooth loss on the data, by Newton's method.
-pub(super) fn smooth_refit(design: &Design<'_>, support: &[usize]) -> f64 {
-    let (rows, size) = (design.rows() as f64, support.len() as f64);
-    let stored = design.stored_in(support) as f64;
-    30_000.0 + 20.0 * rows + 2.0 * stored * (size + 20.0) + size * size * (size + 200.0)
+pub(super) fn smooth_refit(model: &LinearModel<'_>, support: &[usize]) -> f64 {
+    let (design, outputs) = (model.design(), model.outputs() as f64);
+    let (rows, stored) = (design.rows() as f64, design.stored_in(support) as f64);
+
+    // Least-squares targets share one small Hessian, while coupled outputs have one in all their coefficients.
+    let coupled = if model.is_quadratic() { 1.0 } else { outputs };
+    let size = coupled * support.len() as f64;
+    30_000.0
+        + 20.0 * rows * outputs
+        + 2.0 * stored * (coupled * size + 20.0 * outputs)
+        + size * size * (size + 200.0)
 }
 
 /// Refitting a nonsmooth loss, by an interior-point method.
@@ -46,8 +54,9 @@ pub(super) fn quadratic_pricing(size: usize, width: usize) -> f64 {
 }
 
 /// Pricing every add and swap in one pass over the data.
-pub(super) fn data_pricing(design: &Design<'_>, size: usize) -> f64 {
-    let size = size as f64;
+pub(super) fn data_pricing(model: &LinearModel<'_>, size: usize) -> f64 {
+    // Each further output's residuals cost what a member does.
+    let (design, size) = (model.design(), (size + model.outputs() - 1) as f64);
     let stored = design.matrix().stored_entries() as f64;
     let is_sparse = stored < (design.rows() * design.columns()) as f64;
     let per_entry = if is_sparse { 30.0 + size } else { 4.0 + 0.5 * size };
@@ -58,11 +67,14 @@ pub(super) fn data_pricing(design: &Design<'_>, size: usize) -> f64 {
 }
 
 /// Screening for a working set of the usual width, forming its quadratic, and refitting once.
-pub(super) fn one_working_set(design: &Design<'_>, size: usize) -> f64 {
+pub(super) fn one_working_set(model: &LinearModel<'_>, size: usize) -> f64 {
+    let design = model.design();
     let width = design.columns().min(3 * size + 192);
     let entries_per_column = (design.matrix().stored_entries() / design.columns() + 1) as f64;
-    data_pricing(design, size)
-        + entries_per_column * (width * (width / 4 + 20) + 2 * size * (size + 20)) as f64
+    let coefficients = if model.is_quadratic() { size } else { size * model.outputs() };
+    data_pricing(model, size)
+        + entries_per_column
+            * (width * (width / 4 + 20) + 2 * coefficients * (coefficients + 20)) as f64
 }
 
 /// Adding a column to a tableau.

@@ -94,7 +94,7 @@ impl<'a> Adviser<'a> {
             task,
             normalized: Design::weighted(
                 (&task.x).into(),
-                task.intercept,
+                task.is_centred(),
                 task.weights,
                 f64::recip,
             )?,
@@ -133,9 +133,16 @@ impl<'a> Adviser<'a> {
     /// normalized column, as in a score test.
     fn promise(&self, fit: &Fit) -> Vec<f64> {
         let residuals = self.scaled.model.derivatives(&self.scaled.to_model(fit)).residuals;
-        let mut derivatives = vec![0.0; self.normalized.columns()];
-        self.normalized.apply_transposed(&residuals, &mut derivatives);
-        derivatives.into_iter().map(f64::abs).collect()
+        let (mut derivatives, mut sizes) =
+            (vec![0.0; self.normalized.columns()], vec![0.0; self.normalized.columns()]);
+        for residuals in residuals.chunks(self.task.rows()) {
+            self.normalized.apply_transposed(residuals, &mut derivatives);
+            sizes
+                .iter_mut()
+                .zip(&derivatives)
+                .for_each(|(size, derivative)| *size = derivative.hypot(*size));
+        }
+        sizes
     }
 }
 

@@ -47,7 +47,7 @@ fn could_matter(task: &BestSubset<'_>, text: &TextColumn) -> bool {
     // With an intercept and free signs, the other indicators together do all that the missing one could. It then saves
     // nothing if they are kept, or count as one: in a group, or as the only indicator of two levels.
     let is_spanned =
-        task.intercept && task.bounds.get(start).0 < 0.0 && task.bounds.get(start).1 > 0.0;
+        task.is_centred() && task.bounds.get(start).0 < 0.0 && task.bounds.get(start).1 > 0.0;
     let are_kept = (start..end).all(|column| task.kept.contains(&column));
     let count_as_one = (start..end).all(|column| task.group(column) == task.group(start));
     !(is_spanned && (are_kept || count_as_one))

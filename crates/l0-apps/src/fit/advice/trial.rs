@@ -97,7 +97,7 @@ impl Adviser<'_> {
     }
 
     fn matrix(&self, columns: &[Column]) -> Matrix<'static> {
-        let height = self.task.y.len();
+        let height = self.task.rows();
         let stored: usize = columns.iter().map(|column| column.entries.len()).sum();
         if stored as f64 >= DENSE_FROM * (height * columns.len()) as f64 {
             let mut dense = Mat::zeros(height, columns.len());

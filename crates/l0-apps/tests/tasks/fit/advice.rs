@@ -82,7 +82,11 @@ fn a_reference_level_that_would_be_chosen_is_named_under_every_loss() {
             } else {
                 crate::fit::targets_for(loss, &y)
             };
-            let task = BestSubset::new(&x, &y).text_columns(&texts).loss(loss).at_most(1);
+            let task = crate::fit::with_loss(BestSubset::new(&x, &y), loss, y.len())
+                .text_columns(&texts)
+                .at_most(1);
+            // The level puts the times in perfect order, which has a warning of its own.
+            let task = if loss == Loss::Cox { task.ridge(0.01) } else { task };
             task.solve().unwrap().warnings().to_vec()
         };
         assert_eq!(warnings(4, 0), bern_at(1), "{loss:?}");

@@ -250,10 +250,12 @@ fn wide_fits_are_no_worse_than_the_truth() {
 fn an_offset_is_a_column_whose_coefficient_is_fixed() {
     let (x, y) = correlated(40, 6, 1);
     let offsets: Vec<f64> = (0..40).map(|row| 0.7 * x[(row, 5)] + 2.0).collect();
-    for &loss in Loss::ALL {
+    // An offset would move all the classes' scores alike, and is refused.
+    for &loss in Loss::ALL.iter().filter(|&&loss| loss != Loss::Multinomial) {
         let y = targets_for(loss, &y);
         // With every column free and no ridge, the offset only moves its column's coefficient and the intercept.
-        let mut task = BestSubset::new(&x, &y).loss(loss).ridge(0.0).at_most(6);
+        let mut task =
+            crate::fit::with_loss(BestSubset::new(&x, &y), loss, 40).ridge(0.0).at_most(6);
         if loss == Loss::Huber {
             task = task.huber_delta(DELTA);
         }
@@ -264,7 +266,11 @@ fn an_offset_is_a_column_whose_coefficient_is_fixed() {
         );
         if !loss.classifies() {
             assert_close(moved.coefficients()[5] + 0.7, plain.coefficients()[5], 1e-5);
-            assert_close(moved.intercept() + 2.0, plain.intercept(), 1e-5);
+            assert_close(
+                moved.intercept() + 2.0 * f64::from(loss != Loss::Cox),
+                plain.intercept(),
+                1e-5,
+            );
         }
     }
 }

@@ -2,7 +2,9 @@
 
 mod advice;
 mod brute_force;
+mod confidence;
 mod criteria;
+mod gaps;
 mod hard_inputs;
 mod invariance;
 mod kinked;
@@ -12,12 +14,13 @@ mod named;
 mod oracle;
 mod paths;
 mod proofs;
+mod responses;
 mod selection;
 mod structure;
 
-use l0_apps::Loss;
 use l0_apps::faer::Mat;
 use l0_apps::sprs::{CsMat, TriMat};
+use l0_apps::{BestSubset, Loss};
 use l0_core::Random;
 
 /// Columns that each correlate with the last, and a target that depends on every third of the first dozen.
@@ -49,9 +52,17 @@ fn classes(y: &[f64]) -> Vec<f64> {
 fn targets_for(loss: Loss, y: &[f64]) -> Vec<f64> {
     match loss {
         Loss::Poisson => y.iter().map(|value| (0.5 * value).exp()).collect(),
+        Loss::Cox => y.iter().map(|value| (0.1 * value).exp()).collect(),
+        Loss::Multinomial => y.iter().map(|value| (value / 1.5).round().clamp(-1.0, 1.0)).collect(),
         _ if loss.classifies() => classes(y),
         _ => y.to_vec(),
     }
+}
+
+/// The task under `loss`. Under Cox's, each of its `rows` has its event.
+fn with_loss(task: BestSubset<'_>, loss: Loss, rows: usize) -> BestSubset<'_> {
+    static EVENTS: [bool; 1000] = [true; 1000];
+    if loss == Loss::Cox { task.loss(loss).events(&EVENTS[..rows]) } else { task.loss(loss) }
 }
 
 fn to_sparse(x: &Mat<f64>) -> CsMat<f64> {

@@ -22,17 +22,16 @@ fn a_weight_counts_as_that_many_rows() {
     {
         let y = targets_for(loss, &y);
         let long: Vec<f64> = rows.iter().map(|&row| y[row]).collect();
-        let select = |task: BestSubset<'_>| {
-            let task = task
-                .loss(loss)
+        let select = |task: BestSubset<'_>, rows: usize| {
+            let task = crate::fit::with_loss(task, loss, rows)
                 .ridge([0.5, 3.0, 0.1][variant])
                 .standardize(variant == 1)
                 .intercept(variant < 2);
             task.select(0..=3, Criterion::Bic).unwrap()
         };
-        let expected = select(BestSubset::new(&repeated, &long));
+        let expected = select(BestSubset::new(&repeated, &long), rows.len());
         for task in [BestSubset::new(&x, &y), BestSubset::new(&sparse, &y)] {
-            let found = select(task.weights(&weights));
+            let found = select(task.weights(&weights), 45);
             for k in 0..=3 {
                 assert_close(found.path()[k].objective(), expected.path()[k].objective(), 1e-7);
                 assert_close(found.scores()[k], expected.scores()[k], 1e-4);
@@ -153,8 +152,7 @@ fn planted_groups_are_found_among_many_under_every_loss() {
     for &loss in Loss::ALL {
         let y = targets_for(loss, &y);
         assert_eq!(
-            BestSubset::new(&x, &y)
-                .loss(loss)
+            crate::fit::with_loss(BestSubset::new(&x, &y), loss, 150)
                 .groups(&labels)
                 .at_most(2)
                 .solve()

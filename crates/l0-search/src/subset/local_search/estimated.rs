@@ -237,12 +237,9 @@ impl<O: SmoothObjective> Neighbourhood for EstimatedMoves<'_, O> {
     }
 
     fn drop_and_bar(&mut self, slots: &[usize]) {
-        let mut start = self.fit.clone();
-        for &slot in slots {
-            self.barred.push(start.support.remove(slot));
-            start.coefficients.remove(slot);
-        }
-        self.fit = self.refit(start, f64::INFINITY);
+        let mut staying = self.fit.support.clone();
+        self.barred.extend(slots.iter().map(|&slot| staying.remove(slot)));
+        self.fit = self.refit(self.fit.moved_to(&staying), f64::INFINITY);
     }
 
     fn lift_bars(&mut self) {

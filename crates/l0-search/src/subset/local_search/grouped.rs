@@ -95,9 +95,7 @@ impl<'a> GroupMoves<'a> {
 
     /// A start on all the columns of `groups`, with the coefficients that they have in `from`.
     fn warm_start(&self, from: &SupportFit, groups: &[usize]) -> SupportFit {
-        let columns = self.problem.groups.columns(groups);
-        let reordered = from.clone().led_by(&columns);
-        SupportFit::start(reordered.entries().take(columns.len()), from.intercept)
+        from.moved_to(&self.problem.groups.columns(groups))
     }
 
     fn refit(&mut self, groups: &[usize], cutoff: f64) -> SupportFit {
@@ -126,8 +124,8 @@ impl<'a> GroupMoves<'a> {
         let mut others = problem.groups.columns(self.working_set);
         others.retain(|column| !support.contains(column));
         let columns = [support.as_slice(), &others].concat();
-        self.work += work::smooth_refit(model.design(), support)
-            + work::form_quadratic(model.design(), &columns);
+        self.work +=
+            work::smooth_refit(model, support) + work::form_quadratic(model.design(), &columns);
 
         self.expansion = Some(Rc::new(GroupExpansion {
             quadratic: model.quadratic(&columns, &self.smooth_fit, self.control)?,

@@ -133,9 +133,7 @@ impl Job for Stretch<'_> {
 impl Stretch<'_> {
     /// The minimizer of the quadratic on the present support, in the model's columns and with the last fit's intercept.
     fn proposal(&self, moves: &impl Neighbourhood) -> SupportFit {
-        let mut fit = self.working_set.to_model(self.problem, moves.fit());
-        fit.intercept = self.lane.fit.intercept;
-        fit
+        self.working_set.to_model(self.problem, moves.fit()).with_intercepts_of(&self.lane.fit)
     }
 
     /// Whether a column outside the working set may now beat a step that gains `gain`, after `gained` since the screening.

@@ -11,7 +11,7 @@ const BLOCK_ENTRIES: usize = 1 << 17;
 
 /// What one problem's lanes say of its columns.
 pub(super) struct Screening {
-    /// For each column, the largest size of its gradient in any lane, over the norm of that lane's residuals. It is 0 where a
+    /// For each column, the largest norm of its gradient in any lane, over the norm of that lane's residuals. It is 0 where a
     /// bound keeps the column out.
     pub(super) priorities: Vec<f64>,
     /// The norm of each lane's residuals.
@@ -31,16 +31,20 @@ pub(super) fn screen(
         .map(|&(problem, fit)| problems[problem].0.derivatives(fit).residuals)
         .collect();
 
-    // The residuals side by side, each of norm 1.
+    // The residuals side by side, with a norm of 1 for each lane.
     let design = problems[0].0.design();
     let residual_norms: Vec<f64> = residuals.iter().map(|residuals| norms::l2(residuals)).collect();
     let unit = |lane: usize| {
         if residual_norms[lane].is_normal() { residual_norms[lane].recip() } else { 0.0 }
     };
+    let (rows, outputs) = (design.rows(), problems[0].0.outputs());
+    let vectors: Vec<(&[f64], f64)> = (0..lanes.len())
+        .flat_map(|lane| residuals[lane].chunks(rows).map(move |own| (own, unit(lane))))
+        .collect();
     let panel =
-        Mat::from_fn(lanes.len(), design.rows(), |lane, row| residuals[lane][row] * unit(lane));
+        Mat::from_fn(vectors.len(), rows, |vector, row| vectors[vector].0[row] * vectors[vector].1);
     let sums: Vec<f64> =
-        (0..lanes.len()).map(|lane| shifted_sums(&residuals[lane], 0.0).0 * unit(lane)).collect();
+        vectors.iter().map(|(own, unit)| shifted_sums(own, 0.0).0 * unit).collect();
 
     // Each column's priority in each problem.
     let mut priorities = vec![0.0; design.columns() * problems.len()];
@@ -57,10 +61,9 @@ pub(super) fn screen(
         for ((place, column), priorities) in
             columns.enumerate().zip(priorities.chunks_mut(problems.len()))
         {
-            for ((&(problem, _), product), sum) in
-                lanes.iter().zip(products.col_as_slice(place)).zip(&sums)
-            {
-                let priority = priority(problems[problem].0, column, *product, *sum);
+            let by_lane = products.col_as_slice(place).chunks(outputs).zip(sums.chunks(outputs));
+            for (&(problem, _), (products, sums)) in lanes.iter().zip(by_lane) {
+                let priority = priority(problems[problem].0, column, products, sums);
                 priorities[problem] = priority.max(priorities[problem]);
             }
         }
@@ -79,12 +82,17 @@ pub(super) fn screen(
     Some((0..problems.len()).map(screening).collect())
 }
 
-/// The size of the gradient in a centred and scaled column, or 0 if a bound blocks descent from zero. `product` is that of the
-/// residuals with the column as it is stored, and `sum` is the sum of the residuals.
+/// The norm of the gradient in a centred and scaled column, or 0 if a bound blocks descent from zero. `products` are those of
+/// each output's residuals with the column as it is stored, and `sums` are the sums of those residuals.
 #[inline]
-fn priority(model: &LinearModel<'_>, column: usize, product: f64, sum: f64) -> f64 {
-    let design = model.design();
-    let descent = (product - design.centres()[column] * sum) * design.factors()[column];
+fn priority(model: &LinearModel<'_>, column: usize, products: &[f64], sums: &[f64]) -> f64 {
+    let (centre, factor) = (model.design().centres()[column], model.design().factors()[column]);
+    let descent = |output: usize| (products[output] - centre * sums[output]) * factor;
+    if products.len() > 1 {
+        return (0..products.len()).map(|output| descent(output).powi(2)).sum::<f64>().sqrt();
+    }
+
+    let descent = descent(0);
     let (lower, upper) = model.bounds().get(column);
     if (descent > 0.0 && upper > 0.0) || (descent < 0.0 && lower < 0.0) {
         descent.abs()

@@ -27,12 +27,12 @@ struct Bundle<'a> {
     best_priorities: Vec<f64>,
 }
 
-/// The paths of several searches, which have the same matrix, smooth losses and no groups. Under least squares each search has
+/// The paths of several searches, which have the same matrix and no groups. Under least squares each search has
 /// one path for each of `extra_ridges`, which is added to the ridge of every column; under other losses that must be `[0]`.
 ///
 /// The result is indexed by search, ridge and size, and a path that was stopped is shorter than `ks`. The fits are local optima
-/// within their working sets, and under least squares are not refitted on the data. `on_size` is told the size that all paths
-/// have reached.
+/// within their working sets, and under least squares are not refitted on the data. Under a nonsmooth loss they are its
+/// stand-in's. `on_size` is told the size that all paths have reached.
 pub fn trace_paths(
     searches: &[SwapSearch<'_>],
     extra_ridges: &[f64],
@@ -52,8 +52,7 @@ pub fn trace_paths(
 }
 
 impl SwapSearch<'_> {
-    /// A fit from [`refit`](Self::refit) for each of `ks`, or for the first few if `control` stops. The loss must be smooth, and
-    /// there must be no groups.
+    /// A fit from [`refit`](Self::refit) for each of `ks`, or for the first few if `control` stops. There must be no groups.
     ///
     /// Under least squares each size then gets `work` for perturbations, among the columns that looked best anywhere on the path.
     pub fn trace(
@@ -69,7 +68,10 @@ impl SwapSearch<'_> {
 
         let [Bundle { mut lanes, best_priorities, .. }] = bundles;
         let fits = lanes.swap_remove(0).fits;
-        if !problem.model.is_quadratic() {
+        if !problem.is_smooth() {
+            let refit = |fit| problem.refit(fit, f64::INFINITY, &control.with_grace());
+            return fits.into_par_iter().with_max_len(1).map(refit).collect();
+        } else if !problem.model.is_quadratic() {
             return fits;
         }
 
@@ -117,7 +119,7 @@ impl<'a> Bundle<'a> {
         ks: &RangeInclusive<usize>,
         control: &Control,
     ) -> Self {
-        let start = problem.refit(SupportFit::default(), f64::INFINITY, control);
+        let start = problem.refit_smooth(SupportFit::default(), f64::INFINITY, control);
         let lanes =
             extra_ridges.iter().map(|&ridge| Lane::new(start.clone(), ridge, ks.clone())).collect();
         Self { problem, lanes, best_priorities: Vec::new() }

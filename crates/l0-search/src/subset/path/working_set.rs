@@ -49,10 +49,8 @@ impl WorkingSet {
         job: J,
         control: &Control,
     ) -> J::Output {
-        let start = SupportFit::start(
-            fit.entries().map(|(column, value)| (self.positions[&column], value)),
-            0.0,
-        );
+        let mut start = fit.clone();
+        start.support.iter_mut().for_each(|member| *member = self.positions[member]);
         let kept = start.support[..problem.kept.len()].to_vec();
 
         if quadratic.bounds.is_unbounded() {

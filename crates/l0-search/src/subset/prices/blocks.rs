@@ -6,20 +6,20 @@
 
 use std::ops::Range;
 
-use l0_convex::{Cholesky, SupportFit};
+use l0_convex::{Cholesky, Metric, SupportFit};
 use l0_core::Bounds;
 use l0_core::design::{CrossBlock, multiply};
 use l0_core::faer::Mat;
-use l0_core::kernels::vectorized;
+use l0_core::kernels::{dot, vectorized};
 
 use super::formulas::{Parabola, floored};
 
 /// The gradient g and the Hessian G of an objective at a fit, on demand.
 pub(super) trait Expansion: Sync {
-    /// Fills the block's `hessian` for these columns, and pushes their `gradients` and their `Gⱼⱼ` as `curvatures`.
+    /// Fills the block's `hessian` and `gradients` for these columns, and pushes their `Gⱼⱼ` as `curvatures`.
     fn fill(&self, columns: Range<usize>, block: &mut Block);
 
-    /// `G_SS`, and the members' gradients, which are zero except at a bound.
+    /// `G_SS`, and the members' gradients, which are zero except at a bound. Only one output can have bounds.
     fn on_support(&self) -> (Mat<f64>, Vec<f64>);
 }
 
@@ -27,7 +27,8 @@ pub(super) trait Expansion: Sync {
 pub(crate) struct Block {
     /// `G_·S`.
     pub(super) hessian: Mat<f64>,
-    pub(super) gradients: Vec<f64>,
+    /// With a column for each output.
+    pub(super) gradients: Mat<f64>,
     /// `Gⱼⱼ` when filled, and dⱼ once loaded.
     pub(super) curvatures: Vec<f64>,
     /// For an [`Expansion`] that reads the data.
@@ -44,7 +45,7 @@ impl Default for Block {
     fn default() -> Self {
         Self {
             hessian: Mat::new(),
-            gradients: Vec::new(),
+            gradients: Mat::new(),
             curvatures: Vec::new(),
             products: CrossBlock::default(),
             entries: Mat::new(),
@@ -59,29 +60,29 @@ impl Default for Block {
 #[derive(Clone, Copy, Default)]
 struct Departure {
     price: f64,
-    dropped: Parabola,
+    /// `1/Hᵢᵢ`.
+    curvature: f64,
 }
 
 impl Departure {
-    /// From the member's βᵢ, gᵢ and `Hᵢᵢ`.
-    fn new(coefficient: f64, gradient: f64, inverse_diagonal: f64) -> Self {
+    /// From the member's βᵢ for each output, and its gᵢ and `Hᵢᵢ`.
+    fn new(coefficients: &[f64], gradient: f64, inverse_diagonal: f64) -> Self {
         // A member that depends on the others has a zero row in H, and leaves for free.
         let curvature = inverse_diagonal.recip();
         let curvature = if curvature.is_finite() { curvature } else { 0.0 };
 
         // A member at a bound has a gradient, against which it must move back to zero.
-        let first_order = (-gradient * coefficient).max(0.0);
-        Self {
-            price: 0.5 * coefficient * coefficient * curvature + first_order,
-            dropped: Parabola::of_dropped(coefficient, curvature),
-        }
+        let first_order = (-gradient * coefficients[0]).max(0.0);
+        Self { price: 0.5 * dot(coefficients, coefficients) * curvature + first_order, curvature }
     }
 }
 
 /// The part of the prices that all blocks share. Threads may use it at once, each with a [`Block`] of its own.
 pub(crate) struct BlockPrices<'a> {
     expansion: &'a dyn Expansion,
-    fit: &'a SupportFit,
+    /// Whitened by `metric`, as the expansion's gradients are.
+    fit: SupportFit,
+    metric: Option<&'a Metric>,
     bounds: &'a Bounds,
     is_bounded: bool,
     /// H.
@@ -93,18 +94,30 @@ pub(crate) struct BlockPrices<'a> {
 impl<'a> BlockPrices<'a> {
     pub(super) fn new(
         expansion: &'a dyn Expansion,
-        fit: &'a SupportFit,
+        fit: &SupportFit,
+        metric: Option<&'a Metric>,
         bounds: &'a Bounds,
     ) -> Self {
+        let mut fit = fit.clone();
+        metric.inspect(|metric| metric.whiten(&mut fit));
+
         let (hessian, gradients) = expansion.on_support();
         let mut factor = Cholesky::default();
         factor.factor(gradients.len(), |row, column| hessian[(row, column)]);
         let inverse = factor.inverse();
 
         let departure =
-            |slot| Departure::new(fit.coefficients[slot], gradients[slot], inverse[(slot, slot)]);
+            |slot| Departure::new(fit.of_slot(slot), gradients[slot], inverse[(slot, slot)]);
         let departures = (0..gradients.len()).map(departure).collect();
-        Self { expansion, fit, bounds, is_bounded: !bounds.is_unbounded(), inverse, departures }
+        Self {
+            expansion,
+            fit,
+            metric,
+            bounds,
+            is_bounded: !bounds.is_unbounded(),
+            inverse,
+            departures,
+        }
     }
 
     /// The number of members.
@@ -122,7 +135,7 @@ impl<'a> BlockPrices<'a> {
         block.hessian.resize_with(columns.len(), self.slots(), |_, _| 0.0);
         block.entries.resize_with(columns.len(), self.slots(), |_, _| 0.0);
         block.prices.resize(columns.len(), 0.0);
-        block.gradients.clear();
+        block.gradients.resize_with(columns.len(), self.fit.outputs(), |_, _| 0.0);
         block.curvatures.clear();
         self.expansion.fill(columns.clone(), block);
         multiply(block.entries.as_mut(), block.hessian.as_ref(), self.inverse.as_ref());
@@ -162,27 +175,36 @@ impl<'a> BlockPrices<'a> {
         leaving: Option<usize>,
         block: &'b mut Block,
     ) -> &'b [f64] {
-        let Departure { price: drop_price, dropped } = self.departure(leaving);
+        let drop_price = self.departure(leaving).price;
         // With nothing dropped the entries do not matter, so any of the right length serve.
-        let entries = leaving.map_or(&block.gradients[..], |slot| block.entries.col_as_slice(slot));
-        let inputs = entries.iter().zip(block.gradients.iter().zip(&block.curvatures));
-        let parabolas = inputs.map(|(&entry, (&gradient, &curvature))| {
-            Parabola { gradient, curvature }.after_drop(dropped, entry)
-        });
+        let entries = leaving
+            .map_or(block.gradients.col_as_slice(0), |slot| block.entries.col_as_slice(slot));
+        let parabolas = |output: usize| {
+            let (dropped, gradients) =
+                (self.dropped(leaving, output), block.gradients.col_as_slice(output));
+            let inputs = entries.iter().zip(gradients.iter().zip(&block.curvatures));
+            inputs.map(move |(&entry, (&gradient, &curvature))| {
+                Parabola { gradient, curvature }.after_drop(dropped, entry)
+            })
+        };
 
-        let columns = block.prices.iter_mut().zip(parabolas);
-        let bounds = block.lowers.iter().zip(&block.uppers);
+        let (prices, bounds) = (&mut block.prices, block.lowers.iter().zip(&block.uppers));
         vectorized(
             #[inline(always)]
             || {
                 if self.is_bounded {
-                    for ((price, parabola), (&lower, &upper)) in columns.zip(bounds) {
+                    for ((price, parabola), (&lower, &upper)) in
+                        prices.iter_mut().zip(parabolas(0)).zip(bounds)
+                    {
                         let coefficient = parabola.minimizer().max(lower).min(upper);
                         *price = drop_price - parabola.gain_at(coefficient);
                     }
-                } else {
-                    columns
-                        .for_each(|(price, parabola)| *price = drop_price - parabola.best_gain());
+                    return;
+                }
+                prices.fill(drop_price);
+                for output in 0..self.fit.outputs() {
+                    let columns = prices.iter_mut().zip(parabolas(output));
+                    columns.for_each(|(price, parabola)| *price -= parabola.best_gain());
                 }
             },
         );
@@ -196,16 +218,32 @@ impl<'a> BlockPrices<'a> {
         entering: Option<usize>,
         block: &mut Block,
     ) -> SupportFit {
-        let mut next = SupportFit::start(self.fit.entries(), self.fit.intercept);
-        let dropped = self.departure(leaving).dropped;
+        if let Some(column) = entering {
+            self.load(column..column + 1, block);
+        }
+        let outputs = (0..self.fit.outputs())
+            .map(|output| self.predict_output(leaving, entering, output, block));
+        let mut next = SupportFit::from_outputs(outputs.collect());
+        self.metric.inspect(|metric| metric.unwhiten(&mut next));
+        next
+    }
+
+    /// `block` holds the entering column alone.
+    fn predict_output(
+        &self,
+        leaving: Option<usize>,
+        entering: Option<usize>,
+        output: usize,
+        block: &Block,
+    ) -> SupportFit {
+        let (mut next, dropped) = (self.fit.output(output), self.dropped(leaving, output));
         // The Lagrange multiplier of holding the leaving coefficient at zero, which is its gradient after the move.
         let mut multiplier = dropped.gradient;
 
         if let Some(column) = entering {
-            self.load(column..column + 1, block);
             let entry = leaving.map_or(0.0, |slot| block.entries[(0, slot)]);
             let parabola =
-                Parabola { gradient: block.gradients[0], curvature: block.curvatures[0] };
+                Parabola { gradient: block.gradients[(0, output)], curvature: block.curvatures[0] };
             let coefficient =
                 self.bounds.clamp(column, parabola.after_drop(dropped, entry).minimizer());
 
@@ -231,5 +269,13 @@ impl<'a> BlockPrices<'a> {
 
     fn departure(&self, leaving: Option<usize>) -> Departure {
         leaving.map_or_else(Departure::default, |slot| self.departures[slot])
+    }
+
+    /// One output's parabola along the member that has just left.
+    fn dropped(&self, leaving: Option<usize>, output: usize) -> Parabola {
+        let of_slot = |slot| {
+            Parabola::of_dropped(self.fit.of_slot(slot)[output], self.departures[slot].curvature)
+        };
+        leaving.map_or_else(Parabola::default, of_slot)
     }
 }

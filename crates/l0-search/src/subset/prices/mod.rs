@@ -13,6 +13,9 @@
 //! - Dropping slot i costs `βᵢ²/2Hᵢᵢ`. Its column is left with the gradient `g′ = −βᵢ/Hᵢᵢ` and the curvature `d′ = 1/Hᵢᵢ`.
 //! - That drop adds `Aᵢⱼ g′` to gⱼ and `Aᵢⱼ² d′` to dⱼ. So swapping i for j, a drop and then an add, is priced in constant time.
 //!
+//! Several outputs share G, and so H, A and d. Each has its own β and g, and a price is the sum of theirs. Coupled outputs
+//! are first made to look separate by a [`Metric`](l0_convex::Metric).
+//!
 //! These are the updates of stepwise regression: Efroymson, "Multiple regression analysis", in *Mathematical Methods for
 //! Digital Computers*, Wiley, 1960. See also Goodnight, "A tutorial on the SWEEP operator", *The American Statistician* 33,
 //! 1979.

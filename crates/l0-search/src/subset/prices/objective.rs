@@ -6,10 +6,9 @@ use l0_convex::{BoxQuadratic, LinearModel, SupportFit};
 use l0_core::Control;
 use l0_core::design::{CrossBlock, CrossProducts};
 use l0_core::faer::Mat;
-use l0_core::kernels::axpy;
+use l0_core::kernels::{axpy, dot};
 
 use super::blocks::{Block, BlockPrices, Expansion};
-use super::formulas::Parabola;
 use crate::subset::work;
 
 /// An objective that can be refitted on any support, and priced at any such fit.
@@ -32,9 +31,10 @@ pub(crate) trait SmoothObjective {
     fn pricing_work(&self, size: usize) -> f64;
 }
 
+/// It serves quadratics with bounds, which have one output.
 impl SmoothObjective for BoxQuadratic {
     fn width(&self) -> usize {
-        self.linear.len()
+        BoxQuadratic::width(self)
     }
 
     fn is_quadratic(&self) -> bool {
@@ -53,7 +53,7 @@ impl SmoothObjective for BoxQuadratic {
 
         let expansion =
             StoredExpansion { hessian: &self.hessian, support: &fit.support, gradients };
-        body(&BlockPrices::new(&expansion, fit, &self.bounds));
+        body(&BlockPrices::new(&expansion, fit, None, &self.bounds));
     }
 
     fn refit_work(&self, support: &[usize]) -> f64 {
@@ -77,7 +77,7 @@ impl Expansion for StoredExpansion<'_> {
             let products = &self.hessian.col_as_slice(member)[columns.clone()];
             block.hessian.col_as_slice_mut(slot).copy_from_slice(products);
         }
-        block.gradients.extend(&self.gradients[columns.clone()]);
+        block.gradients.col_as_slice_mut(0).copy_from_slice(&self.gradients[columns.clone()]);
         block.curvatures.extend(columns.map(|column| self.hessian[(column, column)]));
     }
 
@@ -108,11 +108,11 @@ impl SmoothObjective for LinearModel<'_> {
     }
 
     fn refit_work(&self, support: &[usize]) -> f64 {
-        work::smooth_refit(self.design(), support)
+        work::smooth_refit(self, support)
     }
 
     fn pricing_work(&self, size: usize) -> f64 {
-        work::data_pricing(self.design(), size)
+        work::data_pricing(self, size)
     }
 }
 
@@ -129,7 +129,7 @@ pub(crate) fn with_model_prices(
         CrossProducts::new(model.design(), &adjusting.support, weights, &derivatives.residuals);
 
     let expansion = DataExpansion { model, adjusting, products, is_weighted: weights.is_some() };
-    body(&BlockPrices::new(&expansion, adjusting, model.bounds()));
+    body(&BlockPrices::new(&expansion, adjusting, derivatives.metric.as_ref(), model.bounds()));
 }
 
 /// For the columns Z, the residuals r and the rows' curvatures W, the loss has the gradient `−Zᵀr` and the Hessian `ZᵀWZ`.
@@ -143,16 +143,15 @@ struct DataExpansion<'a> {
 }
 
 impl DataExpansion<'_> {
-    /// Reads the column at `position` in `products`. It gives `write` the loss's Hessian with each slot, and returns the
-    /// loss's gradient with `Gⱼⱼ`.
+    /// Reads the column at `position` in `products`. It gives `write` the loss's Hessian with each slot, and returns `Gⱼⱼ`.
     fn read(
         &self,
         column: usize,
         products: &CrossBlock,
         position: usize,
         mut write: impl FnMut(usize, f64),
-    ) -> Parabola {
-        let [weighted_sum, with_residuals, weighted_squares] = products.own(position);
+    ) -> f64 {
+        let [weighted_sum, _, weighted_squares] = products.own(position);
         let (member_sums, total_weight) = self.products.weighted_sums();
         let mean = if self.model.has_intercept() { weighted_sum / total_weight } else { 0.0 };
 
@@ -160,12 +159,11 @@ impl DataExpansion<'_> {
             write(slot, product - mean * sum);
         }
 
-        let curvature = if self.is_weighted {
+        if self.is_weighted {
             weighted_squares - mean * weighted_sum + self.model.ridges()[column]
         } else {
             1.0
-        };
-        Parabola { gradient: -with_residuals, curvature }
+        }
     }
 }
 
@@ -174,10 +172,15 @@ impl Expansion for DataExpansion<'_> {
         self.products.compute(columns.clone(), &mut block.products);
         for (position, column) in columns.enumerate() {
             let write = |slot, product| block.hessian[(position, slot)] = product;
-            let Parabola { gradient, curvature } =
-                self.read(column, &block.products, position, write);
-            block.gradients.push(gradient);
-            block.curvatures.push(curvature + self.model.damping(column, gradient));
+            let curvature = self.read(column, &block.products, position, write);
+
+            let descents = block.products.with_residuals(position);
+            for (output, descent) in descents.iter().enumerate() {
+                block.gradients[(position, output)] = -descent;
+            }
+            let size =
+                if let [descent] = descents { *descent } else { dot(descents, descents).sqrt() };
+            block.curvatures.push(curvature + self.model.damping(column, size));
         }
     }
 
@@ -187,13 +190,15 @@ impl Expansion for DataExpansion<'_> {
         let mut products = CrossBlock::default();
         self.products.compute_chosen(&mut products);
 
-        for (slot, (member, coefficient)) in self.adjusting.entries().enumerate() {
-            let write = |other, product| hessian[(other, slot)] = product;
-            let loss_gradient = self.read(member, &products, slot, write).gradient;
-
+        for (slot, &member) in self.adjusting.support.iter().enumerate() {
+            self.read(member, &products, slot, |other, product| hessian[(other, slot)] = product);
             let ridge = self.model.ridges()[member];
             hessian[(slot, slot)] += ridge;
-            gradients.push(loss_gradient + ridge * coefficient);
+
+            gradients.push(match self.adjusting.of_slot(slot) {
+                [coefficient] => ridge * coefficient - products.with_residuals(slot)[0],
+                _ => 0.0,
+            });
         }
         (hessian, gradients)
     }

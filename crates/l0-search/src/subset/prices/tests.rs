@@ -1,26 +1,31 @@
 //! Every price is compared with the difference between two refits from scratch.
 
-use l0_convex::{BoxQuadratic, Loss, SupportFit};
+use l0_convex::{LinearModel, Loss, SupportFit};
 use l0_core::{Bounds, Control, Random};
 
 use super::{Block, SmoothObjective, Tableau};
 use crate::subset::fixtures::{
     COLUMNS, assert_close, model, moved, non_members, quadratic, quadratic_with_duplicate, refit,
+    several_targets, whole,
 };
 
 const CAPACITY: usize = 9;
 
 #[track_caller]
 fn assert_same_point(found: &SupportFit, expected: &SupportFit) {
-    for (found, expected) in found.to_dense(COLUMNS).into_iter().zip(expected.to_dense(COLUMNS)) {
+    let [found, expected] =
+        [found, expected].map(|fit| fit.moved_to(&non_members(&[])).coefficients);
+    assert_eq!(found.len(), expected.len());
+    for (found, expected) in found.into_iter().zip(expected) {
         assert_close(found, expected);
     }
 }
 
 /// Makes random adds, drops, bars and copies. After each, `check` gets the tableau and the columns that may enter.
-fn after_random_updates(check: impl Fn(&BoxQuadratic, &mut Tableau<'_>, &[usize])) {
-    for seed in 0..4 {
-        let quadratic = quadratic(Bounds::default(), seed);
+fn after_random_updates(check: impl Fn(&LinearModel<'_>, &mut Tableau<'_>, &[usize])) {
+    for (seed, targets) in [(0, 1), (1, 1), (2, 1), (3, 1), (4, 2), (5, 3)] {
+        let model = several_targets(targets, seed);
+        let quadratic = whole(&model);
         let mut random = Random::new(seed, 1);
         let mut tableau = Tableau::new(&quadratic, CAPACITY);
         let mut spare = tableau.clone();
@@ -51,15 +56,15 @@ fn after_random_updates(check: impl Fn(&BoxQuadratic, &mut Tableau<'_>, &[usize]
             }
 
             let open = non_members(&[tableau.support(), &barred].concat());
-            check(&quadratic, &mut tableau, &open);
+            check(&model, &mut tableau, &open);
         }
     }
 }
 
 #[test]
 fn a_tableau_stays_the_minimizer_on_its_support() {
-    after_random_updates(|quadratic, tableau, _| {
-        let expected = refit(quadratic, tableau.support());
+    after_random_updates(|model, tableau, _| {
+        let expected = refit(model, tableau.support());
         assert_close(tableau.value(), expected.value);
         assert_same_point(&tableau.fit(), &expected);
     });
@@ -67,9 +72,9 @@ fn a_tableau_stays_the_minimizer_on_its_support() {
 
 #[test]
 fn a_tableau_finds_the_best_add_drop_and_swap() {
-    after_random_updates(|quadratic, tableau, open| {
+    after_random_updates(|model, tableau, open| {
         let support = tableau.support().to_vec();
-        let value = |slot, column| refit(quadratic, &moved(&support, slot, column)).value;
+        let value = |slot, column| refit(model, &moved(&support, slot, column)).value;
         let stay = value(None, None);
         let first_slot = support.len() / 3;
         let slots = first_slot..support.len();
@@ -90,14 +95,14 @@ fn a_tableau_finds_the_best_add_drop_and_swap() {
 
 #[test]
 fn a_tableau_prices_the_swap_of_whole_groups() {
-    after_random_updates(|quadratic, tableau, open| {
+    after_random_updates(|model, tableau, open| {
         let support = tableau.support();
         let (leaving, staying) = support.split_at(support.len() / 3);
         let mut after_drop = tableau.clone();
         after_drop.drop_columns(leaving);
 
         for group in [1, 2, 4].into_iter().flat_map(|size| open.chunks(size)) {
-            let expected = refit(quadratic, &[staying, group].concat()).value;
+            let expected = refit(model, &[staying, group].concat()).value;
             assert_close(after_drop.value() - after_drop.gain_of_adding(group), expected);
         }
     });
@@ -166,6 +171,7 @@ fn block_prices_of_least_squares_are_exact() {
     for seed in 0..7 {
         check(&quadratic(Bounds::default(), seed), &random_support(seed));
         check(&model(Loss::Squared.family(), Bounds::default(), seed), &random_support(seed));
+        check(&several_targets(3, seed), &random_support(seed));
     }
 }
 
@@ -198,5 +204,30 @@ fn block_prices_of_other_losses_are_exact_for_their_expansion() {
                 assert_close(price, refit(&expansion, support).value - fit.value);
             });
         }
+    }
+}
+
+#[test]
+fn block_prices_of_coupled_outputs_agree_with_the_tableau_of_their_expansion() {
+    for seed in 0..5 {
+        let (model, control) =
+            (model(Loss::Multinomial.family(), Bounds::default(), seed), Control::new());
+        let fit = refit(&model, &(0..seed as usize).collect::<Vec<_>>());
+        let expansion = model.quadratic(&non_members(&[]), &fit, &control).unwrap();
+
+        for_each_move(&model, &fit, |price, predicted, support| {
+            let mut tableau = Tableau::new(&expansion, CAPACITY);
+            tableau.add_all(support, &control);
+            assert_close(price, tableau.value() - fit.value);
+            assert_same_point(predicted, &tableau.fit());
+
+            // The estimate is of the right size, and keeps each member's coefficients summing to zero.
+            let change = refit(&model, support).value - fit.value;
+            assert!((price - change).abs() < 0.5 * change.abs() + 1.0, "{price} for {change}");
+            predicted
+                .coefficients
+                .chunks(3)
+                .for_each(|member| assert_close(member.iter().sum(), 0.0));
+        });
     }
 }

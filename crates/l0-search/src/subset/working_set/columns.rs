@@ -45,10 +45,10 @@ pub(crate) fn search_columns(run: &mut Run<'_>, start: SupportFit) -> SupportFit
     }
 
     // The run was stopped before it could shrink its start, so the largest coefficients stay.
-    let largest = norms::largest_entries(&fit.coefficients[kept..], run.k - kept);
-    let entries =
-        largest.into_iter().map(|slot| (fit.support[kept + slot], fit.coefficients[kept + slot]));
-    refit(run, SupportFit::start(entries, fit.intercept), f64::INFINITY)
+    let mut slots: Vec<usize> = (kept..fit.support.len()).collect();
+    norms::keep_highest(&mut slots, run.k - kept, |slot| norms::max(fit.of_slot(slot)));
+    let largest: Vec<usize> = slots.into_iter().map(|slot| fit.support[slot]).collect();
+    refit(run, fit.moved_to(&largest), f64::INFINITY)
 }
 
 /// `None` if the run is stopped, or has found nothing that is worth a look.
@@ -67,9 +67,8 @@ fn search_working_set(run: &mut Run<'_>, fit: &SupportFit) -> Option<Candidate> 
     let budget = perturbation_budget(run, working_set.setup_work);
 
     let found = search_quadratic(run, &working_set.quadratic, working_set.start.clone(), budget);
-    let mut proposal = working_set.to_model(found);
     // The quadratic has no intercept, so the refit starts from the old one.
-    proposal.intercept = fit.intercept;
+    let proposal = working_set.to_model(found).with_intercepts_of(fit);
 
     let is_promising = fingerprint(&proposal.support) != fingerprint(&fit.support) || !fit.exact;
     if is_promising {
@@ -81,8 +80,7 @@ fn search_working_set(run: &mut Run<'_>, fit: &SupportFit) -> Option<Candidate> 
     }
 
     // Searching the loss itself is slow. It is worth it if the expansion has just misled, or perturbations are affordable.
-    let perturbation_work =
-        REFITS_PER_PERTURBATION * work::smooth_refit(model.design(), &fit.support);
+    let perturbation_work = REFITS_PER_PERTURBATION * work::smooth_refit(model, &fit.support);
     let budget = if budget.work < perturbation_work { Budget::NONE } else { budget };
     if model.is_quadratic() || (!is_promising && budget.perturbations == 0) {
         return None;
@@ -108,7 +106,7 @@ impl WorkingSet {
         let (columns, screening_work) = match screened {
             Some(count) => (
                 screen::best_columns(model, fit, count, run.control)?,
-                work::data_pricing(model.design(), fit.support.len()),
+                work::data_pricing(model, fit.support.len()),
             ),
             None => (screen::everything(&fit.support, run.problem.column_count()), 0.0),
         };
@@ -212,6 +210,6 @@ fn local_search(
 
 /// A refit on the data. It turns work already done into an answer, so it gets a little time past the limit.
 fn refit(run: &mut Run<'_>, start: SupportFit, cutoff: f64) -> SupportFit {
-    run.work += work::smooth_refit(run.problem.model.design(), &start.support);
+    run.work += work::smooth_refit(run.problem.model, &start.support);
     run.problem.refit_smooth(start, cutoff, &run.control.with_grace())
 }

@@ -87,7 +87,7 @@ fn pick_working_set(run: &mut Run<'_>, fit: &SupportFit, smooth: &SupportFit) ->
     if problem.group_count() <= members.len() + 2 * count {
         return screen::everything(&members, problem.group_count());
     }
-    run.work += work::data_pricing(problem.model.design(), smooth.support.len());
+    run.work += work::data_pricing(problem.model, smooth.support.len());
     screen::best_groups(problem, &members, smooth, count, run.control)
 }
 
@@ -100,6 +100,5 @@ fn smooth_fit(run: &Run<'_>, fit: &SupportFit) -> SupportFit {
     if run.problem.is_smooth() {
         return fit.clone();
     }
-    let start = SupportFit::start(fit.entries(), fit.intercept);
-    run.problem.refit_smooth(start, f64::INFINITY, run.control)
+    run.problem.refit_smooth(fit.clone(), f64::INFINITY, run.control)
 }

@@ -114,7 +114,7 @@ fn column_gains(
         .clamp(NARROWEST_BLOCK, WIDEST_BLOCK)
         .next_multiple_of(LANES);
 
-    let nobody = SupportFit::default();
+    let nobody = fit.moved_to(&[]);
     let adjusting = if fit.support.len() <= MOST_ADJUSTING { fit } else { &nobody };
 
     let mut gains = vec![Gains::NONE; design.columns()];

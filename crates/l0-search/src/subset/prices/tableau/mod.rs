@@ -1,6 +1,7 @@
 //! Exact prices of every add, drop and swap of a quadratic with no bounds. The [parent module](super) has the symbols.
 //!
-//! For k members and w columns, an add or a drop takes `O(kw)` in [`pivot`], and so does finding the best swap in [`scan`].
+//! For k members and w columns, an add or a drop takes `O(kw)` in [`pivot`], and so does finding the best swap in [`scan`]
+//! for each output.
 
 mod pivot;
 mod scan;
@@ -18,13 +19,14 @@ pub(crate) struct Tableau<'a> {
     /// The most members.
     capacity: usize,
     support: Vec<usize>,
-    /// β, by slot.
+    outputs: usize,
+    /// β, by slot and then by output.
     coefficients: Vec<f64>,
     /// H, in rows of length `capacity`.
     inverse: Vec<f64>,
     /// A, in one row for each slot.
     rows: Vec<f64>,
-    /// g, by column.
+    /// g, by output and then by column.
     gradients: Vec<f64>,
     /// d, by column. Each is [floored](super::formulas::floored) or [`BARRED`].
     curvatures: Vec<f64>,
@@ -61,7 +63,7 @@ impl Clone for Tableau<'_> {
 impl<'a> Tableau<'a> {
     /// The tableau of the empty support, with space for `capacity` members.
     pub(crate) fn new(quadratic: &'a BoxQuadratic, capacity: usize) -> Self {
-        let width = quadratic.linear.len();
+        let (width, outputs) = (quadratic.width(), quadratic.outputs());
         let curvature = |column| {
             quadratic.hessian[(column, column)].max(0.0) * (1.0 + DEPENDENT) + LEAST_CURVATURE
         };
@@ -69,7 +71,8 @@ impl<'a> Tableau<'a> {
             quadratic,
             capacity,
             support: Vec::with_capacity(capacity),
-            coefficients: Vec::with_capacity(capacity),
+            outputs,
+            coefficients: Vec::with_capacity(capacity * outputs),
             inverse: vec![0.0; capacity * capacity],
             rows: Vec::with_capacity(capacity * width),
             gradients: quadratic.linear.iter().map(|linear| -linear).collect(),
@@ -97,7 +100,7 @@ impl<'a> Tableau<'a> {
 
     /// The number of columns.
     pub(crate) fn width(&self) -> usize {
-        self.gradients.len()
+        self.curvatures.len()
     }
 
     pub(crate) fn value(&self) -> f64 {
@@ -105,9 +108,16 @@ impl<'a> Tableau<'a> {
     }
 
     pub(crate) fn fit(&self) -> SupportFit {
-        let entries = self.support.iter().copied().zip(self.coefficients.iter().copied());
-        let mut fit = SupportFit::start(entries, 0.0);
+        let mut fit = SupportFit::default();
+        fit.support.clone_from(&self.support);
+        fit.coefficients.clone_from(&self.coefficients);
         fit.value = self.value;
+        if self.outputs > 1 {
+            fit.intercepts = vec![0.0; self.outputs];
+        }
+        if let Some(metric) = &self.quadratic.metric {
+            metric.unwhiten(&mut fit);
+        }
         fit
     }
 
@@ -130,12 +140,31 @@ impl<'a> Tableau<'a> {
         self.inverse[slot * (self.capacity + 1)]
     }
 
-    fn parabola(&self, column: usize) -> Parabola {
-        Parabola { gradient: self.gradients[column], curvature: self.curvatures[column] }
+    fn coefficients_of(&self, slot: usize) -> &[f64] {
+        &self.coefficients[slot * self.outputs..][..self.outputs]
     }
 
-    fn parabola_if_dropped(&self, slot: usize) -> Parabola {
-        Parabola::of_dropped(self.coefficients[slot], self.inverse_diagonal(slot).recip())
+    fn gradients_of(&self, output: usize) -> &[f64] {
+        &self.gradients[output * self.width()..][..self.width()]
+    }
+
+    fn parabola(&self, column: usize, output: usize) -> Parabola {
+        Parabola { gradient: self.gradients_of(output)[column], curvature: self.curvatures[column] }
+    }
+
+    fn parabola_if_dropped(&self, slot: usize, output: usize) -> Parabola {
+        Parabola::of_dropped(
+            self.coefficients_of(slot)[output],
+            self.inverse_diagonal(slot).recip(),
+        )
+    }
+
+    /// `Σ βᵢ²/Hᵢᵢ` over the outputs.
+    fn twice_the_drop_price(&self, slot: usize) -> f64 {
+        let of_output = |output: usize| {
+            -self.coefficients_of(slot)[output] * self.parabola_if_dropped(slot, output).gradient
+        };
+        (0..self.outputs).map(of_output).sum()
     }
 
     /// An entry of the Schur complement `G − G_·S A`, which is the Hessian once the members adjust. Its diagonal is d.

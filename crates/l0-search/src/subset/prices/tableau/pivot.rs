@@ -24,16 +24,20 @@ impl Tableau<'_> {
             return false;
         }
 
-        let coefficient = Parabola { gradient: self.gradients[column], curvature }.minimizer();
-        self.value += 0.5 * self.gradients[column] * coefficient;
-        self.append_row(coefficient, curvature.recip());
-        self.eliminate(column, coefficient, curvature.recip());
+        let width = self.width();
+        for gradients in self.gradients.chunks_exact_mut(width) {
+            let coefficient = Parabola { gradient: gradients[column], curvature }.minimizer();
+            self.value += 0.5 * gradients[column] * coefficient;
+            self.coefficients.push(coefficient);
+            axpy(coefficient, &self.scratch[..width], gradients);
+        }
+        self.append_row(curvature.recip());
+        self.eliminate(column, curvature.recip());
 
         self.support.push(column);
-        self.coefficients.push(coefficient);
         self.curvatures[column] = BARRED;
         self.pivots += 1;
-        self.work += work::tableau_add(self.support.len(), self.width());
+        self.work += work::tableau_add(self.support.len() + self.outputs - 1, width);
         true
     }
 
@@ -64,27 +68,21 @@ impl Tableau<'_> {
         }
     }
 
-    /// Makes the entering column's row of A from its Schur column in `scratch`, and updates g and d.
-    fn append_row(&mut self, coefficient: f64, inverse_curvature: f64) {
+    /// Makes the entering column's row of A from its Schur column in `scratch`, and updates d.
+    fn append_row(&mut self, inverse_curvature: f64) {
         let (width, old_length) = (self.width(), self.rows.len());
         let schur = &self.scratch[..width];
         self.rows.extend(schur.iter().map(|product| product * inverse_curvature));
 
-        let outputs = self.gradients.iter_mut().zip(&mut self.curvatures);
-        let columns = outputs.zip(schur.iter().zip(&self.rows[old_length..]));
+        let columns = self.curvatures.iter_mut().zip(schur.iter().zip(&self.rows[old_length..]));
         vectorized(
             #[inline(always)]
-            || {
-                for ((gradient, curvature), (product, entry)) in columns {
-                    *gradient += coefficient * product;
-                    *curvature -= product * entry;
-                }
-            },
+            || columns.for_each(|(curvature, (product, entry))| *curvature -= product * entry),
         );
     }
 
-    /// Clears the entering column from the old rows of A, and updates the old members' β and H.
-    fn eliminate(&mut self, column: usize, coefficient: f64, inverse_curvature: f64) {
+    /// Clears the entering column from the old rows of A, and updates the old members' β and H. Its own β is in place.
+    fn eliminate(&mut self, column: usize, inverse_curvature: f64) {
         let (width, size, capacity) = (self.width(), self.support.len(), self.capacity);
         let (old_rows, new_row) = self.rows.split_at_mut(size * width);
         let entries = &mut self.scratch[..size];
@@ -92,7 +90,14 @@ impl Tableau<'_> {
             *entry = row[column];
             axpy(-*entry, new_row, row);
         }
-        axpy(-coefficient, entries, &mut self.coefficients);
+
+        let (old_members, entering) = self.coefficients.split_at_mut(size * self.outputs);
+        for (member, entry) in old_members.chunks_exact_mut(self.outputs).zip(&*entries) {
+            member
+                .iter_mut()
+                .zip(&*entering)
+                .for_each(|(value, coefficient)| *value -= entry * coefficient);
+        }
 
         // With those entries a, the bordered inverse is [H + aaᵀ/d, −a/d; −aᵀ/d, 1/d].
         for (slot, entry) in entries.iter().enumerate() {
@@ -108,41 +113,41 @@ impl Tableau<'_> {
     pub(crate) fn drop_slot(&mut self, slot: usize) -> usize {
         let (width, last, capacity) = (self.width(), self.support.len() - 1, self.capacity);
         self.exchange_slots(slot, last);
-        let (column, coefficient) = (self.support[last], self.coefficients[last]);
-        let dropped = self.parabola_if_dropped(last);
-        self.value -= 0.5 * coefficient * dropped.gradient;
+        let (column, curvature) = (self.support[last], self.inverse_diagonal(last).recip());
+        self.value += 0.5 * self.twice_the_drop_price(last);
 
         let (other_rows, dropped_row) = self.rows.split_at_mut(last * width);
-        let columns = self.gradients.iter_mut().zip(&mut self.curvatures).zip(&*dropped_row);
+        let (other_members, leaving) = self.coefficients.split_at_mut(last * self.outputs);
+        for (gradients, &coefficient) in self.gradients.chunks_exact_mut(width).zip(&*leaving) {
+            let gradient = Parabola::of_dropped(coefficient, curvature).gradient;
+            axpy(gradient, dropped_row, gradients);
+            gradients[column] = gradient;
+        }
+        let columns = self.curvatures.iter_mut().zip(&*dropped_row);
         vectorized(
             #[inline(always)]
-            || {
-                for ((gradient, curvature), &entry) in columns {
-                    let before = Parabola { gradient: *gradient, curvature: *curvature };
-                    let after = before.after_drop(dropped, entry);
-                    (*gradient, *curvature) = (after.gradient, after.curvature);
-                }
-            },
+            || columns.for_each(|(own, entry)| *own += entry * entry * curvature),
         );
-        self.gradients[column] = dropped.gradient;
-        self.curvatures[column] =
-            dropped.curvature + DEPENDENT * self.quadratic.hessian[(column, column)];
+        self.curvatures[column] = curvature + DEPENDENT * self.quadratic.hessian[(column, column)];
 
         // Gaussian elimination of the last row of H, which is applied to A and β too.
         let (other_inverse, dropped_inverse) = self.inverse.split_at_mut(last * capacity);
         let dropped_inverse = &dropped_inverse[..last];
         for (other, row) in other_rows.chunks_exact_mut(width).enumerate() {
-            let multiplier = dropped_inverse[other] * dropped.curvature;
+            let multiplier = dropped_inverse[other] * curvature;
             axpy(-multiplier, dropped_row, row);
             axpy(-multiplier, dropped_inverse, &mut other_inverse[other * capacity..][..last]);
-            self.coefficients[other] -= multiplier * coefficient;
+            let member = other_members[other * self.outputs..].iter_mut();
+            member
+                .zip(&*leaving)
+                .for_each(|(value, coefficient)| *value -= multiplier * coefficient);
         }
 
         self.rows.truncate(last * width);
         self.support.pop();
-        self.coefficients.pop();
+        self.coefficients.truncate(last * self.outputs);
         self.pivots += 1;
-        self.work += work::tableau_drop(last, width);
+        self.work += work::tableau_drop(last + self.outputs - 1, width);
         column
     }
 
@@ -163,7 +168,9 @@ impl Tableau<'_> {
         let (head, tail) = self.rows.split_at_mut(later * width);
         head[slot * width..][..width].swap_with_slice(&mut tail[..width]);
         self.support.swap(slot, later);
-        self.coefficients.swap(slot, later);
+        for output in 0..self.outputs {
+            self.coefficients.swap(slot * self.outputs + output, later * self.outputs + output);
+        }
 
         for other in 0..size {
             self.inverse.swap(slot * capacity + other, later * capacity + other);
