@@ -34,7 +34,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Fit a linear model or a classifier with at most K features
-    Fit(fit::Arguments),
+    Fit(Box<fit::Arguments>),
     /// Apply a model that fit saved
     Predict(predict::Arguments),
     /// Build the least risky portfolio of at most K holdings

@@ -130,10 +130,10 @@ pub(crate) fn status_name<S: Serializer>(
 }
 
 pub(crate) fn as_map<S: Serializer>(
-    entries: &[(&str, f64)],
+    entries: &[(&str, impl Serialize)],
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(entries.iter().copied())
+    serializer.collect_map(entries.iter().map(|(name, value)| (name, value)))
 }
 
 impl<T: Serialize> Report<T> {

@@ -75,25 +75,23 @@ fn is_unprintable(letter: char) -> bool {
 }
 
 /// Lines the cells up in columns, to the right where `is_numeric` says so.
-pub(crate) fn table<const WIDTH: usize>(
-    rows: &[[String; WIDTH]],
-    is_numeric: [bool; WIDTH],
-) -> String {
-    let rows: Vec<[String; WIDTH]> =
-        rows.iter().map(|row| row.each_ref().map(|cell| printable(cell))).collect();
-    let widths: [usize; WIDTH] = std::array::from_fn(|index| {
-        rows.iter().map(|row| row[index].chars().count()).max().unwrap_or(0)
-    });
-    let line = |row: &[String; WIDTH]| {
-        let padding = |index: usize| " ".repeat(widths[index] - row[index].chars().count());
-        let cell = |index: usize| {
-            if is_numeric[index] {
-                padding(index) + &row[index]
-            } else {
-                row[index].clone() + &padding(index)
-            }
-        };
-        (0..WIDTH).map(cell).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+pub(crate) fn table(rows: &[impl AsRef<[String]>], is_numeric: impl AsRef<[bool]>) -> String {
+    let shown = |row: &[String]| row.iter().map(|cell| printable(cell)).collect();
+    let rows: Vec<Vec<String>> = rows.iter().map(|row| shown(row.as_ref())).collect();
+
+    let mut widths = vec![0; is_numeric.as_ref().len()];
+    for (column, cell) in rows.iter().flat_map(|row| row.iter().enumerate()) {
+        widths[column] = widths[column].max(cell.chars().count());
+    }
+
+    let padded = |((cell, &width), &is_numeric): ((&String, &usize), &bool)| {
+        let padding = " ".repeat(width - cell.chars().count());
+        if is_numeric { padding + cell } else { cell.clone() + &padding }
+    };
+    let line = |row: &Vec<String>| {
+        let cells: Vec<String> =
+            row.iter().zip(&widths).zip(is_numeric.as_ref()).map(padded).collect();
+        cells.join("  ").trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()
 }
@@ -126,6 +124,11 @@ pub(crate) fn inert(name: &str) -> Cow<'_, str> {
     } else {
         name.into()
     }
+}
+
+/// As [`inert`], for a label. One such as -1 is a number to a spreadsheet, not a formula.
+pub(crate) fn label_cell(label: &str) -> String {
+    if label.parse::<f64>().is_ok() { label.to_owned() } else { inert(label).into_owned() }
 }
 
 pub(crate) fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> Result<Vec<u8>, Failure> {

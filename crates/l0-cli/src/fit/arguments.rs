@@ -1,10 +1,11 @@
 //! The flags of `l0 fit`.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::Args;
-use l0_apps::{Criterion, FitMethod, Loss};
-use l0_io::DatasetFormat;
+use l0_apps::{Criterion, CvScore, FitMethod, Loss, Ties};
+use l0_io::{DatasetFormat, Levels};
 
 use super::losses;
 use crate::common::{Common, Proving, TableStyle, non_negative, one_of};
@@ -17,7 +18,9 @@ Examples:
   l0 fit data.csv -k 5 --target price
   l0 fit data.csv -k 1..20 --plot path.svg
   l0 fit data.csv --cv 5 --model model.json
-  l0 fit data.csv -k 5 --certify
+  l0 fit data.csv -k 5 --certify --top 10
+  l0 fit messy.csv --cv 5 --fill-missing --categorical zip --levels whole
+  l0 fit trial.csv -k 5 --loss cox --target days --event died
   l0 fit train.svm.bz2 -k 10 --loss logistic --json
   l0 fit data.npy -k 25 --lower 0 --effort max --time-limit 5";
 
@@ -57,6 +60,15 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "D", value_parser = positive, allow_hyphen_values = true, help_heading = "Model")]
     pub(super) huber_delta: Option<f64>,
 
+    /// The quantile that --loss quantile predicts, between 0 and 1 [default: 0.5]
+    #[arg(long, value_name = "T", value_parser = share, allow_hyphen_values = true, help_heading = "Model")]
+    pub(super) quantile: Option<f64>,
+
+    /// How --loss cox treats events at the same time [default: efron]
+    #[arg(long, value_name = "RULE", help_heading = "Model")]
+    #[arg(value_parser = one_of(Ties::ALL.iter().map(|&ties| (ties.name(), ties))))]
+    pub(super) ties: Option<Ties>,
+
     #[arg(help = format!("Weight of half the squared coefficients [default: {}]", losses::default_ridges()))]
     #[arg(long, value_parser = non_negative, allow_hyphen_values = true, help_heading = "Model")]
     pub(super) ridge: Option<f64>,
@@ -93,9 +105,30 @@ pub(crate) struct Arguments {
     #[arg(long, requires = "cv", help_heading = "Choosing k")]
     pub(super) one_se: bool,
 
+    /// The column whose equal values mark rows that stay in one fold, or in one half under --stability
+    #[arg(long, value_name = "COLUMN", help_heading = "Choosing k")]
+    pub(super) cv_groups: Option<String>,
+
+    /// What cross-validation judges by; under --loss cox, auc is the concordance [default: loss]
+    #[arg(long, value_name = "NAME", requires = "cv", help_heading = "Choosing k")]
+    #[arg(value_parser = one_of(CvScore::ALL.iter().map(|&score| (score.name(), score))))]
+    pub(super) cv_score: Option<CvScore>,
+
     /// Choose k by an information criterion
     #[arg(long, value_name = "NAME", conflicts_with = "cv", value_parser = one_of(CRITERIA), help_heading = "Choosing k")]
     pub(super) criterion: Option<Criterion>,
+
+    /// List the N best distinct subsets; --certify proves the list
+    #[arg(long, value_name = "N", help_heading = "How sure")]
+    pub(super) top: Option<NonZeroUsize>,
+
+    /// Give each feature's share of N half-samples in which it is chosen
+    #[arg(long, value_name = "N", help_heading = "How sure")]
+    pub(super) stability: Option<NonZeroUsize>,
+
+    /// Give standard errors, which ignore the selection of the features and so are too small
+    #[arg(long, help_heading = "How sure")]
+    pub(super) standard_errors: bool,
 
     /// Save the model, for l0 predict
     #[arg(long, value_name = "FILE", help_heading = "Output")]
@@ -105,7 +138,21 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "NAME", help_heading = "Data")]
     pub(super) target: Option<String>,
 
-    #[arg(help = format!("The class to set against the rest, under {}", losses::flags(Loss::classifies)))]
+    /// Several columns to predict from the same features, under squared loss
+    #[arg(
+        long,
+        value_name = "A,B,C",
+        value_delimiter = ',',
+        conflicts_with = "target",
+        help_heading = "Data"
+    )]
+    pub(super) targets: Vec<String>,
+
+    /// Under --loss cox, the column that says whether the target's time ends in an event
+    #[arg(long, value_name = "COLUMN", help_heading = "Data")]
+    pub(super) event: Option<String>,
+
+    #[arg(help = format!("The class to set against the rest, under {}; or the label of an --event", losses::flags(Loss::classifies)))]
     #[arg(long, value_name = "LABEL", allow_negative_numbers = true, help_heading = "Data")]
     pub(super) positive: Option<String>,
 
@@ -124,6 +171,19 @@ pub(crate) struct Arguments {
     /// Leave out rows with a missing value
     #[arg(long, help_heading = "Data")]
     pub(super) drop_missing: bool,
+
+    /// Fill a feature's gaps: a number with its column's median, and a text with a level of its own
+    #[arg(long, help_heading = "Data")]
+    pub(super) fill_missing: bool,
+
+    /// Columns to treat as text, even where they hold numbers
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = "Data")]
+    pub(super) categorical: Vec<String>,
+
+    /// A text column's indicators: less the first level, one for each, or chosen whole and counting as one
+    #[arg(long, value_name = "HOW", default_value = Levels::default().name(), help_heading = "Data")]
+    #[arg(value_parser = one_of(Levels::ALL.iter().map(|&levels| (levels.name(), levels))))]
+    pub(super) levels: Levels,
 
     /// Override the detected format
     #[arg(long, value_name = "NAME", value_parser = one_of(FORMATS), help_heading = "Data")]
@@ -164,6 +224,10 @@ fn sizes(text: &str) -> Result<Sizes, &'static str> {
 
 fn positive(text: &str) -> Result<f64, &'static str> {
     non_negative(text).ok().filter(|value| value.is_normal()).ok_or("expected a number above 0")
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    positive(text).ok().filter(|&value| value < 1.0).ok_or("expected a number above 0 and below 1")
 }
 
 fn lower(text: &str) -> Result<f64, &'static str> {

@@ -1,6 +1,7 @@
 //! What the help and the messages of `l0 fit` say of the losses. All of it comes from the library's one list.
 
 use l0_apps::Loss;
+use l0_convex::loss::Targets;
 
 /// A line for each loss.
 pub(super) fn summaries() -> String {
@@ -35,6 +36,16 @@ pub(super) fn flags(has_property: impl Fn(Loss) -> bool) -> String {
 /// Whether the loss has a setting of its own by this name.
 pub(super) fn has_parameter(loss: Loss, name: &str) -> bool {
     loss.profile().parameter.is_some_and(|parameter| parameter.name == name)
+}
+
+/// Whether its targets are times, which need events.
+pub(super) fn takes_times(loss: Loss) -> bool {
+    loss.profile().targets == Targets::Times
+}
+
+/// Whether its targets are any number of classes.
+pub(super) fn takes_labels(loss: Loss) -> bool {
+    loss.profile().targets == Targets::Classes
 }
 
 fn names(has_property: impl Fn(Loss) -> bool) -> Vec<&'static str> {

@@ -1,27 +1,59 @@
 //! From the files and flags of `l0 fit` to the library's task.
 
-use l0_apps::{BestSubset, Bounds, Error, TextColumn};
-use l0_io::{Classes, Dataset, DatasetReader};
+use l0_apps::{BestSubset, Bounds, Error, Fit, Loss, TextColumn};
+use l0_io::{Classes, Dataset, DatasetReader, Events, Labels, SavedModel};
 
 use super::arguments::Arguments;
+use super::losses;
 
 /// All that was read, which the task borrows.
 pub(super) struct Problem {
     pub(super) data: Dataset,
-    /// The target as two classes, if the loss classifies.
-    pub(super) classes: Option<Classes>,
+    pub(super) response: Response,
     kept: Vec<usize>,
     groups: Vec<usize>,
     text_columns: Vec<TextColumn>,
+}
+
+/// The target as the loss takes it.
+pub(super) enum Response {
+    /// One column of numbers, or several.
+    Numbers,
+    TwoClasses(Classes),
+    Classes(Labels),
+    /// Times, which end in these events or are censored.
+    Times(Events),
+}
+
+impl Response {
+    fn read(arguments: &Arguments, data: &Dataset) -> l0_io::Result<Self> {
+        let (loss, positive) = (arguments.loss, arguments.positive.as_deref());
+        if loss.classifies() {
+            data.classes(positive).map(Self::TwoClasses)
+        } else if losses::takes_labels(loss) {
+            data.labels().map(Self::Classes)
+        } else if losses::takes_times(loss) {
+            data.events(positive).map(Self::Times)
+        } else {
+            Ok(Self::Numbers)
+        }
+    }
+
+    pub(super) fn classes(&self) -> Option<&Classes> {
+        if let Self::TwoClasses(classes) = self { Some(classes) } else { None }
+    }
+
+    pub(super) fn events(&self) -> Option<&Events> {
+        if let Self::Times(events) = self { Some(events) } else { None }
+    }
 }
 
 impl Problem {
     pub(super) fn read(arguments: &Arguments, warnings: &mut Vec<String>) -> l0_io::Result<Self> {
         let data = read_dataset(arguments)?;
         warnings.extend_from_slice(data.warnings());
-
-        let positive = arguments.positive.as_deref();
-        let classes = arguments.loss.classifies().then(|| data.classes(positive)).transpose()?;
+        let response = Response::read(arguments, &data)?;
+        warnings.extend(response.events().and_then(|events| events.warning.clone()));
 
         let mut kept = Vec::new();
         for name in &arguments.keep {
@@ -29,7 +61,7 @@ impl Problem {
         }
         let groups = match &arguments.groups {
             Some(path) => data.read_groups(arguments.common.limits.input(path))?,
-            None => Vec::new(),
+            None => data.groups(),
         };
         let text_columns = data
             .indicators()
@@ -39,25 +71,66 @@ impl Problem {
                 indicators,
             })
             .collect();
-        Ok(Self { data, classes, kept, groups, text_columns })
+        Ok(Self { data, response, kept, groups, text_columns })
     }
 
     pub(super) fn task(&self, arguments: &Arguments) -> l0_io::Result<BestSubset<'_>> {
-        let target = match &self.classes {
-            Some(classes) => &classes.signs,
-            None => self.data.target()?,
+        let target = match &self.response {
+            Response::TwoClasses(classes) => &classes.signs,
+            Response::Classes(labels) => &labels.classes,
+            Response::Numbers | Response::Times(_) => self.data.target()?,
         };
         let mut task = BestSubset::new(self.data.features(), target)
+            .targets(self.data.target_names().len())
             .keep(self.kept.iter().copied())
             .groups(&self.groups)
             .text_columns(&self.text_columns);
+
         if let Some(weights) = self.data.weights() {
             task = task.weights(weights);
         }
         if let Some(offsets) = self.data.offset() {
             task = task.offset(offsets);
         }
+        if let Some(events) = self.response.events() {
+            task = task.events(&events.observed);
+        }
+        if let Some(labels) = self.data.cv_groups() {
+            task = task.cv_groups(labels);
+        }
         Ok(with_settings(task, arguments))
+    }
+
+    /// The classes or the targets that each have coefficients of their own. It is empty if there is one set of them.
+    pub(super) fn outputs(&self) -> &[String] {
+        match (&self.response, self.data.target_names()) {
+            (Response::Classes(labels), _) => &labels.names,
+            (_, [_]) => &[],
+            (_, names) => names,
+        }
+    }
+
+    /// The fit as a model file holds it.
+    pub(super) fn model(&self, loss: Loss, fit: &Fit) -> SavedModel {
+        let (data, loss) = (&self.data, loss.name());
+        let model = match self.outputs() {
+            [] => SavedModel::new(
+                data,
+                loss,
+                self.response.classes(),
+                fit.intercept(),
+                fit.nonzeros(),
+            ),
+            outputs => {
+                SavedModel::with_outputs(data, loss, outputs, &intercepts(fit), coefficients(fit))
+            }
+        };
+
+        let model = model.fills(data, fills(fit));
+        match self.response.events() {
+            Some(events) => model.events(events),
+            None => model,
+        }
     }
 
     /// The library's message, with names and rows from 1 in place of its indices.
@@ -71,7 +144,9 @@ impl Problem {
                 cell(row, &self.data.names()[column], value, requirement)
             }
             Error::InvalidValue { name: "y", index, value, requirement, .. } => {
-                cell(index, self.data.target_name(), value, requirement)
+                // Several targets follow one another.
+                let (target, row) = (index / self.data.rows(), index % self.data.rows());
+                cell(row, &self.data.target_names()[target], value, requirement)
             }
             Error::InvalidValue { name: "offset", index, value, requirement, .. } => {
                 cell(index, self.data.offset_name().unwrap_or_default(), value, requirement)
@@ -85,16 +160,42 @@ impl Problem {
     }
 }
 
+/// Each output's intercept.
+pub(super) fn intercepts(fit: &Fit) -> Vec<f64> {
+    (0..fit.outputs()).map(|output| fit.output(output).intercept()).collect()
+}
+
+/// Each chosen feature, with its coefficient for each output.
+pub(super) fn coefficients(fit: &Fit) -> Vec<(usize, Vec<f64>)> {
+    let mut features: Vec<_> = fit.support().iter().map(|&feature| (feature, Vec::new())).collect();
+    for output in 0..fit.outputs() {
+        for ((_, values), (_, value)) in features.iter_mut().zip(fit.output(output).nonzeros()) {
+            values.push(value);
+        }
+    }
+    features
+}
+
+/// Each chosen feature, with what stands for a gap in it. There are none unless gaps are filled.
+pub(super) fn fills(fit: &Fit) -> impl Iterator<Item = (usize, f64)> {
+    fit.support().iter().copied().zip(fit.fills().iter().copied())
+}
+
 fn read_dataset(arguments: &Arguments) -> l0_io::Result<Dataset> {
     DatasetReader::new()
         .format(arguments.format)
         .header(arguments.style.header)
         .decimal(arguments.style.decimal)
-        .target(arguments.target.as_deref())
+        .targets(arguments.target.iter().chain(&arguments.targets))
+        .event(arguments.event.as_deref())
+        .cv_groups(arguments.cv_groups.as_deref())
         .weights(arguments.weights.as_deref())
         .offset(arguments.offset.as_deref())
         .drop(&arguments.drop)
         .drop_missing(arguments.drop_missing)
+        .fill_missing(arguments.fill_missing)
+        .categorical(&arguments.categorical)
+        .levels(arguments.levels)
         .read(arguments.style.apply(arguments.common.limits.input(&arguments.data)))
 }
 
@@ -105,6 +206,8 @@ fn with_settings<'a>(task: BestSubset<'a>, arguments: &Arguments) -> BestSubset<
     );
     let mut task = task
         .loss(arguments.loss)
+        .fill_missing(arguments.fill_missing)
+        .cv_score(arguments.cv_score.unwrap_or_default())
         .standardize(arguments.standardize)
         .intercept(!arguments.no_intercept)
         .bounds(bounds)
@@ -121,6 +224,12 @@ fn with_settings<'a>(task: BestSubset<'a>, arguments: &Arguments) -> BestSubset<
     }
     if let Some(delta) = arguments.huber_delta {
         task = task.huber_delta(delta);
+    }
+    if let Some(quantile) = arguments.quantile {
+        task = task.quantile(quantile);
+    }
+    if let Some(ties) = arguments.ties {
+        task = task.ties(ties);
     }
     if let Some(count) = arguments.common.max_iterations {
         task = task.max_iterations(count);

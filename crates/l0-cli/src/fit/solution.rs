@@ -1,223 +1,195 @@
-//! A fit or a path with its names, as JSON, a table, CSV and a picture.
+//! A fit or a path with its names, as the JSON has it.
 
-use l0_apps::{Fit, Status};
+use l0_apps::{CvScore, Fit, Loss, Status};
 use serde::Serialize;
 
 use super::arguments::{Arguments, CRITERIA};
+use super::confidence::Confidence;
 use super::outcome::Outcome;
-use super::problem::Problem;
-use crate::failure::Failure;
+use super::problem::{self, Problem};
 use crate::report::{as_map, status_name};
-use crate::{plot, text};
-
-const INTERCEPT: &str = "(intercept)";
 
 #[derive(Serialize)]
 pub(super) struct Solution<'a> {
-    loss: &'static str,
+    pub(super) loss: &'static str,
     /// The loss's own setting under its own name, if it has one.
     #[serde(flatten, serialize_with = "as_map")]
-    parameter: Vec<(&'static str, f64)>,
-    target: &'a str,
+    pub(super) parameter: Vec<(&'static str, f64)>,
+    pub(super) target: &'a str,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    pub(super) outputs: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
-    offset: Option<&'a str>,
+    pub(super) offset: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    positive: Option<&'a str>,
-    rows: usize,
-    features: usize,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    criterion: Option<&'static str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    tuned_ridge: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    nodes: Option<u64>,
+    pub(super) positive: Option<&'a str>,
     #[serde(flatten)]
-    chosen: Model<'a>,
+    pub(super) survival: Option<Survival<'a>>,
+    pub(super) rows: usize,
+    pub(super) features: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
-    path: Option<Vec<Step<'a>>>,
+    pub(super) criterion: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) cv_score: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) tuned_ridge: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) nodes: Option<u64>,
+    #[serde(flatten)]
+    pub(super) chosen: Model<'a>,
+    /// The median that stands for a gap in each chosen column of numbers, if gaps are filled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) fills: Option<ByName<'a, f64>>,
+    #[serde(flatten)]
+    pub(super) confidence: Confidence<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) path: Option<Vec<Step<'a>>>,
+}
+
+/// What only a fit to survival times has.
+#[derive(Serialize)]
+pub(super) struct Survival<'a> {
+    pub(super) event: &'a str,
+    pub(super) events: usize,
+    ties: &'static str,
+}
+
+/// A value for each of some features, which JSON shows as an object.
+#[derive(Serialize)]
+pub(super) struct ByName<'a, T: Serialize>(
+    #[serde(serialize_with = "as_map")] pub(super) Vec<(&'a str, T)>,
+);
+
+impl<T: Serialize> ByName<'_, T> {
+    pub(super) fn get(&self, name: &str) -> Option<&T> {
+        self.0.iter().find(|entry| entry.0 == name).map(|entry| &entry.1)
+    }
+}
+
+/// A number for each output. JSON shows an only one bare.
+#[derive(Clone)]
+pub(super) struct PerOutput(pub(super) Vec<f64>);
+
+impl Serialize for PerOutput {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match &self.0[..] {
+            [only] => only.serialize(serializer),
+            several => several.serialize(serializer),
+        }
+    }
 }
 
 #[derive(Serialize)]
-struct Model<'a> {
-    k: usize,
-    #[serde(serialize_with = "as_map")]
-    coefficients: Vec<(&'a str, f64)>,
-    intercept: f64,
+pub(super) struct Model<'a> {
+    pub(super) k: usize,
+    pub(super) coefficients: ByName<'a, PerOutput>,
+    pub(super) intercept: PerOutput,
+    /// Only under squared loss. It is NaN, and so null, if the target is constant.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    r2: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    explained: Option<f64>,
 }
 
+/// One fit of a path, or of the best subsets.
 #[derive(Serialize)]
-struct Step<'a> {
+pub(super) struct Step<'a> {
     #[serde(flatten)]
-    model: Model<'a>,
-    objective: f64,
+    pub(super) model: Model<'a>,
+    pub(super) objective: f64,
     bound: Option<f64>,
-    gap: Option<f64>,
+    pub(super) gap: Option<f64>,
     #[serde(serialize_with = "status_name")]
-    status: Status,
+    pub(super) status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
-    score: Option<f64>,
+    pub(super) score: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     standard_error: Option<f64>,
 }
 
 impl<'a> Model<'a> {
-    fn new(fit: &Fit, names: &'a [String]) -> Self {
-        let coefficients =
-            fit.nonzeros().map(|(column, value)| (names[column].as_str(), value)).collect();
-        Self { k: fit.k(), coefficients, intercept: fit.intercept() }
+    fn new(fit: &Fit, loss: Loss, names: &'a [String]) -> Self {
+        let named = |(feature, values): (usize, _)| (names[feature].as_str(), PerOutput(values));
+        Self {
+            k: fit.k(),
+            coefficients: ByName(problem::coefficients(fit).into_iter().map(named).collect()),
+            intercept: PerOutput(problem::intercepts(fit)),
+            r2: (loss == Loss::Squared).then(|| fit.explained().unwrap_or(f64::NAN)),
+            explained: fit.explained(),
+        }
     }
 
-    fn terms(&self) -> impl Iterator<Item = (&'a str, f64)> {
-        [(INTERCEPT, self.intercept)].into_iter().chain(self.coefficients.iter().copied())
-    }
-
-    /// The features that are here and not in `other`, each after `sign`.
-    fn beyond(&self, other: Option<&Self>, sign: &str) -> Vec<String> {
-        let is_shared = |name| {
-            other.is_some_and(|other| other.coefficients.iter().any(|entry| entry.0 == name))
+    /// The features that have come since `before`, each after a plus, and those that have gone, each after a minus.
+    pub(super) fn changes(&self, before: Option<&Self>) -> String {
+        let beyond = |own: &Self, other: Option<&Self>, sign: &str| -> Vec<String> {
+            let is_new =
+                |name: &&str| other.is_none_or(|other| other.coefficients.get(name).is_none());
+            let names = own.coefficients.0.iter().map(|entry| entry.0);
+            names.filter(is_new).map(|name| format!("{sign}{name}")).collect()
         };
-        self.coefficients
-            .iter()
-            .filter(|entry| !is_shared(entry.0))
-            .map(|entry| format!("{sign}{}", entry.0))
-            .collect()
+
+        let mut changes = beyond(self, before, "+");
+        changes.extend(before.map_or(Vec::new(), |before| beyond(before, Some(self), "-")));
+        changes.join(" ")
+    }
+}
+
+impl<'a> Step<'a> {
+    pub(super) fn new(fit: &Fit, loss: Loss, names: &'a [String]) -> Self {
+        Self {
+            model: Model::new(fit, loss, names),
+            objective: fit.objective(),
+            bound: fit.bound(),
+            gap: fit.gap(),
+            status: fit.status(),
+            score: None,
+            standard_error: None,
+        }
     }
 }
 
 impl<'a> Solution<'a> {
     pub(super) fn new(arguments: &Arguments, problem: &'a Problem, outcome: &Outcome) -> Self {
-        let data = &problem.data;
-        let (fits, chosen, selection) = (outcome.fits(), outcome.chosen(), outcome.selection());
+        let (data, response, answer) = (&problem.data, &problem.response, outcome.answer());
+        let (loss, names, selection) = (arguments.loss, data.names(), outcome.selection());
+
         let step = |(index, fit): (usize, &Fit)| Step {
             score: selection.map(|selection| selection.scores()[index]),
-            standard_error: selection
-                .and_then(|selection| selection.standard_errors().get(index).copied()),
-            model: Model::new(fit, data.names()),
-            objective: fit.objective(),
-            bound: fit.bound(),
-            gap: fit.gap(),
-            status: fit.status(),
+            standard_error: selection.and_then(|own| own.standard_errors().get(index).copied()),
+            ..Step::new(fit, loss, names)
         };
+        let has_path = arguments.k.is_some_and(|k| k.is_path) || selection.is_some();
+        let criterion = CRITERIA.iter().find(|entry| Some(entry.1) == arguments.criterion);
+
+        let survival = response.events().map(|events| Survival {
+            event: &events.column,
+            events: events.observed.iter().filter(|&&is_event| is_event).count(),
+            ties: arguments.ties.unwrap_or_default().name(),
+        });
+        let positive = response.classes().map(|classes| classes.positive.as_str());
+        let fills = problem::fills(answer).filter(|&(feature, _)| !data.is_indicator(feature));
+        let fills = fills.map(|(feature, median)| (names[feature].as_str(), median));
+
         Self {
-            loss: arguments.loss.name(),
-            parameter: Vec::from_iter(chosen.parameter()),
+            loss: loss.name(),
+            parameter: Vec::from_iter(answer.parameter()),
             target: data.target_name(),
+            outputs: problem.outputs(),
             offset: data.offset_name(),
-            positive: problem.classes.as_ref().map(|classes| classes.positive.as_str()),
-            nodes: fits.iter().map(Fit::nodes).sum(),
+            positive: positive.or(response.events().map(|events| events.positive.as_str())),
+            survival,
             rows: data.rows(),
-            features: data.names().len(),
-            chosen: Model::new(chosen, data.names()),
-            criterion: arguments.cv.map(|_| "cv").or(CRITERIA
-                .iter()
-                .find(|entry| Some(entry.1) == arguments.criterion)
-                .map(|entry| entry.0)),
+            features: names.len(),
+            criterion: arguments.cv.map(|_| "cv").or(criterion.map(|entry| entry.0)),
+            cv_score: arguments
+                .cv
+                .map(|_| arguments.cv_score.unwrap_or_default())
+                .map(CvScore::name),
             tuned_ridge: selection.and_then(|selection| selection.tuned_ridge()),
-            path: (arguments.k.is_some_and(|k| k.is_path) || selection.is_some())
-                .then(|| fits.iter().enumerate().map(step).collect()),
-        }
-    }
-
-    fn subject(&self) -> String {
-        self.positive
-            .map_or_else(|| self.target.to_owned(), |class| format!("{} = {class}", self.target))
-    }
-
-    /// The problem as it was read, in one line.
-    fn title(&self) -> String {
-        let (subject, used) = (self.subject(), self.chosen.coefficients.len());
-        let mut title = format!(
-            "{subject}: {used} of {} features, {} rows, {} loss",
-            self.features, self.rows, self.loss
-        );
-        for &(name, value) in &self.parameter {
-            title += &format!(", {name} {}", text::number(value));
-        }
-        if let Some(column) = self.offset {
-            title += &format!(", offset {column}");
-        }
-        text::printable(&title)
-    }
-
-    /// A line for each k, with the features that came and went.
-    fn path_table(&self, path: &[Step<'_>]) -> String {
-        let proof_title = if self.nodes.is_some() { "proof" } else { "" };
-        let titles = ["k", self.criterion.unwrap_or("objective"), "change", proof_title];
-        let mut rows = vec![titles.map(String::from)];
-
-        let mut before = None;
-        for Step { model, objective, score, status, gap, .. } in path {
-            let mut changes = model.beyond(before, "+");
-            if let Some(before) = before {
-                changes.extend(before.beyond(Some(model), "-"));
-            }
-            rows.push([
-                model.k.to_string(),
-                text::number(score.unwrap_or(*objective)),
-                changes.join(" "),
-                self.nodes.map_or(String::new(), |_| text::proof(*status, *gap)),
-            ]);
-            before = Some(model);
-        }
-        text::table(&rows, [true, true, false, false])
-    }
-
-    pub(super) fn table(&self) -> String {
-        let mut out = self.title() + "\n\n";
-        if let Some(path) = &self.path {
-            out += &(self.path_table(path) + "\n");
-        }
-        if self.criterion.is_some() {
-            let ridge = self.tuned_ridge.map_or(String::new(), |ridge| {
-                format!(", with --standardize --ridge {}", text::number(ridge))
-            });
-            out += &format!("chosen: k = {}{ridge}\n\n", self.chosen.k);
-        }
-        let mut rows = vec![["feature", "coefficient"].map(String::from)];
-        rows.extend(
-            self.chosen.terms().map(|(name, value)| [name.to_owned(), text::number(value)]),
-        );
-        out + &text::table(&rows, [false, true])
-    }
-
-    /// One line for each term, with a first column `k` on a path.
-    pub(super) fn csv(&self) -> Result<Vec<u8>, Failure> {
-        let models: Vec<&Model<'_>> = self
-            .path
-            .as_ref()
-            .map_or(vec![&self.chosen], |path| path.iter().map(|step| &step.model).collect());
-        let mut rows = vec![["k", "feature", "coefficient"].map(String::from)];
-        for model in models {
-            rows.extend(model.terms().map(|(name, value)| {
-                [model.k.to_string(), text::inert(name).into_owned(), format!("{value:?}")]
-            }));
-        }
-        text::csv(rows.into_iter().map(|row| row[usize::from(self.path.is_none())..].to_vec()))
-    }
-
-    pub(super) fn svg(&self) -> Result<String, Failure> {
-        match &self.path {
-            Some(path) => {
-                let points: Vec<_> = path
-                    .iter()
-                    .map(|step| (step.model.k, step.score.unwrap_or(step.objective)))
-                    .collect();
-                plot::curve(
-                    &format!("Best subsets for {}", self.subject()),
-                    [
-                        "most features, k",
-                        self.criterion.map_or("objective", |name| {
-                            if name == "cv" { "held-out loss" } else { name }
-                        }),
-                    ],
-                    &points,
-                )
-            }
-            None => plot::bars(
-                &format!("Best subset for {}", self.subject()),
-                "coefficient",
-                &self.chosen.coefficients,
-            ),
+            nodes: outcome.path().iter().map(Fit::nodes).sum(),
+            chosen: Model::new(answer, loss, names),
+            fills: arguments.fill_missing.then(|| ByName(fills.collect())),
+            confidence: Confidence::new(outcome, loss, names),
+            path: has_path.then(|| outcome.path().iter().enumerate().map(step).collect()),
         }
     }
 }

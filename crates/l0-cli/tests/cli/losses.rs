@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::{run, solve};
+use crate::{assert_refused, run, solve};
 
 const SAMPLE: &str = "fit samples/diabetes.csv --effort fast";
 
@@ -122,11 +122,4 @@ fn mistakes_are_named() {
     ] {
         assert_refused(&format!("fit - -k 1 {flags}"), input, message);
     }
-}
-
-#[track_caller]
-fn assert_refused(arguments: &str, input: &str, message: &str) {
-    let output = run(arguments, input);
-    let is_named = String::from_utf8_lossy(&output.stderr).contains(message);
-    assert!(output.status.code() == Some(2) && is_named, "{arguments}: {output:?}");
 }

@@ -5,10 +5,12 @@ mod fit;
 mod graphs;
 mod linear;
 mod losses;
+mod messy;
 mod outputs;
 mod portfolio;
 mod predict;
 mod released;
+mod responses;
 mod structure;
 mod trend;
 
@@ -36,6 +38,13 @@ fn solve(arguments: &str, input: &str) -> Value {
         "{arguments}"
     );
     serde_json::from_slice(&output.stdout).unwrap()
+}
+
+#[track_caller]
+fn assert_refused(arguments: &str, input: &str, message: &str) {
+    let output = run(arguments, input);
+    let is_named = String::from_utf8_lossy(&output.stderr).contains(message);
+    assert!(output.status.code() == Some(2) && is_named, "{arguments}: {output:?}");
 }
 
 #[test]

@@ -5,6 +5,7 @@ use serde_json::json;
 use crate::{run, solve};
 
 const VERSION_1: &str = "crates/l0-cli/tests/cli/model-v1.json";
+const VERSION_2: &str = "crates/l0-cli/tests/cli/model-v2.json";
 
 #[test]
 fn a_version_1_model_still_predicts() {
@@ -14,6 +15,31 @@ fn a_version_1_model_still_predicts() {
         result["probabilities"],
         json!([2.0_f64, -0.5].map(|score| 1.0 / (1.0 + (-score).exp())))
     );
+}
+
+#[test]
+fn a_version_2_model_still_predicts() {
+    let rows = "size,town,kind\n2,York,b\n,,c\n0,Bath,b\n";
+    let result = solve(&format!("predict {VERSION_2} -"), rows);
+    assert_eq!(result["predictions"], json!(["b", "c", "a"]));
+    assert_eq!((&result["score"], &result["score_name"]), (&json!(2.0 / 3.0), &json!("accuracy")));
+
+    // The second row has the scores 1 − 2, 0 and −1 + 2 + 1.
+    let odds = [-1.0_f64, 0.0, 2.0].map(f64::exp);
+    let last = result["probabilities"][1][2].as_f64().unwrap();
+    assert!((last - odds[2] / odds.iter().sum::<f64>()).abs() < 1e-15, "{result}");
+}
+
+#[test]
+fn a_model_that_fits_version_1_is_written_so() {
+    let folder = tempfile::tempdir().unwrap();
+    let model = folder.path().join("m.json");
+    solve(&format!("fit - -k 0 --model {}", model.display()), "x,y\n1,2\n2,4\n");
+    let expected = json!({
+        "format": "l0-model", "version": 1, "loss": "squared", "target": "y",
+        "intercept": 3.0, "terms": [], "levels": {},
+    });
+    assert_eq!(std::fs::read_to_string(model).unwrap(), format!("{expected:#}\n"));
 }
 
 #[test]

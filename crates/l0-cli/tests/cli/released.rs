@@ -12,8 +12,18 @@ use crate::run;
 const COMMANDS_HEADING: &str = "Commands:";
 
 /// JSON objects whose keys are names from the data, and not fields.
-const KEYED_BY_NAME: [&str; 7] =
-    ["coefficients", "weights", "labels", "x", "duals", "reduced_costs", "certificate"];
+const KEYED_BY_NAME: [&str; 10] = [
+    "fills",
+    "stability",
+    "standard_errors",
+    "coefficients",
+    "weights",
+    "labels",
+    "x",
+    "duals",
+    "reduced_costs",
+    "certificate",
+];
 
 const INFEASIBLE_PROGRAM: &str =
     "NAME\nROWS\n N cost\n L most\nCOLUMNS\n x cost 1 most 1\nRHS\n rhs most -1\nENDATA\n";
@@ -34,6 +44,19 @@ const RUNS: &[(&str, &str)] = &[
     ("predict", "predict TMP/squared.json samples/diabetes.csv"),
     ("predict logistic", "predict TMP/logistic.json samples/diabetes.csv"),
     ("predict hinge", "predict TMP/hinge.json samples/diabetes.csv"),
+    (
+        "fit --fill-missing",
+        "fit samples/houses.csv -k 2 --fill-missing --categorical rooms --top 2 --stability 2 --standard-errors",
+    ),
+    ("fit quantile", "fit samples/diabetes.csv -k 1 --loss quantile --effort fast"),
+    ("fit cox", "fit samples/survival.csv -k 1 --loss cox --event status --effort fast"),
+    (
+        "fit multinomial",
+        "fit samples/survival.csv -k 1 --target stage --loss multinomial --effort fast --model TMP/multinomial.json",
+    ),
+    ("fit --targets", "fit samples/diabetes.csv -k 1 --targets ldl,hdl --model TMP/targets.json"),
+    ("predict multinomial", "predict TMP/multinomial.json samples/survival.csv"),
+    ("predict --targets", "predict TMP/targets.json samples/diabetes.csv"),
     ("portfolio", "portfolio samples/prices.csv --drop MARKET -k 2 --min-return 0.001 --certify"),
     ("portfolio --track", "portfolio samples/prices.csv --track MARKET -k 2 --shrink"),
     ("portfolio --frontier", "portfolio samples/prices.csv --drop MARKET -k 2 --frontier 2"),

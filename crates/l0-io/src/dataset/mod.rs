@@ -147,6 +147,12 @@ impl Dataset {
         self.categories.iter().filter_map(Category::reference)
     }
 
+    /// Whether a feature is the indicator of a text column's level.
+    #[doc(hidden)]
+    pub fn is_indicator(&self, feature: usize) -> bool {
+        self.categories.iter().any(|category| category.features.contains(&feature))
+    }
+
     /// What was skipped or assumed in reading.
     pub fn warnings(&self) -> &[String] {
         &self.warnings

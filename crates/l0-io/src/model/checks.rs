@@ -1,6 +1,7 @@
 //! What can be wrong with a model whose fields all have the right types.
 
 use l0_convex::Loss;
+use l0_convex::loss::Targets;
 
 use super::{PerOutput, SavedModel};
 use crate::error::quote;
@@ -25,8 +26,13 @@ impl SavedModel {
     }
 
     fn goes_with(&self, loss: Loss) -> bool {
-        loss.classifies() == self.classes.is_some()
-            && (self.outputs.is_empty() || loss == Loss::Squared)
+        let profile = loss.profile();
+        let has_its_outputs = match profile.targets {
+            Targets::Classes => self.outputs.len() >= 2,
+            _ => self.outputs.is_empty() || profile.takes_several_targets,
+        };
+        let has_stray_event = self.event.is_some() && profile.targets != Targets::Times;
+        loss.classifies() == self.classes.is_some() && has_its_outputs && !has_stray_event
     }
 
     /// Why no score can be computed from its terms.

@@ -231,9 +231,23 @@ impl SavedModel {
         self.link().inverse(score)
     }
 
-    /// Whether it is a classifier whose [`mean`](Self::mean) is a probability.
+    /// What a row's scores predict, output by output: each class's probability under multinomial loss, and otherwise
+    /// each score's [`mean`](Self::mean).
+    pub fn means(&self, scores: &[f64]) -> Vec<f64> {
+        if self.link() != Link::Softmax {
+            return scores.iter().map(|&score| self.mean(score)).collect();
+        }
+
+        // Less the greatest score, no exponential overflows.
+        let greatest = scores.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let odds: Vec<f64> = scores.iter().map(|score| (score - greatest).exp()).collect();
+        let total: f64 = odds.iter().sum();
+        odds.into_iter().map(|own| own / total).collect()
+    }
+
+    /// Whether it is a classifier whose [`means`](Self::means) are probabilities.
     pub fn has_probabilities(&self) -> bool {
-        self.classes.is_some() && self.link() != Link::Identity
+        self.labels().is_some() && self.link() != Link::Identity
     }
 
     /// Only a model that was not [`read`](Self::read) can have an unknown loss.
@@ -244,7 +258,14 @@ impl SavedModel {
     /// The labels of all its classes, if it is a classifier.
     #[doc(hidden)]
     pub fn labels(&self) -> Option<&[String]> {
-        self.classes.as_ref().map(|classes| &classes[..])
+        let many = (self.link() == Link::Softmax).then_some(&self.outputs[..]);
+        self.classes.as_ref().map(|classes| &classes[..]).or(many)
+    }
+
+    /// Whether its scores are risks, which put survival times in order.
+    #[doc(hidden)]
+    pub fn predicts_risk(&self) -> bool {
+        self.link() == Link::Risk
     }
 
     /// The columns that it predicts.
