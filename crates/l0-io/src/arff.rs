@@ -98,9 +98,10 @@ fn read_attributes(lines: &mut Lines<'_>) -> Result<(Vec<Column>, Vec<Kind>)> {
 fn read_attribute(scanner: &mut Scanner<'_>) -> Parsed<(String, Kind)> {
     let name = scanner.word()?.text;
     if scanner.take('{') {
+        let has_commas = scanner.0.contains(',');
         let mut labels = Vec::new();
         while !scanner.take('}') {
-            labels.push(scanner.value()?.text);
+            labels.push(scanner.value(has_commas)?.text);
         }
         let is_numeric =
             labels.len() <= 2 && labels.iter().all(|label| real(label.as_bytes()).is_ok());
@@ -131,14 +132,18 @@ fn read_row(scanner: &mut Scanner<'_>, kinds: &[Kind], grid: &mut Grid) -> Parse
             let index = scanner.word()?.text;
             let cell = index.parse().ok().and_then(|index: usize| cells.get_mut(index));
             let cell = cell.ok_or_else(|| format!("there is no column {}", quote(&index)))?;
-            if cell.replace(scanner.value()?).is_some() {
+            if cell.replace(scanner.value(false)?).is_some() {
                 return Err(format!("column {index} is given twice"));
             }
         }
         scanner.take(',');
     } else {
-        while !scanner.is_at_end() && !scanner.0.starts_with('{') {
-            cells.push(Some(scanner.value()?));
+        // Blanks set values apart, unless that gives too many of them.
+        let line = scanner.0;
+        cells = dense_cells(scanner, false)?;
+        if cells.len() > kinds.len() && line.contains(',') {
+            *scanner = Scanner(line);
+            cells = dense_cells(scanner, true)?;
         }
     }
 
@@ -155,6 +160,14 @@ fn read_row(scanner: &mut Scanner<'_>, kinds: &[Kind], grid: &mut Grid) -> Parse
         grid.values.push(value);
     }
     Ok(())
+}
+
+fn dense_cells(scanner: &mut Scanner<'_>, may_have_blanks: bool) -> Parsed<Vec<Option<Token>>> {
+    let mut cells = Vec::new();
+    while !scanner.is_at_end() && !scanner.0.starts_with('{') {
+        cells.push(Some(scanner.value(may_have_blanks)?));
+    }
+    Ok(cells)
 }
 
 /// Returns the cell's number in the grid, and lists it in its column if it is text. `None` is left out of a sparse row.
@@ -200,8 +213,18 @@ impl Scanner<'_> {
     }
 
     /// The next word, and the comma after it if there is one.
-    fn value(&mut self) -> Parsed<Token> {
-        let token = self.word()?;
+    ///
+    /// The format asks for quotes around a label with blanks, but published files leave them out. If it
+    /// `may_have_blanks`, a bare value takes in all the words up to the comma.
+    fn value(&mut self, may_have_blanks: bool) -> Parsed<Token> {
+        let mut token = self.word()?;
+        while may_have_blanks
+            && !token.is_quoted
+            && !self.is_at_end()
+            && !self.0.starts_with([',', '{', '}', '\'', '"'])
+        {
+            token.text += &format!(" {}", self.word()?.text);
+        }
         self.take(',');
         Ok(token)
     }

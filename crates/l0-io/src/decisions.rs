@@ -87,8 +87,9 @@ impl Finding {
 
     /// The cause, and the settings of which any one settles it.
     fn advised(&self, grid: &Grid, audience: Audience) -> String {
-        let spell = |&remedy: &Remedy| audience.spell(remedy, &[self.value(remedy, grid)]);
-        let settings: Vec<String> = self.remedies.iter().filter_map(spell).collect();
+        let remedies = PREFERENCE.into_iter().filter(|remedy| self.remedies.contains(remedy));
+        let spell = |remedy: Remedy| audience.spell(remedy, &[self.value(remedy, grid)]);
+        let settings: Vec<String> = remedies.filter_map(spell).collect();
         if settings.is_empty() {
             return self.cause.clone();
         }

@@ -89,7 +89,7 @@ impl Plan {
         self.categories.push(category);
     }
 
-    /// Says which text columns have only one level, and which hold dates.
+    /// Says which text columns have only one level, which hold dates, and which may have one level under two spellings.
     fn warnings(&self, audience: Audience) -> impl Iterator<Item = String> {
         let columns_where = |has: fn(&Category) -> bool| -> Vec<String> {
             let found = self.categories.iter().filter(|category| has(category));
@@ -117,7 +117,15 @@ impl Plan {
                 list(dated.iter())
             )
         });
-        of_constants.into_iter().chain(of_dates)
+
+        let of_twins = self.categories.iter().filter_map(|category| {
+            let [first, second] = category.near_twins()?.map(|level| quote(level));
+            let name = quote(&category.name);
+            Some(format!(
+                "{first} and {second} look alike, but are two levels of the column {name}"
+            ))
+        });
+        of_constants.into_iter().chain(of_dates).chain(of_twins)
     }
 
     /// The features in these `rows` of the grid, stored in the same order as it is.

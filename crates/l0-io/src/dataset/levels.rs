@@ -76,6 +76,19 @@ impl Category {
         has_both.then(|| (self.name.as_str(), self.levels[0].as_str(), self.features.clone()))
     }
 
+    /// Two levels that differ only in letter case or a closing full stop, and so may be one that was typed in two ways.
+    pub(super) fn near_twins(&self) -> Option<[&String; 2]> {
+        /// In shorter codes the case often has a meaning, as in the genotypes `Aa` and `aa`.
+        const SHORTEST_WORD: usize = 3;
+
+        let mut seen = HashMap::new();
+        let mut words = self.levels.iter().filter(|level| level.chars().count() >= SHORTEST_WORD);
+        words.find_map(|level| {
+            let earlier = seen.insert(level.trim_end_matches('.').to_lowercase(), level)?;
+            Some([earlier, level])
+        })
+    }
+
     /// The position of the level in each of the `rows` from which it was made.
     pub(super) fn positions(&self, cells: &[Value<'_>], rows: &[usize]) -> Vec<usize> {
         let index = LevelIndex::new(&self.levels, self.gap_level.as_deref());

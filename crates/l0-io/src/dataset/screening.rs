@@ -262,7 +262,7 @@ impl Judge<'_> {
         let mut finding = Finding::new(row, self.column, cause, &[]);
 
         // One text among numbers with no digit in it, such as `***` or `n.d.`, is likely to mark a gap.
-        let has_digit = text.contains(|letter: char| letter.is_ascii_digit());
+        let has_digit = text.contains(char::is_numeric);
         if census.texts.len() == 1 && !is_mostly_text && !has_digit {
             let is_provided_for =
                 self.roles.drop_missing || (is_feature && self.roles.fill_missing);

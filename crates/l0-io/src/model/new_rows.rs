@@ -117,7 +117,7 @@ impl<'a> NewRows<'a> {
         if let Some((row, text)) = first_text {
             let cause = format!("{} is not a number", quote(text));
             let mut finding = Finding::new(row, column, cause, &[]);
-            if !text.contains(|letter: char| letter.is_ascii_digit()) {
+            if !text.contains(char::is_numeric) {
                 let is_provided_for = fill.is_some() || self.leniency.skip_missing;
                 finding.mark =
                     Some((text.to_owned(), (!is_provided_for).then_some(Remedy::SkipMissing)));

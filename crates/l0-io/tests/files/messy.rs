@@ -124,6 +124,20 @@ fn levels_decide_the_indicators_and_their_groups() {
 }
 
 #[test]
+fn levels_that_look_alike_are_mentioned() {
+    let warnings = |text| DatasetReader::new().read(input(text)).unwrap().warnings().to_vec();
+    assert!(warnings("t,y\nYork,1\nyork.,2\n")[0].contains("\"York\" and \"york.\" look alike"));
+    assert!(warnings("t,y\nAa,1\naa,2\n").is_empty());
+}
+
+#[test]
+fn an_arff_label_may_have_blanks_without_quotes() {
+    let head = "@relation r\n@attribute t {Ill Defined, Blood}\n@attribute y numeric\n@data\n";
+    let data = filling().read(input(&format!("{head}Ill Defined,1 % a note\nBlood 2\n"))).unwrap();
+    assert!(data.names() == ["t=Ill Defined"] && columns(&data) == [[1.0, 0.0]]);
+}
+
+#[test]
 fn na_is_a_level_where_it_is_quoted_or_the_column_is_named() {
     let quoted = "\"r\",\"y\"\n\"NA\",1\n\"EU\",2\nNA,3\n\"AS\",4\n";
     // Lone carriage returns keep a table off the quick way.
