@@ -52,5 +52,45 @@ def stages(bench: Bench) -> None:
         ladder(bench, task, ([path, *flags] for path in sorted(data.glob(pattern))), EFFORTS, sign)
 
 
+def duel(bench: Bench, task: str, cases: Iterable[Sequence[object]], method: str, sign: int = 1) -> None:
+    """The search from a paper's answer, against `auto` in the time that those two take together."""
+    gains, slowdowns = [], []
+    for case in cases:
+        started = bench.l0(task, *case, "--method", method, "--refine")
+        seconds, plain = started["seconds"]["solve"], bench.l0(task, *case)
+        slowdowns.append(seconds / plain["seconds"]["solve"])
+        if slowdowns[-1] > 1:
+            plain = bench.l0(task, *case, "--effort", "max", "--time-limit", seconds)
+        gains.append(sign * (plain["objective"] - started["objective"]) / abs(plain["objective"]))
+    signs = np.sign(np.round(gains, 9))
+    tally = ", ".join(str((signs == outcome).sum()) for outcome in (1, 0, -1))
+    row(task, method, tally, f"{np.mean(gains):+.2%}", f"{np.exp(np.log(slowdowns).mean()):.1f}")
+
+
+def starts(bench: Bench) -> None:
+    if (data := bench.data) is None:
+        return
+    heading("A paper's answer as the start", "task", "method", "better, equal, worse", "mean gain", "times auto's time")
+    fits = [
+        [*fit_problems.table(data, file).arguments, "-k", k] for file in list(fit_problems.TABLES)[:3] for k in (10, 20)
+    ]
+    for method in ("mpec-epm", "mpec-adm", "prox-pgm"):
+        duel(bench, "fit", fits, method)
+    duel(bench, "trend", ([data / "series/snp500.txt", "-k", k] for k in (10, 30)), "mpec-epm")
+    for task, folder, names, flags, sign in (
+        ("bisect", "graphs/partition", "add20.graph data.graph 3elt.graph crack.graph cti.graph", [], 1),
+        ("maxcut", "qubo/gset", "G1.txt G14.txt G22.txt G32.txt G35.txt G55.txt G70.txt", [], -1),
+        ("communities", "graphs/community", "jazz.graph email.graph polblogs.graph power.graph", ["-k", 8], -1),
+        (
+            "densest",
+            "graphs/large",
+            "CA-GrQc.txt ca-HepTh.txt.gz wiki-Vote.txt wordassociation-2011.txt",
+            ["-k", 1000],
+            -1,
+        ),
+    ):
+        duel(bench, task, ([data / folder / name, *flags] for name in names.split()), "mpec-epm", sign)
+
+
 if __name__ == "__main__":
-    main({"stages": stages}, ["numpy"])
+    main({"stages": stages, "starts": starts}, ["numpy"])

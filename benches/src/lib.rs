@@ -61,6 +61,7 @@ impl Regression {
 /// Runs the manual's Rust code as tests.
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/responses.md")]
 #[doc = include_str!("../../docs/portfolio.md")]
 #[doc = include_str!("../../docs/trend.md")]
 #[doc = include_str!("../../docs/lp.md")]
