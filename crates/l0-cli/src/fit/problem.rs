@@ -1,5 +1,7 @@
 //! From the files and flags of `l0 fit` to the library's task.
 
+use std::fmt::Debug;
+
 use l0_apps::{BestSubset, Bounds, Error, Fit, Loss, TextColumn};
 use l0_io::{Classes, Dataset, DatasetReader, Events, Labels, SavedModel};
 
@@ -36,6 +38,16 @@ impl Response {
             data.events(positive).map(Self::Times)
         } else {
             Ok(Self::Numbers)
+        }
+    }
+
+    /// A row's class as the file spells it. The library knows only its number.
+    fn label(&self, row: usize) -> Option<&str> {
+        match self {
+            Self::TwoClasses(classes) if classes.signs[row] > 0.0 => Some(&classes.positive),
+            Self::TwoClasses(classes) => Some(&classes.negative),
+            Self::Classes(labels) => Some(&labels.names[labels.classes[row] as usize]),
+            Self::Numbers | Self::Times(_) => None,
         }
     }
 
@@ -135,21 +147,25 @@ impl Problem {
 
     /// The library's message, with names and rows from 1 in place of its indices.
     pub(super) fn describe(&self, error: Error) -> String {
-        let cell = |row: usize, name: &str, value: f64, requirement: &str| {
+        let cell = |row: usize, name: &str, value: &dyn Debug, requirement: &str| {
             let row = self.data.row_number(row);
             format!("row {row}, column {name:?}: {value:?} must be {requirement}")
         };
         match error {
             Error::InvalidEntry { row, column, value, requirement, .. } => {
-                cell(row, &self.data.names()[column], value, requirement)
+                cell(row, &self.data.names()[column], &value, requirement)
             }
             Error::InvalidValue { name: "y", index, value, requirement, .. } => {
                 // Several targets follow one another.
                 let (target, row) = (index / self.data.rows(), index % self.data.rows());
-                cell(row, &self.data.target_names()[target], value, requirement)
+                let name = &self.data.target_names()[target];
+                match self.response.label(row) {
+                    Some(label) => cell(row, name, &label, requirement),
+                    None => cell(row, name, &value, requirement),
+                }
             }
             Error::InvalidValue { name: "offset", index, value, requirement, .. } => {
-                cell(index, self.data.offset_name().unwrap_or_default(), value, requirement)
+                cell(index, self.data.offset_name().unwrap_or_default(), &value, requirement)
             }
             Error::InvalidValue { name: "weights", index, value, requirement, .. } => {
                 let row = self.data.row_number(index);

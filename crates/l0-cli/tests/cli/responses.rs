@@ -55,6 +55,12 @@ fn survival_times_give_hazard_ratios_and_a_concordance() {
 fn many_classes_have_labels_and_probabilities() {
     let rows = "x,z,y\n0,1,10\n1,0,10\n5,1,2\n6,0,2\n10,1,7\n11,0,7\n";
     assert_refused("fit - -k 1 --loss logistic", rows, "--loss multinomial");
+    let with_lone_row = format!("{rows}3,1,99\n");
+    assert_refused(
+        "fit - -k 1 --loss multinomial --cv 2",
+        &with_lone_row,
+        "\"99\" must be a class",
+    );
 
     let (fit, predicted) = fit_and_predict("fit - -k 1 --loss multinomial", "-", rows);
     assert_eq!(fit["outputs"], json!(["2", "7", "10"]));
