@@ -2,6 +2,7 @@
 
 mod arrays;
 mod edges;
+mod encoding;
 mod fit;
 mod graphs;
 mod linear;
@@ -20,13 +21,15 @@ mod _l0 {
     #[pymodule_export]
     use crate::edges::{edge_columns, number_nodes};
     #[pymodule_export]
+    use crate::encoding::{apply_encoding, learn_encoding};
+    #[pymodule_export]
     use crate::fit::{fit, folds, next_range, validate};
     #[pymodule_export]
     use crate::graphs::{label, qubo, segment};
     #[pymodule_export]
     use crate::linear::{lp, sparsest};
     #[pymodule_export]
-    use crate::losses::{losses, means};
+    use crate::losses::{concordance, losses, means};
     #[pymodule_export]
     use crate::minimize::{minimize_alpa, minimize_binary, minimize_orthogonal, minimize_sparse};
     #[pymodule_export]

@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use l0_apps::{BestSubset, CustomLoss, Loss};
+use l0_apps::{BestSubset, CustomLoss, Loss, measures};
 use l0_convex::loss::{Link, Targets};
-use numpy::{PyArray1, ToPyArray};
+use numpy::{PyArray1, PyReadonlyArray1, ToPyArray};
 use pyo3::prelude::*;
 
 use crate::arrays::Vector;
@@ -18,11 +18,18 @@ use crate::run::Fields;
 pub(crate) fn losses(py: Python<'_>) -> PyResult<Vec<(&'static str, Fields<'_>)>> {
     let describe = |loss: &Loss| {
         let profile = loss.profile();
+        let kind = match profile.targets {
+            Targets::Real | Targets::NonNegative => "regression",
+            Targets::TwoClasses | Targets::Classes => "classification",
+            Targets::Times => "survival",
+        };
         let facts = fields!(
             py,
-            classifies: loss.classifies(),
+            kind: kind,
             takes_negative_targets: profile.targets != Targets::NonNegative,
-            has_log_odds: profile.link == Link::Logit,
+            takes_several_targets: profile.takes_several_targets,
+            takes_many_classes: profile.targets == Targets::Classes,
+            has_probabilities: matches!(profile.link, Link::Logit | Link::Softmax),
             parameter: profile.parameter.map(|parameter| parameter.name),
         );
         Ok((profile.name, facts))
@@ -35,6 +42,24 @@ pub(crate) fn losses(py: Python<'_>) -> PyResult<Vec<(&'static str, Fields<'_>)>
 pub(crate) fn means<'py>(loss: &str, scores: Vector<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
     let link = loss.parse::<Loss>().map_err(bad_value)?.profile().link;
     Ok(PyArray1::from_iter(scores.py(), scores.as_array().iter().map(|&score| link.inverse(score))))
+}
+
+/// Harrell's concordance, or `None` if no two rows can be compared.
+#[pyfunction]
+pub(crate) fn concordance(
+    times: Vector<'_>,
+    events: PyReadonlyArray1<'_, bool>,
+    risks: Vector<'_>,
+    weights: Option<Vector<'_>>,
+) -> PyResult<Option<f64>> {
+    let (times, events, risks) = (times.as_slice()?, events.as_slice()?, risks.as_slice()?);
+    let weights = weights.as_ref().map(|weights| weights.as_slice()).transpose()?;
+
+    let lengths = [times.len(), events.len(), weights.map_or(risks.len(), <[f64]>::len)];
+    if lengths.iter().any(|&length| length != risks.len()) {
+        return Err(bad_value("y and any weights must have an entry for each row of X"));
+    }
+    Ok(measures::concordance(times, events, risks, weights))
 }
 
 /// A Python function of the scores and the targets, which returns three vectors. Each worker takes the GIL to call it.

@@ -12,12 +12,12 @@ use crate::run::Fields;
 use crate::threads::on_one_thread;
 
 #[derive(FromPyObject)]
-enum Cells<'py> {
+pub(crate) enum Cells<'py> {
     Numbers(Vector<'py>),
     Texts(Vec<String>),
 }
 
-type Column<'py> = (String, Cells<'py>);
+pub(crate) type Column<'py> = (String, Cells<'py>);
 
 /// The number of rows, the levels of the index, the columns, and the columns again as
 /// `(first label, second label, numbers)` if they may be a download's.

@@ -6,33 +6,29 @@ import tracemalloc
 
 import numpy as np
 import pytest
-import sklearn
 from scipy import sparse
-from sklearn.base import clone, is_classifier
+from sklearn.base import clone
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import LeaveOneOut, cross_val_score
 from sklearn.pipeline import make_pipeline
-from sklearn.utils import estimator_checks
-from sklearn.utils.estimator_checks import check_estimator
+from sklearn.utils.estimator_checks import check_estimator, estimator_checks_generator
 
 import l0opt
-from l0opt import BestSubsetClassifier, BestSubsetClassifierCV, BestSubsetRegressor, BestSubsetRegressorCV
-
-
-def as_two_classes(estimator, y):
-    return np.where(y == y.min(), y, y.min() + 1) if y.size else y
+from l0opt import (
+    BestSubsetClassifier,
+    BestSubsetClassifierCV,
+    BestSubsetRegressor,
+    BestSubsetRegressorCV,
+    BestSubsetSurvival,
+    BestSubsetSurvivalCV,
+)
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
 @pytest.mark.parametrize(
     "kind", [BestSubsetRegressor, BestSubsetClassifier, BestSubsetRegressorCV, BestSubsetClassifierCV]
 )
-def test_scikit_learns_checks(kind, monkeypatch):
-    if sklearn.__version__.startswith("1.6.") and is_classifier(kind()):
-        # To make two classes, this version sets apart the class of the first row. Its check of sample weights
-        # shuffles one of the two copies of the data first, and so compares fits of different targets.
-        # Later versions set apart the least class, as is done here.
-        monkeypatch.setattr(estimator_checks, "_enforce_estimator_tags_y", as_two_classes)
+def test_scikit_learns_checks(kind):
     check_estimator(kind())
 
 
@@ -41,6 +37,52 @@ def test_scikit_learns_checks(kind, monkeypatch):
 @pytest.mark.parametrize("model", [BestSubsetRegressor(), BestSubsetRegressorCV(2, cv=2, ridge=0.1)], ids=["k", "cv"])
 def test_scikit_learns_checks_under_other_losses(model, loss):
     check_estimator(clone(model).set_params(loss=loss, effort="fast"))
+
+
+class TakesPlainTargets:
+    """scikit-learn's checks know nothing of survival, so the ranks of their targets become the times of events."""
+
+    def _response(self, x, y):
+        return super()._response(x, None if y is None else as_survival(y))
+
+    def score(self, X, y, sample_weight=None):
+        return super().score(X, as_survival(y), sample_weight)
+
+
+def as_survival(y):
+    ranks = np.unique(np.asarray(y), return_inverse=True)[1].ravel()
+    return np.rec.fromarrays([np.ones(len(ranks), dtype=bool), ranks])
+
+
+class PlainSurvival(TakesPlainTargets, BestSubsetSurvival):
+    pass
+
+
+class PlainSurvivalCV(TakesPlainTargets, BestSubsetSurvivalCV):
+    pass
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+def test_scikit_learns_checks_of_survival():
+    check_estimator(PlainSurvival(2, ridge=0.1, effort="fast"))
+
+
+@pytest.mark.filterwarnings("ignore:the largest k")
+@pytest.mark.parametrize(
+    "model",
+    [
+        BestSubsetRegressor(2, loss="quantile", ridge=0.1, fill_missing=True),
+        BestSubsetClassifierCV(2, cv=2, loss="multinomial", ridge=0.1, fill_missing=True),
+        BestSubsetClassifier(2, loss="hinge"),
+        PlainSurvivalCV(2, cv=2, ridge=0.1, fill_missing=True),
+    ],
+    ids=["quantile", "multinomial", "hinge", "survival"],
+)
+def test_the_checks_that_a_loss_or_filling_could_break(model):
+    topics = ("pickle", "nan_inf", "dtype", "transformer_general", "classifiers_classes", "multiclass", "fit2d")
+    for estimator, check in estimator_checks_generator(clone(model).set_params(effort="fast")):
+        if any(topic in check.func.__name__ for topic in topics):
+            check(estimator)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,14 @@
 from sklearn.exceptions import ConvergenceWarning
 
 from . import _l0
-from ._estimators import BestSubsetClassifier, BestSubsetClassifierCV, BestSubsetRegressor, BestSubsetRegressorCV
+from ._estimators import (
+    BestSubsetClassifier,
+    BestSubsetClassifierCV,
+    BestSubsetRegressor,
+    BestSubsetRegressorCV,
+    BestSubsetSurvival,
+    BestSubsetSurvivalCV,
+)
 from ._graphs import bisect, communities, densest, maxcut, mrf, qubo
 from ._linear import lp, sparsest
 from ._messages import InputWarning
@@ -20,6 +27,8 @@ __all__ = [
     "BestSubsetClassifierCV",
     "BestSubsetRegressor",
     "BestSubsetRegressorCV",
+    "BestSubsetSurvival",
+    "BestSubsetSurvivalCV",
     "ConvergenceWarning",
     "Fit",
     "InputWarning",

@@ -1,7 +1,7 @@
 """One view of pandas, polars and Arrow tables. None is imported, since none is a dependency."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,6 +68,18 @@ def is_plain(frame: Foreign) -> bool:
     return is_pandas(frame) and all(isinstance(kind, np.dtype) and kind.kind in REAL_KINDS for kind in frame.dtypes)
 
 
+def column_kinds(frame: Foreign) -> list[Literal["category", "text", "other"]]:
+    """What each column's type says of it. A column of objects counts as text, though it may hold anything."""
+    types = frame.schema.types if _is_arrow_table(frame) else frame.dtypes
+    return [_kind_of(str(own).lower()) for own in types]
+
+
+def _kind_of(name: str) -> Literal["category", "text", "other"]:
+    if name.startswith(("categor", "enum", "dictionary")):
+        return "category"
+    return "text" if name == "str" or name.startswith(("object", "string", "large_string")) else "other"
+
+
 def select(frame: Foreign, places: Sequence[int]) -> Foreign:
     """A frame of these columns."""
     if is_pandas(frame):
@@ -87,7 +99,9 @@ def columns(frame: Foreign) -> list[NDArray[Any]]:
 def cells(column: Foreign) -> NDArray[Any]:
     """A series or an index as a NumPy array, in which a missing value is NaN, NaT or `None`."""
     if not hasattr(column, "isna"):
-        return np.asarray(column)
+        # Left to itself, Arrow would put one of a dictionary's values in place of each null.
+        is_dictionary = hasattr(getattr(column, "type", None), "index_type")
+        return np.asarray(column.cast(column.type.value_type) if is_dictionary else column)
 
     if getattr(column.dtype, "tz", None) is not None:
         return _without_zone(column.array)

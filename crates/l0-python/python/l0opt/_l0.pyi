@@ -1,9 +1,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ._arrays import Indices, NativeMatrix, Ranges, Vector
 from ._callbacks import Terms
 from ._edges import Edges
+from ._encoding import NativeColumn
 from ._problem import Data
 from ._tables import NativeTable
 
@@ -20,6 +24,11 @@ def next_range(
 ) -> tuple[int, int] | None: ...
 def losses() -> list[tuple[str, _Fields]]: ...
 def means(loss: str, scores: Vector) -> Vector: ...
+def concordance(times: Vector, events: NDArray[np.bool_], risks: Vector, weights: Vector | None) -> float | None: ...
+def learn_encoding(
+    rows: int, columns: list[NativeColumn], categorical: list[str], levels: str, fill_missing: bool
+) -> tuple[_Fields, Vector]: ...
+def apply_encoding(saved: str, rows: int, columns: list[NativeColumn], features: list[int], unseen: str) -> Vector: ...
 def portfolio(
     values: Vector, input: str, rows: list[tuple[list[tuple[int, float]], float, float]], options: _Options
 ) -> list[_Fields]: ...

@@ -103,8 +103,8 @@ def chosen_columns(name: str, chosen: Foreign, labels: Labels) -> list[int]:
 
 
 def beside_rows(name: str, values: Foreign, data: MatrixLike) -> Foreign:
-    """A series of targets or weights, in the order of a frame's rows if it has the same labels in another order."""
-    if not (_frames.is_series(values) and _frames.is_pandas(data)) or values.index.equals(data.index):
+    """Targets or weights from pandas, in the order of a frame's rows if they have the same labels in another order."""
+    if not (_frames.is_pandas(values) and _frames.is_pandas(data)) or values.index.equals(data.index):
         return values
     is_reordering = len(values) == len(data) and data.index.is_unique and data.index.isin(values.index).all()
     if not is_reordering:

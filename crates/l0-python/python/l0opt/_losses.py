@@ -11,25 +11,30 @@ from . import _l0
 from ._arrays import Vector, vector
 
 LossFunction: TypeAlias = Callable[[Vector, Vector], tuple[ArrayLike, ArrayLike, ArrayLike]]
+Kind: TypeAlias = Literal["regression", "classification", "survival"]
 
 
 @dataclass(frozen=True)
 class Profile:
     """The facts about a loss that do not depend on the data. The defaults are those of a user's function."""
 
-    classifies: bool = False
+    kind: Kind | None = None
     takes_negative_targets: bool = True
-    has_log_odds: bool = False
+    takes_several_targets: bool = False
+    takes_many_classes: bool = False
+    has_probabilities: bool = False
     parameter: str | None = None
-    """The name of a setting of its own, which the library estimates unless it is given."""
+    """The name of a setting of its own, which has a default or an estimate unless it is given."""
 
 
 PROFILES = {name: Profile(**facts) for name, facts in _l0.losses()}
 PARAMETERS = {profile.parameter for profile in PROFILES.values() if profile.parameter is not None}
+# What a loss for two classes becomes if there are more, as in scikit-learn.
+FOR_MANY_CLASSES = {"logistic": "multinomial"}
 
 
-def names(*, classifies: bool) -> tuple[str, ...]:
-    return tuple(name for name, profile in PROFILES.items() if profile.classifies == classifies)
+def names(kind: Kind) -> tuple[str, ...]:
+    return tuple(name for name, profile in PROFILES.items() if profile.kind == kind)
 
 
 # `help` shows the choices. A type checker cannot ask the native module for them.
@@ -37,8 +42,8 @@ if TYPE_CHECKING:
     RegressionLoss: TypeAlias = str | LossFunction
     ClassificationLoss: TypeAlias = str | LossFunction
 else:
-    RegressionLoss = Literal[names(classifies=False)] | LossFunction
-    ClassificationLoss = Literal[names(classifies=True)] | LossFunction
+    RegressionLoss = Literal[names("regression")] | LossFunction
+    ClassificationLoss = Literal[names("classification")] | LossFunction
 
 
 def profile_of(loss: object) -> Profile:
@@ -46,14 +51,14 @@ def profile_of(loss: object) -> Profile:
     return PROFILES.get(loss, Profile()) if isinstance(loss, str) else Profile()
 
 
-def native_options(loss: object, *, classifies: bool) -> dict[str, object]:
+def check(loss: object, kind: Kind) -> None:
+    if not (callable(loss) or profile_of(loss).kind == kind):
+        raise ValueError(f"loss is {loss!r}, but must be one of {', '.join(names(kind))}, or a function")
+
+
+def native_options(loss: str | LossFunction) -> dict[str, object]:
     """The options that give this loss to the native module."""
-    if callable(loss):
-        return {"custom_loss": CheckedLoss(loss)}
-    choices = names(classifies=classifies)
-    if not (isinstance(loss, str) and loss in choices):
-        raise ValueError(f"loss is {loss!r}, but must be one of {', '.join(choices)}, or a function")
-    return {"loss": loss}
+    return {"custom_loss": CheckedLoss(loss)} if callable(loss) else {"loss": loss}
 
 
 @dataclass(frozen=True)

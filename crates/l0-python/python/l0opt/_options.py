@@ -4,6 +4,8 @@ from collections.abc import Hashable
 from typing import Literal, TypedDict
 
 Effort = Literal["fast", "normal", "max"]
+CvScore = Literal["loss", "auc", "accuracy"]
+Ties = Literal["efron", "breslow"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 

@@ -61,13 +61,14 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Fit(Result):
-    """One step of an estimator's path."""
+    """One step of an estimator's path, or one of its best subsets."""
 
     k: int
     support: list[int]
+    """Positions in the estimator's `encoded_names_`."""
     coefficients: Vector
-    """One for each member of the support."""
-    intercept: float
+    """One for each member of the support. With several targets or classes, there is a row for each."""
+    intercept: float | Vector
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

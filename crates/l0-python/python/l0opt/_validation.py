@@ -21,6 +21,8 @@ from ._results import Fit
 
 # The share of a time limit that the splits get, as the library's own folds do.
 SPLITS_SHARE = 0.85
+# The share of it that the choice of k gets if `top` or `stability` is to follow, as in the native module.
+SHARE_BEFORE_EXTRAS = 0.5
 
 Split: TypeAlias = tuple[ArrayLike, ArrayLike]
 
@@ -62,15 +64,17 @@ class Validated(Subset):
         sample_weight: ArrayLike | None = None,
         *,
         offset: ArrayLike | None = None,
+        cv_groups: ArrayLike | None = None,
         **params: object,
     ) -> Self:
         """A row of weight 2 counts as that row twice, and `offset` is added to each row's score.
 
-        `groups` has a label for each row, and goes to the splitter.
+        `cv_groups` and `groups` have a label for each row. Under a number of folds, and in the half-samples of
+        `stability`, rows with the same label in `cv_groups` stay together. `groups` goes to a splitter.
         """
-        problem = self._problem(X, y, sample_weight, offset)
+        problem = self._problem(X, y, sample_weight, offset, cv_groups)
         with problem.naming(X):
-            return self._adopt(self._choose(problem, X, params))
+            return self._adopt(problem, self._choose(problem, X, params))
 
     def get_metadata_routing(self) -> MetadataRouter:
         router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
@@ -78,7 +82,10 @@ class Validated(Subset):
             router.add(splitter=self.cv, method_mapping=MethodMapping().add(caller="fit", callee="split"))
         return router
 
-    def _sizes(self) -> tuple[int, int]:
+    def _deals_folds(self) -> bool:
+        return self.criterion is None and isinstance(self.cv, int | np.integer)
+
+    def _sizes(self, features: int) -> tuple[int, int]:
         if self.k is None:
             # The library chooses the range.
             return 0, 0
@@ -94,9 +101,11 @@ class Validated(Subset):
         """`spread` validates the splits elsewhere."""
         for_splitter = self._for_splitter(params)
         if self.criterion is not None:
+            if self.cv_score != "loss":
+                raise ValueError(f"cv_score is {self.cv_score!r}, but a criterion holds out no rows to score")
             return problem.solve(criterion=self.criterion, choose_k=self.k is None)
 
-        target = problem.data.y
+        target = problem.data.y_for_splitter()
         splits: Iterable[Split]
         if not isinstance(self.cv, int | np.integer):
             paired = {name: beside_rows(name, value, X) for name, value in for_splitter.items()}
@@ -114,7 +123,7 @@ class Validated(Subset):
 
     def _has_hidden_classes(self) -> bool:
         """The library does not know that the targets of a user's function are classes."""
-        return self._classifies and callable(self.loss)
+        return self._kind == "classification" and callable(self.loss)
 
     def _folds(self, problem: Problem) -> Indices:
         """Each row's fold, as the library deals them, with any classes in equal shares."""
@@ -129,7 +138,8 @@ class Validated(Subset):
             raise TypeError(f"fit() got an unexpected keyword argument {min(unknown)!r}")
         if params and (self.criterion is not None or not hasattr(self.cv, "split")):
             raise ValueError(
-                f"{min(params)} would not be used: give cv a splitter such as GroupKFold, and no criterion"
+                f"{min(params)} would not be used: give cv a splitter such as GroupKFold, and no criterion; "
+                "a number of folds takes its labels as cv_groups"
             )
         return dict(process_routing(self, "fit", **params).splitter.split) if params and is_routed else params
 
@@ -145,7 +155,8 @@ class Validated(Subset):
             raise ValueError(f"time_limit is {limit!r}, but must be at least 0")
 
         started = time.monotonic()
-        problem, errors = self._held_out_errors(problem.with_parameter(), splits, spread, SPLITS_SHARE * float(limit))
+        share = SPLITS_SHARE * (1 if self.top is None and self.stability is None else SHARE_BEFORE_EXTRAS)
+        problem, errors = self._held_out_errors(problem.with_parameter(), splits, spread, share * float(limit))
         left = None if self.time_limit is None else max(0.0, float(limit) - (time.monotonic() - started))
 
         found = problem.solve(errors=errors, one_se=self.one_se, time_limit=left)

@@ -8,6 +8,7 @@ that dies is done again by another.
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias, TypeVar, Unpack
 
@@ -34,7 +35,7 @@ from ._markets import Market, read_market
 from ._messages import holding_back, warn
 from ._portfolio import PortfolioOptions
 from ._problem import Problem
-from ._results import Allocation, R, checked, warn_of_limits
+from ._results import Allocation, Fit, R, checked, warn_of_limits
 from ._validation import Trials, Validated
 
 __all__ = ["fit", "fit_tall", "frontier", "restarts", "rolling"]
@@ -103,6 +104,7 @@ def fit(
     sample_weight: ArrayLike | None = None,
     *,
     offset: ArrayLike | None = None,
+    cv_groups: ArrayLike | None = None,
     seeds: Iterable[int] | None = None,
     cluster: Cluster,
     **params: object,
@@ -115,7 +117,7 @@ def fit(
     if params and not isinstance(estimator, Validated):
         raise TypeError(f"fit() got an unexpected keyword argument {min(params)!r}")
 
-    problem = estimator._problem(X, y, sample_weight, offset)
+    problem = estimator._problem(X, y, sample_weight, offset, cv_groups)
     with problem.naming(X):
         if isinstance(estimator, Validated):
             found = estimator._choose(problem, X, params, partial(_map, cluster, Trials.__call__))
@@ -124,7 +126,7 @@ def fit(
             call = (problem.with_parameter(), estimator.penalty)
             runs = _map(cluster, _seeded, call, [estimator.seed] if seeds is None else seeds)
             found = min(runs, key=lambda run: run["path"][0]["objective"])
-    return estimator._adopt(found)
+    return estimator._adopt(problem, found)
 
 
 def _portfolio_with(call: tuple[Market, dict[str, Any]], change: tuple[slice, dict[str, Any]]) -> Allocation:
@@ -210,6 +212,10 @@ def _moments(
     return moments
 
 
+def _with_intercept(fit: Fit, moments: Moments) -> Fit:
+    return replace(fit, intercept=float(moments.means[-1] - moments.means[fit.support] @ fit.coefficients))
+
+
 def fit_tall(
     estimator: BestSubsetRegressor,
     X: MatrixLike,
@@ -226,6 +232,12 @@ def fit_tall(
     """
     if not isinstance(estimator, BestSubsetRegressor) or estimator.loss != "squared":
         raise ValueError("fit_tall takes a BestSubsetRegressor with squared loss")
+    for name in ("fill_missing", "categorical", "stability", "standard_errors"):
+        if getattr(estimator, name) is not None and getattr(estimator, name) is not False:
+            raise ValueError(f"fit_tall cannot take {name}, which needs the rows and not just their Gram matrix")
+    if _frames.is_frame(X) and "category" in _frames.column_kinds(X):
+        raise ValueError("fit_tall takes only numbers, but X has a column of categories")
+
     moments = _moments(X, y, sample_weight, offset, cluster)
     if moments.weight == 0:
         raise ValueError("there is no row with a weight above 0")
@@ -237,14 +249,17 @@ def fit_tall(
 
     # The small table stands for the same features, so it is fitted under their labels.
     labels = _frames.column_labels(X)
-    problem = small._problem(table[:, :-1], table[:, -1], features=labels)
-    small._adopt(problem.solve(penalty=small.penalty))
+    problem = small._problem(table[:, :-1], table[:, -1], labels=labels)
+    small._adopt(problem, problem.solve(penalty=small.penalty))
 
     estimator.__dict__.pop("feature_names_in_", None)
     estimator.__dict__.update({name: value for name, value in vars(small).items() if name.endswith("_")})
-    estimator._features, estimator._has_offset = labels, offset is not None
+    estimator._labels, estimator._has_offset = labels, offset is not None
+    estimator._encoding = estimator._fills = None
     if labels is not None:
         validate_data(estimator, X, y, skip_check_array=True)
     if estimator.fit_intercept:
         estimator.intercept_ = float(moments.means[-1] - moments.means[:-1] @ estimator.coef_)
+        if estimator.top_ is not None:
+            estimator.top_ = [_with_intercept(fit, moments) for fit in estimator.top_]
     return estimator
