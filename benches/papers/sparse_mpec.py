@@ -26,8 +26,8 @@ STARTS = ("--starts", 4)
 # on those k. l0's methods always end with that refit.
 PROTOCOLS = ("thresholded", "refitted")
 # Some of the paper's k, which run from 1% to 96% of the features. Past the largest k, the rivals' refits take hours.
-SHARES = (0.01, 0.06, 0.11, 0.21, 0.36, 0.51, 0.76, 0.96)
-LARGEST_K = 500
+SHARES = (0.01, 0.06, 0.21, 0.51, 0.96)
+LARGEST_K = 300
 # By seed, as in `Seeded`.
 TWO_CLASS_SETS = {0: ("a1a", "w1a", "colon-cancer", "duke.tr", "madelon"), 1: ("heart_scale", "leu", "mushrooms")}
 NOISE_LEVELS = (0.1, 0.3, 0.5, 0.7, 0.9)
@@ -85,9 +85,9 @@ def two_class_sets(report: Report) -> Iterator[tuple[int, Problem]]:
 
 def subset_sizes(report: Report, features: int) -> list[int]:
     if report.is_quick:
-        return [5, round(SHARES[3] * features)]
+        return [5, round(SHARES[2] * features)]
     shares = (round(share * features) for share in SHARES)
-    return sorted({5, 10, 20, 40, *(k for k in shares if 1 <= k <= LARGEST_K)})
+    return sorted(k for k in {5, 10, 20, *shares} if 3 <= k <= min(LARGEST_K, features - 1))
 
 
 def selection_rows(report: Report, problem: Problem, loss: str) -> dict[int, Row]:

@@ -19,6 +19,7 @@ from fit_problems import Support, Vector, correlated
 
 MULTINOMIAL_RIDGE = 0.01
 QUANTILE = 0.8
+RARE = 0.05
 # File: the time, the event, and its value for an event.
 SURVIVAL = {
     "GBSG2": ("time", "cens", "1"),
@@ -89,7 +90,9 @@ class Response:
         standard = (columns - centres) / scales
         if self.kind == "cox":
             hazards = sm.PHReg(self.y[:, 0], standard, status=self.y[:, 1], ties=ties)
-            return self.loss(standard @ hazards.fit(maxiter=200).params[:, None], ties)
+            # Newton's method fails where a rare level has no event, and its coefficient is infinite.
+            fits = (hazards.fit(method=method, maxiter=500, disp=False) for method in ("newton", "bfgs"))
+            return next(filter(np.isfinite, (self.loss(standard @ fit.params[:, None], ties) for fit in fits)))
         if self.kind == "quantile":
             return self.loss(
                 QuantileRegressor(quantile=QUANTILE, alpha=0).fit(standard, self.y[:, 0]).predict(standard)[:, None]
@@ -147,7 +150,9 @@ def public(data: Path | None) -> Iterator[Response]:
         yield Response(name, "multinomial", frame.to_numpy(float), classes[:, None].astype(float))
     for name, count in SEVERAL.items():
         values = read_arff(data / f"responses/several/{name}.arff.gz").to_numpy(float)
-        yield Response(name, "targets", values[:, :-count], values[:, -count:])
+        # abess refuses a column that is constant, also in a fold.
+        x = values[:, :-count]
+        yield Response(name, "targets", x[:, (x != x[0]).mean(axis=0) > RARE], values[:, -count:])
 
 
 def generated(kind: str, shape: tuple[int, int], k: int, seed: int = 0, outputs: int = 4) -> Response:

@@ -19,6 +19,7 @@ impl Solution<'_> {
             self.confidence.standard_errors_note.map(|note| format!("{note}\n")),
             self.confidence.stability_table(),
             self.confidence.top_table(self.nodes.is_some()),
+            self.measure_of_fit(),
         ];
         paragraphs.into_iter().flatten().collect::<Vec<_>>().join("\n")
     }
@@ -82,6 +83,11 @@ impl Solution<'_> {
             format!(", with --standardize --ridge {}", text::number(ridge))
         });
         self.criterion.map(|_| format!("chosen: k = {}{ridge}\n", self.chosen.k))
+    }
+
+    fn measure_of_fit(&self) -> Option<String> {
+        let name = if self.chosen.r2.is_some() { "R²" } else { "share explained" };
+        self.chosen.explained.map(|share| format!("{name} {}\n", text::number(share)))
     }
 
     /// The intercept and the coefficients. A model of hazards has no intercept.

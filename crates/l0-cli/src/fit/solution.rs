@@ -85,9 +85,9 @@ pub(super) struct Model<'a> {
     pub(super) intercept: PerOutput,
     /// Only under squared loss. It is NaN, and so null, if the target is constant.
     #[serde(skip_serializing_if = "Option::is_none")]
-    r2: Option<f64>,
+    pub(super) r2: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    explained: Option<f64>,
+    pub(super) explained: Option<f64>,
 }
 
 /// One fit of a path, or of the best subsets.

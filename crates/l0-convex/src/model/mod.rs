@@ -107,6 +107,11 @@ impl<'a> LinearModel<'a> {
         self
     }
 
+    /// How many outputs have one Hessian between them. Least-squares targets are fitted apart, so for them it is 1.
+    pub fn coupled_outputs(&self) -> usize {
+        if self.is_quadratic() { 1 } else { self.outputs() }
+    }
+
     /// The number of scores of each row.
     pub fn outputs(&self) -> usize {
         self.loss.outputs()

@@ -19,9 +19,7 @@ pub(super) fn quadratic_refit(size: usize) -> f64 {
 pub(super) fn smooth_refit(model: &LinearModel<'_>, support: &[usize]) -> f64 {
     let (design, outputs) = (model.design(), model.outputs() as f64);
     let (rows, stored) = (design.rows() as f64, design.stored_in(support) as f64);
-
-    // Least-squares targets share one small Hessian, while coupled outputs have one in all their coefficients.
-    let coupled = if model.is_quadratic() { 1.0 } else { outputs };
+    let coupled = model.coupled_outputs() as f64;
     let size = coupled * support.len() as f64;
     30_000.0
         + 20.0 * rows * outputs
@@ -71,7 +69,7 @@ pub(super) fn one_working_set(model: &LinearModel<'_>, size: usize) -> f64 {
     let design = model.design();
     let width = design.columns().min(3 * size + 192);
     let entries_per_column = (design.matrix().stored_entries() / design.columns() + 1) as f64;
-    let coefficients = if model.is_quadratic() { size } else { size * model.outputs() };
+    let coefficients = size * model.coupled_outputs();
     data_pricing(model, size)
         + entries_per_column
             * (width * (width / 4 + 20) + 2 * coefficients * (coefficients + 20)) as f64

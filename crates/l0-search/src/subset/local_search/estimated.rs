@@ -19,6 +19,8 @@ const SWAPS_PER_SLOT: usize = 3;
 const GOOD_ENOUGH: f64 = 0.9;
 /// A drop seldom costs less than this share of its price.
 const LEAST_SHARE_OF_DROP_PRICE: f64 = 0.7;
+/// With coupled outputs a swap's price may be too high by this share of its drop's, so a swap that seems to lose less is tried.
+const COUPLED_PRICE_ERROR: f64 = 0.2;
 /// Under bounds an entering column can push a member to zero, so filling one slot may take several adds.
 const MOST_ADDS_PER_SLOT: usize = 4;
 
@@ -99,6 +101,10 @@ impl<'a, O: SmoothObjective> EstimatedMoves<'a, O> {
 
         let (mut moves, mut columns) = (Vec::new(), Vec::new());
         for &leaving in leaving {
+            let doubt = leaving
+                .filter(|_| self.objective.is_coupled())
+                .map_or(0.0, |slot| prices.of_drop(slot));
+            let threshold = threshold + COUPLED_PRICE_ERROR * doubt;
             let price = prices.of_entering(leaving, &mut self.block);
             columns.clear();
             columns.extend(

@@ -19,6 +19,9 @@ pub(crate) trait SmoothObjective {
     /// Whether it equals its own second-order expansion, so that only bounds make its prices inexact.
     fn is_quadratic(&self) -> bool;
 
+    /// Whether its outputs are coupled, so that even its expansion is only estimated.
+    fn is_coupled(&self) -> bool;
+
     /// See [`LinearModel::refit`].
     fn refit(&self, start: SupportFit, cutoff: f64, control: &Control) -> SupportFit;
 
@@ -39,6 +42,10 @@ impl SmoothObjective for BoxQuadratic {
 
     fn is_quadratic(&self) -> bool {
         true
+    }
+
+    fn is_coupled(&self) -> bool {
+        false
     }
 
     fn refit(&self, start: SupportFit, _cutoff: f64, control: &Control) -> SupportFit {
@@ -97,6 +104,10 @@ impl SmoothObjective for LinearModel<'_> {
 
     fn is_quadratic(&self) -> bool {
         LinearModel::is_quadratic(self)
+    }
+
+    fn is_coupled(&self) -> bool {
+        self.coupled_outputs() > 1
     }
 
     fn refit(&self, start: SupportFit, cutoff: f64, control: &Control) -> SupportFit {

@@ -79,10 +79,12 @@ fn search_working_set(run: &mut Run<'_>, fit: &SupportFit) -> Option<Candidate> 
         }
     }
 
-    // Searching the loss itself is slow. It is worth it if the expansion has just misled, or perturbations are affordable.
+    // Searching the loss itself is slow. It is worth it if perturbations are affordable, or the expansion is in doubt: it
+    // has just misled, or is only an estimate for coupled outputs.
     let perturbation_work = REFITS_PER_PERTURBATION * work::smooth_refit(model, &fit.support);
     let budget = if budget.work < perturbation_work { Budget::NONE } else { budget };
-    if model.is_quadratic() || (!is_promising && budget.perturbations == 0) {
+    let is_doubtful = is_promising || model.coupled_outputs() > 1;
+    if model.is_quadratic() || (!is_doubtful && budget.perturbations == 0) {
         return None;
     }
     Some(Candidate { fit: search_loss(run, &working_set, budget), is_final: false })
