@@ -150,7 +150,7 @@ impl<'a> LinearProgram<'a> {
             _ => &[true],
         };
         let presolve = (self.presolve && term.is_none() && !model.matrix.is_mostly_full())
-            .then(|| Presolve::new(&model))
+            .then(|| Presolve::new(&model, &control))
             .flatten();
         let (mut solution, mut iterations) =
             (LpSolution::verified(&model, goal, Answer::empty(Status::NumericalFailure, 0)), 0);

@@ -53,11 +53,8 @@ impl Reducer<'_> {
 
     /// A column that can go one way for ever, at no cost and with no lock, satisfies all its rows by going far enough.
     fn remove_with_rows(&mut self, column: usize, way: f64) {
-        let mut start = cheap_end(way, self.bounds[column]);
+        let start = cheap_end(way, self.bounds[column]);
         let is_held = self.matrix.columns[column].iter().any(|entry| self.locks(entry, -way));
-        if start.is_infinite() && !is_held {
-            start = 0.0;
-        }
 
         while let Some(entry) = self.matrix.pop_from_column(column) {
             let row = entry.index();
@@ -68,7 +65,11 @@ impl Reducer<'_> {
         }
 
         let entries = self.history.save(&[]);
-        self.history.push(Step::Fixed { column, value: start, cost: 0.0, entries });
+        self.history.push(if start.is_finite() || is_held {
+            Step::Fixed { column, value: start, cost: 0.0, entries }
+        } else {
+            Step::Idle { column }
+        });
         self.remove_column(column, Rounded::default());
     }
 
@@ -79,6 +80,10 @@ impl Reducer<'_> {
             let [entry] = self.matrix.columns[column] else { continue };
             let (row, cost) = (entry.index(), self.costs[column].value);
             if absorbed[row] == MOST_SLACKS || (cost != 0.0 && !self.is_equation(row)) {
+                continue;
+            }
+            // A row that no longer has limits goes by itself.
+            if !self.locks(&entry, 1.0) && !self.locks(&entry, -1.0) {
                 continue;
             }
             let most = MOST_COST_GROWTH * entry.value.abs();
@@ -100,9 +105,18 @@ impl Reducer<'_> {
 
         let (bounds, range) = (self.bounds[column], self.range(row));
         let others = self.history.save(&self.matrix.rows[row]);
-        self.history.push(Step::Slack { row, column, entry, dual: dual.value, bounds, range, others });
+        self.history.push(Step::Slack {
+            row,
+            column,
+            entry,
+            dual: dual.value,
+            bounds,
+            range,
+            others,
+        });
 
-        let (term, [lower, upper]) = (term_range(entry, bounds).map(Rounded::new), self.limits[row]);
+        let (term, [lower, upper]) =
+            (term_range(entry, bounds).map(Rounded::new), self.limits[row]);
         self.set_limits(row, [lower.less(term[UPPER]), upper.less(term[LOWER])]);
     }
 }

@@ -84,7 +84,8 @@ impl Reducer<'_> {
                 let activity = Activity::new(entries, &duals);
                 for entry in entries {
                     let dual = &mut duals[entry.index()];
-                    let implied = solve_for(entry.value, activity.without(entry.value, *dual), limits);
+                    let implied =
+                        solve_for(entry.value, activity.without(entry.value, *dual), limits);
                     if narrow(dual, implied) {
                         (is_source[column], has_changed) = (true, true);
                         if dual.0 > dual.1 {
@@ -115,7 +116,8 @@ impl Reducer<'_> {
         let limit = |side: usize, none: f64| {
             if is_clear[side] { self.costs[column] } else { Rounded::new(none) }
         };
-        (length > 0 && is_clear != [false; 2]).then(|| [limit(LOWER, -INFINITY), limit(UPPER, INFINITY)])
+        (length > 0 && is_clear != [false; 2])
+            .then(|| [limit(LOWER, -INFINITY), limit(UPPER, INFINITY)])
     }
 }
 
@@ -123,7 +125,8 @@ impl Reducer<'_> {
 #[inline]
 fn narrow(range: &mut Range, [least, greatest]: Interval) -> bool {
     let [lower, upper] = interval(*range);
-    let is_accurate = |end: Rounded| end.value == 0.0 || end.value.abs() >= LEAST_SIGNIFICANCE * end.size;
+    let is_accurate =
+        |end: Rounded| end.value == 0.0 || end.value.abs() >= LEAST_SIGNIFICANCE * end.size;
     let rises = least.clearly_exceeds(lower) && is_accurate(least);
     let falls = upper.clearly_exceeds(greatest) && is_accurate(greatest);
 

@@ -16,8 +16,9 @@
 //! | [`parallel`] | Lines that are multiples of each other |
 //!
 //! Each reduction keeps a face of the feasible set or projects it, and [`undo`] takes an end of what was projected away,
-//! so a vertex of the reduced model gives a vertex of the whole. If a reduction shows that there is no optimum, presolve
-//! gives up, and the solver finds the certificate on the whole model.
+//! so a vertex of the reduced model gives a vertex of the whole. The one exception is a free column on which nothing
+//! depends any more: it is left at zero, as the simplex method leaves one. If a reduction shows that there is no optimum,
+//! presolve gives up, and the solver finds the certificate on the whole model.
 //!
 //! See Andersen and Andersen, "Presolving in linear programming", *Mathematical Programming* 71, 1995; Gondzio, "Presolve
 //! analysis of linear programs prior to applying an interior point method", *INFORMS Journal on Computing* 9, 1997; and
@@ -34,6 +35,8 @@ mod rounding;
 mod rows;
 mod schedule;
 mod substitute;
+#[cfg(test)]
+mod tests;
 mod undo;
 mod work_list;
 

@@ -51,8 +51,9 @@ fn groups(lines: &Lines, mut keys: Vec<(u32, u32)>, crossing: usize) -> Vec<Vec<
 
     let (mut groups, mut pattern) = (Vec::new(), vec![0.0; crossing]);
     for run in keys.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > 1) {
-        let members = run.iter().map(|&(_, line)| {
-            Member { line: line as usize, leading: leading_entry(&lines[line as usize]) }
+        let members = run.iter().map(|&(_, line)| Member {
+            line: line as usize,
+            leading: leading_entry(&lines[line as usize]),
         });
         let mut group: Vec<Member> = members.collect();
         let (first, leading) = (&lines[group[0].line], group[0].leading);
@@ -75,7 +76,11 @@ fn groups(lines: &Lines, mut keys: Vec<(u32, u32)>, crossing: usize) -> Vec<Vec<
 }
 
 impl Reducer<'_> {
-    fn parallel_lines(&mut self, lines: fn(&Self) -> &Lines, crossing: usize) -> Outcome<Vec<Vec<Member>>> {
+    fn parallel_lines(
+        &mut self,
+        lines: fn(&Self) -> &Lines,
+        crossing: usize,
+    ) -> Outcome<Vec<Vec<Member>>> {
         let mut keys = Vec::new();
         for line in 0..lines(self).count() {
             let length = lines(self).length(line);
@@ -139,7 +144,8 @@ impl Reducer<'_> {
         };
         let ceiling = group.iter().find(|member| ends(self, member)[UPPER].is_infinite());
         let floor = group.iter().rfind(|member| ends(self, member)[LOWER].is_infinite());
-        let [ceiling, floor] = [ceiling, floor].map(|found| found.map(|&member| self.price(member)));
+        let [ceiling, floor] =
+            [ceiling, floor].map(|found| found.map(|&member| self.price(member)));
 
         for member in group {
             let price = self.price(*member);
@@ -159,7 +165,8 @@ impl Reducer<'_> {
         self.remove_column(column, Rounded::default());
 
         let (own, term) = (interval(kept_bounds), term_range(ratio, bounds));
-        let [lower, upper] = [LOWER, UPPER].map(|side| own[side].less(Rounded::new(-term[side])).value);
+        let [lower, upper] =
+            [LOWER, UPPER].map(|side| own[side].less(Rounded::new(-term[side])).value);
         self.set_bounds(kept, (lower, upper));
     }
 }

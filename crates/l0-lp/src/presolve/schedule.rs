@@ -44,18 +44,14 @@ impl Reducer<'_> {
     pub(super) fn run(&mut self) -> Outcome {
         self.examine_changes()?;
 
+        self.substitute_while_it_pays()?;
         loop {
             let before = self.lines;
-            self.substitute_while_it_pays()?;
-            let substituted = self.lines;
             self.apply(Rule::ParallelColumns, Self::merge_parallel_columns)?;
             self.apply(Rule::DualBounds, Self::use_dual_bounds)?;
             self.apply(Rule::ParallelRows, Self::merge_parallel_rows)?;
-            if self.lines < substituted {
-                self.substitute_while_it_pays()?;
-            }
-            let _ = before;
-            if !self.has_progressed_from(substituted) {
+            self.substitute_while_it_pays()?;
+            if !self.has_progressed_from(before) {
                 break;
             }
         }

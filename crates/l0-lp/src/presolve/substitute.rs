@@ -5,10 +5,10 @@
 //! rows and the bounds of their other columns keep it within its own, or the equation is a *doubleton*, whose other
 //! column can take the bounds over.
 
+use super::activity::term_range;
 use super::matrix::Entry;
 use super::reducer::{Outcome, Reducer};
 use super::rounding::{Interval, LOWER, Rounded, UPPER, interval, solve_for};
-use super::activity::term_range;
 use super::undo::Step;
 use crate::model::Model;
 
@@ -75,8 +75,11 @@ impl Reducer<'_> {
             let is_small = entry.value.abs() < PIVOT_SHARE * other.value.abs();
             (is_small && length(entry) > 1, length(entry), -entry.value.abs())
         };
-        let (gone, kept) =
-            if key(first, second) <= key(second, first) { (first, second) } else { (second, first) };
+        let (gone, kept) = if key(first, second) <= key(second, first) {
+            (first, second)
+        } else {
+            (second, first)
+        };
 
         let term = term_range(gone.value, self.bounds[gone.index()]).map(Rounded::new);
         let implied = solve_for(kept.value, term, self.limits[row]);
@@ -160,7 +163,8 @@ impl Reducer<'_> {
     fn tight_row(&self, column: usize) -> Option<(usize, Rounded)> {
         let ways = [-1.0, 1.0].into_iter().filter(|way| way * self.costs[column].value <= 0.0);
         ways.into_iter().find_map(|way| {
-            let mut locks = self.matrix.columns[column].iter().filter(|entry| self.locks(entry, way));
+            let mut locks =
+                self.matrix.columns[column].iter().filter(|entry| self.locks(entry, way));
             let (only, None) = (locks.next()?, locks.next()) else { return None };
             Some((only.index(), self.limits[only.index()][usize::from(way * only.value > 0.0)]))
         })
@@ -196,7 +200,9 @@ impl Reducer<'_> {
         }
 
         space.column_lengths = 0;
-        for entry in self.matrix.rows[pivot.row].iter().filter(|entry| entry.index() != pivot.column) {
+        for entry in
+            self.matrix.rows[pivot.row].iter().filter(|entry| entry.index() != pivot.column)
+        {
             space.places[entry.index()] = space.others.len() as u32;
             space.column_lengths += self.matrix.columns.length(entry.index());
             space.others.push(*entry);
@@ -218,7 +224,8 @@ impl Reducer<'_> {
             }
         } else {
             for (other, found) in space.others.iter().zip(&mut space.matches) {
-                let entry = self.matrix.columns[other.index()].iter().find(|entry| entry.index() == row);
+                let entry =
+                    self.matrix.columns[other.index()].iter().find(|entry| entry.index() == row);
                 *found = entry.map_or(ABSENT, |entry| entry.twin() as u32);
             }
         }
@@ -239,7 +246,8 @@ impl Reducer<'_> {
             let row = self.matrix.columns[pivot.column][place].index();
             if row != pivot.row {
                 self.find_matches(row)?;
-                created += self.elimination.matches.iter().filter(|&&found| found == ABSENT).count();
+                created +=
+                    self.elimination.matches.iter().filter(|&&found| found == ABSENT).count();
                 if created > allowed {
                     return Ok(false);
                 }
@@ -258,7 +266,16 @@ impl Reducer<'_> {
         let others = self.history.save(&self.elimination.others);
         let entries = self.history.save(&self.matrix.columns[column]);
         let (cost, bounds) = (cost.value, self.bounds[column]);
-        self.history.push(Step::Substituted { row, column, entry, limit, cost, bounds, others, entries });
+        self.history.push(Step::Substituted {
+            row,
+            column,
+            entry,
+            limit,
+            cost,
+            bounds,
+            others,
+            entries,
+        });
 
         while let Some(target) = self.matrix.pop_from_column(column) {
             let multiple = target.value / entry;

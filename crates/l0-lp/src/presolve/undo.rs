@@ -21,6 +21,8 @@ pub(super) struct Saved {
 pub(super) enum Step {
     /// A column with these `entries` was fixed.
     Fixed { column: usize, value: f64, cost: f64, entries: Saved },
+    /// Nothing depended on a free column.
+    Idle { column: usize },
     /// A row with these `entries` moved the column's lower bound, its upper bound or both.
     Bounds { row: usize, column: usize, entry: f64, moved: [bool; 2], entries: Saved },
     /// A row could only just reach its lower limit (`sign` 1) or its upper one (−1), which fixed its columns.
@@ -28,7 +30,15 @@ pub(super) enum Step {
     /// A row was dropped because the column can always meet its `limit` by going in the direction `way`.
     Satisfied { column: usize, entry: f64, way: f64, limit: f64, others: Saved },
     /// A column became part of its row's `range`, after `dual` times the row was taken from the costs.
-    Slack { row: usize, column: usize, entry: f64, dual: f64, bounds: Range, range: Range, others: Saved },
+    Slack {
+        row: usize,
+        column: usize,
+        entry: f64,
+        dual: f64,
+        bounds: Range,
+        range: Range,
+        others: Saved,
+    },
     /// A column, which had these `entries` in other rows, was solved for from the row at its `limit`.
     Substituted {
         row: usize,
@@ -55,7 +65,7 @@ pub(super) struct Point {
 
 #[derive(Debug, Default)]
 pub(super) struct History {
-    steps: Vec<Step>,
+    pub(super) steps: Vec<Step>,
     saved: Vec<Entry>,
 }
 
@@ -84,8 +94,10 @@ impl History {
         match step {
             Step::Fixed { column, value, cost, entries } => {
                 point.x[column] = value;
-                point.reduced_costs[column] = self.remainder(Rounded::new(cost), entries, &point.y).value;
+                point.reduced_costs[column] =
+                    self.remainder(Rounded::new(cost), entries, &point.y).value;
             }
+            Step::Idle { column } => point.x[column] = 0.0,
             Step::Bounds { row, column, entry, moved, entries } => {
                 // A reduced cost that belongs to a bound that the row gave is the row's to bear.
                 let reduced_cost = point.reduced_costs[column];
@@ -95,7 +107,8 @@ impl History {
             }
             Step::Forcing { row, sign, entries } => {
                 // The least dual that gives every reduced cost the sign of the bound that its column is at.
-                let needed = |entry: &Entry| sign * point.reduced_costs[entry.index()] / entry.value;
+                let needed =
+                    |entry: &Entry| sign * point.reduced_costs[entry.index()] / entry.value;
                 let size = self.entries(entries).iter().map(needed).fold(0.0, f64::max);
                 self.add_to_dual(row, sign * size, entries, point);
             }
@@ -113,7 +126,8 @@ impl History {
             }
             Step::Substituted { row, column, entry, limit, cost, bounds, others, entries } => {
                 // The column is basic, with a reduced cost of zero. Those of the other columns do not change.
-                point.x[column] = snapped(self.remainder(limit, others, &point.x).over(entry), bounds);
+                point.x[column] =
+                    snapped(self.remainder(limit, others, &point.x).over(entry), bounds);
                 point.y[row] = self.remainder(Rounded::new(cost), entries, &point.y).value / entry;
             }
             Step::ParallelRow { row, kept, ratio, moved } => {
