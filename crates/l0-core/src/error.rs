@@ -49,6 +49,11 @@ pub enum Error {
     #[non_exhaustive]
     NoCertificate { model: String },
 
+    /// A [`Model`](crate::Model) that is malformed, or of a class that is not solved. The cause names its variables or rows.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    InvalidModel { cause: String },
+
     /// A setting that is missing or out of range.
     #[error("{name} is {value}, but must be {requirement}")]
     #[non_exhaustive]
@@ -78,6 +83,12 @@ impl Error {
     #[doc(hidden)]
     pub fn no_certificate(model: String) -> Self {
         Self::NoCertificate { model }
+    }
+
+    /// An [`Error::InvalidModel`].
+    #[doc(hidden)]
+    pub fn model(cause: String) -> Self {
+        Self::InvalidModel { cause }
     }
 
     /// An [`Error::InvalidSetting`].

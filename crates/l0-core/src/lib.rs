@@ -10,6 +10,7 @@ mod error;
 mod graph;
 #[doc(hidden)]
 pub mod kernels;
+mod model;
 mod named;
 pub mod norms;
 pub mod operator;
@@ -28,6 +29,7 @@ pub use bounds::Bounds;
 pub use control::{Control, Effort, Progress};
 pub use error::{Error, Result};
 pub use graph::{Graph, Merge};
+pub use model::{Expression, Model, Variable, VariableKind};
 pub use operator::{LinearOperator, Matrix};
 pub use prox::Prox;
 #[doc(hidden)]

@@ -37,3 +37,24 @@ pub(crate) fn real(word: &[u8]) -> Result<f64, String> {
         .filter(|value: &f64| value.is_finite())
         .ok_or_else(|| format!("{} is not a finite number", quote(&decode(word))))
 }
+
+/// The length of the subscript that `text` begins with, such as `[a-b,2]` or `(1, 2)`. Modelling tools put any label
+/// between brackets, and Python prints a tuple with a blank after each comma.
+pub(crate) fn subscript_length(text: &[u8]) -> Option<usize> {
+    /// The longest name that CPLEX or Gurobi takes. It also keeps the time linear when brackets never close.
+    const LONGEST: usize = 255;
+
+    let mut depth = 0_usize;
+    for (place, &byte) in text.iter().enumerate().take(LONGEST) {
+        match byte {
+            b'(' | b'[' | b'{' => depth += 1,
+            _ if depth == 0 => return None,
+            b')' | b']' | b'}' if depth == 1 => return Some(place + 1),
+            b')' | b']' | b'}' => depth -= 1,
+            b' ' if text[place - 1] == b',' => {}
+            _ if byte.is_ascii_whitespace() => return None,
+            _ => {}
+        }
+    }
+    None
+}

@@ -4,8 +4,8 @@ use super::fields::FIXED;
 use super::format::MpsFormat;
 use crate::words::words;
 
-pub(super) const GLPK_SENSE: &str = "the file was written by GLPK, which does not record whether to minimize or maximize, and is minimized; --minimize or --maximize says which";
-pub(super) const GLPK_CONSTANT: &str = "the objective's constant is read as the negative of its value under RHS, but GLPK, which wrote the file, does not negate it; --constant as-written reads it as GLPK does";
+pub(crate) const GLPK_SENSE: &str = "the file was written by GLPK, which does not record whether to minimize or maximize, and is minimized; --minimize or --maximize says which";
+pub(crate) const GLPK_CONSTANT: &str = "the objective's constant is read as the negative of its value under RHS, but GLPK, which wrote the file, does not negate it; --constant as-written reads it as GLPK does";
 
 /// What the comments before the first row say.
 #[derive(Default)]

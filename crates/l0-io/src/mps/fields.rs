@@ -2,10 +2,9 @@
 
 use super::format::MpsFormat;
 use crate::error::quote;
-use crate::words::words;
+use crate::program::draft::widened;
+use crate::words::subscript_length;
 
-/// Sizes from here on stand for infinity.
-const INFINITE: f64 = 1e20;
 /// Where the six fields of the fixed format start and end, counting from 0.
 pub(super) const FIXED: [(usize, usize); 6] =
     [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
@@ -13,7 +12,7 @@ pub(super) const FIXED: [(usize, usize); 6] =
 /// The fields that are not empty.
 pub(super) fn split(line: &[u8], format: MpsFormat) -> Result<Vec<&[u8]>, String> {
     if format == MpsFormat::Free {
-        return Ok(words(line).collect());
+        return Ok(free_fields(line));
     }
     // Cards were numbered past column 72.
     let line = &line[..line.len().min(72)];
@@ -27,6 +26,25 @@ pub(super) fn split(line: &[u8], format: MpsFormat) -> Result<Vec<&[u8]>, String
     Ok(fields.filter(|field| !field.is_empty()).collect())
 }
 
+/// The words of a line. SCIP writes a name such as `x_(1, 2)` with its blank, and that is one field.
+fn free_fields(line: &[u8]) -> Vec<&[u8]> {
+    let (mut fields, mut rest) = (Vec::new(), line.trim_ascii_start());
+    while !rest.is_empty() {
+        let mut length = 0;
+        while rest.get(length).is_some_and(|byte| !byte.is_ascii_whitespace()) {
+            length += subscript_length(&rest[length..]).unwrap_or(1);
+        }
+        fields.push(&rest[..length]);
+        rest = rest[length..].trim_ascii_start();
+    }
+    fields
+}
+
+/// A word of the file, for a message.
+pub(super) fn shown(word: &[u8]) -> String {
+    quote(&crate::lines::decode(word))
+}
+
 /// A number that may be infinite, and may have Fortran's exponent `D`.
 pub(super) fn limit(word: &[u8]) -> Result<f64, String> {
     let text = || crate::lines::decode(word);
@@ -36,11 +54,11 @@ pub(super) fn limit(word: &[u8]) -> Result<f64, String> {
         .ok()
         .filter(|value: &f64| !value.is_nan())
         .ok_or_else(|| format!("{} is not a number", quote(&text())))?;
-    Ok(if value.abs() >= INFINITE { value * f64::INFINITY } else { value })
+    Ok(widened(value))
 }
 
 pub(super) fn finite(word: &[u8]) -> Result<f64, String> {
-    let too_large = || format!("{} is not below 1e20 in size", quote(&crate::lines::decode(word)));
+    let too_large = || format!("{} is not below 1e20 in size", shown(word));
     limit(word)
         .and_then(|value| Some(value).filter(|value| value.is_finite()).ok_or_else(too_large))
 }

@@ -3,9 +3,11 @@
 use l0_core::Bounds;
 use l0_core::sprs::CsMat;
 
-use super::comments;
+use super::{MpsFormat, Scope, comments};
+use crate::lines::Lines;
+use crate::{Input, NamedModel, Result};
 
-/// A linear program with the names that its file gives.
+/// A linear program with the names that its file gives. [`NamedModel`] reads LP format and other kinds of model too.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct NamedProgram {
@@ -28,10 +30,28 @@ pub struct NamedProgram {
     /// What the user should know about how the file was read.
     pub warnings: Vec<String>,
     /// The value under `RHS` on the objective's row.
-    pub(super) written_constant: f64,
+    written_constant: f64,
 }
 
 impl NamedProgram {
+    /// Reads a file or a stream. The format is detected unless it is given.
+    pub fn read<'a>(input: impl Into<Input<'a>>, format: Option<MpsFormat>) -> Result<Self> {
+        let NamedModel { model, warnings, written_constant } =
+            super::read(&mut Lines::open(input)?, format, Scope::Linear)?;
+        Ok(Self {
+            matrix: model.matrix(),
+            costs: model.objective().coefficients(model.names().len()),
+            constant: model.objective().constant(),
+            maximize: model.is_maximized(),
+            rows: model.row_limits().iter().copied().collect(),
+            bounds: model.bounds().iter().copied().collect(),
+            row_names: model.row_names().to_vec(),
+            names: model.names().to_vec(),
+            warnings,
+            written_constant: written_constant.unwrap_or(0.0),
+        })
+    }
+
     /// Sets the sense whatever the file says, and withdraws any warning that it was guessed.
     #[must_use]
     pub fn with_maximize(mut self, maximize: bool) -> Self {

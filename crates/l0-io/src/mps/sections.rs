@@ -2,20 +2,19 @@
 
 use std::collections::{HashMap, HashSet};
 
-use l0_core::sprs::TriMat;
+use l0_core::{Expression, Variable};
 
+use super::bounds::{self, NO_INTEGERS};
 use super::comments::{self, Header};
-use super::fields::{finite, limit, split};
+use super::fields::{finite, limit, shown, split};
 use super::format::MpsFormat;
-use super::program::NamedProgram;
+use super::quadratic::{Entry, Listing, Quadratic};
+use super::{Parsed, Scope};
 use crate::error::{list, quote};
 use crate::lines::{Lines, decode};
+use crate::program::draft::{self, Column, MOST_WARNINGS, unsupported};
 use crate::words::words;
-use crate::{Error, Result};
-
-type Parsed<T = ()> = std::result::Result<T, String>;
-
-const NO_INTEGERS: &str = "only continuous variables are supported";
+use crate::{Error, NamedModel, Result};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 enum Section {
@@ -28,70 +27,76 @@ enum Section {
     Right,
     Ranges,
     Bounds,
+    Quadratic,
     End,
 }
 
+/// The position of each name.
 #[derive(Default)]
-struct Names {
-    listed: Vec<String>,
-    numbers: HashMap<Vec<u8>, usize>,
-}
+struct Names(HashMap<Vec<u8>, usize>);
 
 struct Row {
+    name: String,
     kind: u8,
     right: Option<f64>,
     range: Option<f64>,
-    /// Its number among the constraints, which the rows of kind `N` are not.
-    place: usize,
+    terms: Expression,
 }
 
 #[derive(Default)]
 struct Reader {
+    scope: Scope,
     section: Section,
+    line_number: usize,
     header: Header,
     /// What `OBJSENSE` says.
     maximize: Option<bool>,
     objective_name: Option<Vec<u8>>,
     objective: Option<usize>,
+    /// The quadratic objective of a file that has no row of kind `N`.
+    rowless_objective: Expression,
     row_names: Names,
     rows: Vec<Row>,
-    constraints: usize,
     names: Names,
+    columns: Vec<Column>,
+    /// Whether the columns are between the markers of integer variables.
+    is_marked: bool,
     /// The variables that `BOUNDS` is the first to name.
     late_names: Vec<String>,
-    /// Each lower bound is `None` until one is given.
-    bounds: Vec<(Option<f64>, f64)>,
-    entries: Vec<(usize, usize, f64)>,
+    quadratics: Vec<Quadratic>,
+    /// The row and column of each entry that is not zero.
     seen: HashSet<(usize, usize)>,
     /// The first set that each section named. Only that one counts.
     sets: HashMap<Section, Vec<u8>>,
     warnings: Vec<String>,
 }
 
-fn shown(word: &[u8]) -> String {
-    quote(&decode(word))
-}
-
 impl Names {
     fn add(&mut self, name: &[u8]) -> usize {
-        self.numbers.insert(name.to_vec(), self.listed.len());
-        self.listed.push(decode(name).into_owned());
-        self.listed.len() - 1
+        let place = self.0.len();
+        self.0.insert(name.to_vec(), place);
+        place
+    }
+
+    fn contains(&self, name: &[u8]) -> bool {
+        self.0.contains_key(name)
     }
 
     fn find(&self, name: &[u8], kind: &str) -> Parsed<usize> {
-        self.numbers.get(name).copied().ok_or_else(|| format!("there is no {kind} {}", shown(name)))
+        self.0.get(name).copied().ok_or_else(|| format!("there is no {kind} {}", shown(name)))
     }
 }
 
-pub(super) fn read(lines: &mut Lines<'_>, format: MpsFormat) -> Result<NamedProgram> {
-    let mut reader = Reader::default();
+pub(super) fn read(lines: &mut Lines<'_>, format: MpsFormat, scope: Scope) -> Result<NamedModel> {
+    let mut reader = Reader { scope, ..Reader::default() };
     while reader.section != Section::End {
-        let Some(line) = lines.next()? else {
+        let Some((number, line)) = lines.next_numbered()? else {
             return Err(Error::new(lines.name(), "ends before ENDATA").after(&reader.warnings));
         };
+        reader.line_number = number;
         reader.line(line, format).map_err(|cause| lines.error(cause).after(&reader.warnings))?;
     }
+    reader.add_quadratics(lines.name())?;
     reader.finish().map_err(|cause| Error::new(lines.name(), cause))
 }
 
@@ -114,11 +119,15 @@ impl Reader {
             && (count == 1
                 || !matches!(
                     self.section,
-                    Section::Right | Section::Ranges | Section::Bounds | Section::Columns
+                    Section::Right
+                        | Section::Ranges
+                        | Section::Bounds
+                        | Section::Columns
+                        | Section::Quadratic
                 )
                 || count == 2 && first.ends_with(b"SECTION")
-                || first == b"QCMATRIX")
-            && self.heading(first, count)?
+                || matches!(first, b"QCMATRIX" | b"CSECTION"))
+            && self.heading(line, first)?
         {
             return words(line)
                 .nth(1)
@@ -131,7 +140,7 @@ impl Reader {
             }
             Section::Sense | Section::Objective => self.setting(line.trim_ascii()),
             Section::Columns if words(line).any(|word| word.eq_ignore_ascii_case(b"'MARKER'")) => {
-                Err(format!("has an integer MARKER, but {NO_INTEGERS}"))
+                self.marker(line)
             }
             section => {
                 let fields = split(line, format)?;
@@ -139,6 +148,7 @@ impl Reader {
                     Section::Rows => self.row(&fields),
                     Section::Columns => self.column(&fields),
                     Section::Bounds => self.bound(&fields),
+                    Section::Quadratic => self.quadratic_entry(&fields),
                     _ => self.sides(&fields),
                 }
             }
@@ -146,11 +156,12 @@ impl Reader {
     }
 
     fn is_name(&self, word: &[u8]) -> bool {
-        self.row_names.numbers.contains_key(word) || self.names.numbers.contains_key(word)
+        self.row_names.contains(word) || self.names.contains(word)
     }
 
-    /// Whether the word begins a section.
-    fn heading(&mut self, word: &[u8], words: usize) -> Parsed<bool> {
+    /// Whether the line, whose first word is `word`, begins a section.
+    fn heading(&mut self, line: &[u8], word: &[u8]) -> Parsed<bool> {
+        let argument = words(line).nth(1);
         self.section = match &word.to_ascii_uppercase()[..] {
             b"NAME" => Section::Name,
             b"OBJSENSE" | b"OBJSENCE" => Section::Sense,
@@ -162,18 +173,69 @@ impl Reader {
             b"BOUNDS" => Section::Bounds,
             b"ENDATA" => Section::End,
             _ if matches!(self.section, Section::Name | Section::Sense | Section::Objective)
-                || (self.section == Section::Rows && words > 1) =>
+                || (self.section == Section::Rows && argument.is_some()) =>
             {
                 return Ok(false);
             }
-            _ => {
+            _ if self.scope == Scope::Linear => {
                 return Err(format!(
                     "the section {} is not supported; only linear programs are",
                     shown(word)
                 ));
             }
+            b"LAZYCONS" | b"USERCUTS" => Section::Rows,
+            b"QUADOBJ" => self.begin_quadratic(Listing::Triangle, None)?,
+            b"QMATRIX" => self.begin_quadratic(Listing::Full, None)?,
+            b"QSECTION" => self.begin_quadratic(Listing::Either, argument)?,
+            b"QCMATRIX" => {
+                let row = argument.ok_or("expected a row's name after QCMATRIX")?;
+                self.begin_quadratic(Listing::Terms, Some(row))?
+            }
+            b"SOS" | b"SETS" => return Err(unsupported("SOS constraints")),
+            b"INDICATORS" => return Err(unsupported("indicator constraints")),
+            b"GENCONS" => return Err(unsupported("general constraints")),
+            b"PWLOBJ" => return Err(unsupported("piecewise-linear objectives")),
+            b"PWL" | b"PWLNAM" | b"PWLCON" => {
+                return Err(unsupported("piecewise-linear constraints"));
+            }
+            b"CSECTION" => return Err(unsupported("conic constraints")),
+            _ => return Err(format!("the section {} is not supported", shown(word))),
         };
         Ok(true)
+    }
+
+    fn begin_quadratic(&mut self, listing: Listing, row: Option<&[u8]>) -> Parsed<Section> {
+        let row = row.map(|name| self.row_names.find(name, "row")).transpose()?;
+        self.quadratics.push(Quadratic { listing, row, entries: Vec::new() });
+        Ok(Section::Quadratic)
+    }
+
+    fn quadratic_entry(&mut self, fields: &[&[u8]]) -> Parsed {
+        if !matches!(fields.len(), 3 | 5) {
+            return Err("expected two variables and a number".to_owned());
+        }
+        let first = self.names.find(fields[0], "variable")?;
+        for rest in fields[1..].chunks(2) {
+            let pair = (first, self.names.find(rest[0], "variable")?);
+            let entry = Entry { pair, value: finite(rest[1])?, line: self.line_number };
+            if let Some(section) = self.quadratics.last_mut() {
+                section.entries.push(entry);
+            }
+        }
+        Ok(())
+    }
+
+    fn marker(&mut self, line: &[u8]) -> Parsed {
+        if self.scope == Scope::Linear {
+            return Err(format!("has an integer MARKER, but {NO_INTEGERS}"));
+        }
+        self.is_marked = match &words(line).last().unwrap_or_default().to_ascii_uppercase()[..] {
+            b"'INTORG'" => true,
+            b"'INTEND'" => false,
+            b"'SOSORG'" | b"'SOSEND'" => return Err(unsupported("SOS constraints")),
+            _ => return Err("expected 'INTORG' or 'INTEND' after 'MARKER'".to_owned()),
+        };
+        Ok(())
     }
 
     fn setting(&mut self, word: &[u8]) -> Parsed {
@@ -187,21 +249,25 @@ impl Reader {
     }
 
     fn row(&mut self, fields: &[&[u8]]) -> Parsed {
+        // Gurobi and CPLEX follow each of several objectives with its priority, its weight and two tolerances.
+        if let [b"N", _, _, _, _, _] = fields {
+            return Err(unsupported("multiple objectives"));
+        }
         let &[&[kind], name] = fields else {
             return Err("expected a row's kind and its name".to_owned());
         };
         let kind = Some(kind.to_ascii_uppercase())
             .filter(|kind| b"NELG".contains(kind))
             .ok_or("a row's kind must be N, E, L or G")?;
-        if self.row_names.numbers.contains_key(name) {
+        if self.row_names.contains(name) {
             return Err(format!("two rows are named {}", shown(name)));
         }
         let row = self.row_names.add(name);
         if kind == b'N' && self.objective_name.as_ref().is_none_or(|wanted| wanted == name) {
             self.objective.get_or_insert(row);
         }
-        self.rows.push(Row { kind, right: None, range: None, place: self.constraints });
-        self.constraints += usize::from(kind != b'N');
+        let name = decode(name).into_owned();
+        self.rows.push(Row { name, kind, right: None, range: None, terms: Expression::default() });
         Ok(())
     }
 
@@ -212,24 +278,27 @@ impl Reader {
             );
         }
         let column = self.variable(fields[0]);
+        self.columns[column].is_integer |= self.is_marked;
         for pair in fields[1..].chunks(2) {
             let row = self.row_names.find(pair[0], "row")?;
-            if !self.seen.insert((row, column)) {
+            let value = finite(pair[1])?;
+            // SCIP writes a zero for each quadratic term that the variable has in the row.
+            if value != 0.0 && !self.seen.insert((row, column)) {
                 return Err(format!(
                     "{} has two entries in the row {}",
                     shown(fields[0]),
                     shown(pair[0])
                 ));
             }
-            self.entries.push((row, column, finite(pair[1])?));
+            self.rows[row].terms.add_term(Variable::at(column), value);
         }
         Ok(())
     }
 
     /// The number of the variable, which is added if it is new.
     fn variable(&mut self, name: &[u8]) -> usize {
-        self.names.numbers.get(name).copied().unwrap_or_else(|| {
-            self.bounds.push((None, f64::INFINITY));
+        self.names.0.get(name).copied().unwrap_or_else(|| {
+            self.columns.push(Column::new(decode(name).into_owned()));
             self.names.add(name)
         })
     }
@@ -240,9 +309,9 @@ impl Reader {
         let warning = (!is_first).then(|| {
             format!("the set {} is not the first of its section, and is ignored", shown(set))
         });
-        self.warnings.extend(
-            warning.filter(|warning| self.warnings.len() < 10 && !self.warnings.contains(warning)),
-        );
+        self.warnings.extend(warning.filter(|warning| {
+            self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(warning)
+        }));
         is_first
     }
 
@@ -271,136 +340,89 @@ impl Reader {
 
     fn bound(&mut self, fields: &[&[u8]]) -> Parsed {
         let kind = fields.first().map(|kind| kind.to_ascii_uppercase()).unwrap_or_default();
-        let takes_value = match &kind[..] {
-            b"LO" | b"UP" | b"FX" => true,
-            b"FR" | b"MI" | b"PL" => false,
-            b"BV" | b"LI" | b"UI" => {
-                return Err(format!(
-                    "the bound {} makes an integer variable, but {NO_INTEGERS}",
-                    shown(&kind)
-                ));
-            }
-            b"SC" | b"SI" => {
-                return Err(format!(
-                    "the bound {} makes a semi-continuous variable, but {NO_INTEGERS}",
-                    shown(&kind)
-                ));
-            }
-            _ => return Err(format!("{} is not a kind of bound", shown(&kind))),
-        };
+        let needs_value = bounds::needs_value(&kind, self.scope)?;
         let (set, name, value): (&[u8], _, _) = match fields[1..] {
-            [set, name, value] => (set, name, limit(value)?),
+            [set, name, value] => (set, name, Some(limit(value)?)),
             [name, value]
-                if takes_value
-                    || (!self.names.numbers.contains_key(value) && limit(value).is_ok()) =>
+                if needs_value || (!self.names.contains(value) && limit(value).is_ok()) =>
             {
-                (&[], name, limit(value)?)
+                (&[], name, Some(limit(value)?))
             }
-            [set, name] => (set, name, 0.0),
-            [name] if !takes_value => (&[], name, 0.0),
+            [set, name] => (set, name, None),
+            [name] if !needs_value => (&[], name, None),
             _ => return Err("expected a kind of bound, a set, a variable and a number".to_owned()),
         };
 
         if self.is_first_set(set) {
-            if !self.names.numbers.contains_key(name) {
+            if !self.names.contains(name) {
                 self.late_names.push(decode(name).into_owned());
             }
             let column = self.variable(name);
-            let (lower, upper) = self.bounds[column];
-            self.bounds[column] = match &kind[..] {
-                b"LO" => (Some(value), upper),
-                b"UP" => (lower, value),
-                b"FX" => (Some(value), value),
-                b"FR" => (Some(f64::NEG_INFINITY), f64::INFINITY),
-                b"MI" => (Some(f64::NEG_INFINITY), upper),
-                _ => (lower, f64::INFINITY),
-            };
+            bounds::apply(&kind, value, &mut self.columns[column]);
         }
         Ok(())
     }
 
-    fn finish(self) -> Parsed<NamedProgram> {
-        let Self { rows, objective, mut warnings, .. } = self;
-        if let Some(name) = self.objective_name.filter(|_| objective.is_none()) {
+    /// Adds the terms of each quadratic section to its row.
+    fn add_quadratics(&mut self, file: &str) -> Result<()> {
+        for section in &self.quadratics {
+            let terms = section.terms().map_err(|(entry, fault)| {
+                let [first, second] =
+                    [entry.pair.0, entry.pair.1].map(|column| quote(&self.columns[column].name));
+                Error::new(file, format!("the entry of {first} and {second} {fault}"))
+                    .at(entry.line)
+            })?;
+            match section.row.or(self.objective) {
+                Some(row) => self.rows[row].terms += terms,
+                None => self.rowless_objective += terms,
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Parsed<NamedModel> {
+        let Self { mut rows, mut columns, mut warnings, .. } = self;
+        if let Some(name) = self.objective_name.filter(|_| self.objective.is_none()) {
             return Err(format!("OBJNAME names {}, which is no row of kind N", shown(&name)));
         }
+
         let spare = rows.iter().filter(|row| row.kind == b'N').count().saturating_sub(1);
-        warnings.extend(
-            (spare > 0)
-                .then(|| format!("rows of kind N beside the objective are dropped: {spare}")),
-        );
+        if spare > 0 {
+            warnings.push(format!("rows of kind N beside the objective are dropped: {spare}"));
+        }
         if !self.late_names.is_empty() {
             warnings.push(format!(
                 "variables that only BOUNDS names have no cost and are in no row, so check their spelling: {}",
                 list(self.late_names.iter())
             ));
         }
+        warnings.extend(bounds::complete(&mut columns));
 
-        let names = self.names.listed;
-        if names.is_empty() {
-            return Err("has no variables".to_owned());
-        }
-        let (mut matrix, mut costs) =
-            (TriMat::new((self.constraints, names.len())), vec![0.0; names.len()]);
-        for (row, column, value) in self.entries {
-            if Some(row) == objective {
-                costs[column] = value;
-            } else if rows[row].kind != b'N' {
-                matrix.add_triplet(rows[row].place, column, value);
-            }
-        }
-        if let Some(column) =
-            self.bounds.iter().position(|bound| bound.0.is_none() && bound.1 < 0.0)
-        {
-            warnings.push(format!("a variable with a negative upper bound and no lower one, such as {}, is unbounded below", quote(&names[column])));
-        }
-        let bounds: Vec<_> = self
-            .bounds
-            .iter()
-            .map(|&(lower, upper)| {
-                (lower.unwrap_or(if upper < 0.0 { f64::NEG_INFINITY } else { 0.0 }), upper)
-            })
-            .collect();
-        let constraints = rows.iter().zip(self.row_names.listed).filter(|pair| pair.0.kind != b'N');
-        let (ranges, row_names): (Vec<_>, Vec<_>) =
-            constraints.map(|(row, name)| (row.limits(), name)).unzip();
-        for (&(lower, upper), name) in
-            bounds.iter().zip(&names).chain(ranges.iter().zip(&row_names))
-        {
-            if !(lower < f64::INFINITY && upper > f64::NEG_INFINITY) {
-                return Err(format!("{} is required to be infinite", quote(name)));
-            }
-            warnings.extend(
-                (lower > upper && warnings.len() < 10).then(|| {
-                    format!("the lower bound of {} is above its upper bound", quote(name))
-                }),
-            );
-        }
+        let written_constant = self.objective.and_then(|row| rows[row].right).unwrap_or(0.0);
+        let objective = self
+            .objective
+            .map_or(self.rowless_objective, |row| std::mem::take(&mut rows[row].terms));
+        let has_costs = objective.terms().iter().any(|term| term.1 != 0.0);
+        let constraints = rows.into_iter().filter(|row| row.kind != b'N');
+        let constraints = constraints.map(|row| draft::Row {
+            limits: row.limits(),
+            name: row.name,
+            expression: row.terms,
+        });
+        let mut model = draft::assemble(columns, constraints.collect(), objective, &mut warnings)?;
 
-        let written_constant = objective.and_then(|row| rows[row].right).unwrap_or(0.0);
         let maximize = self.maximize.or(self.header.maximize);
+        model.set_maximize(maximize.unwrap_or(false));
+        model.set_constant(0.0 - written_constant);
         if self.header.is_glpk() {
-            if maximize.is_none() && costs.iter().any(|&cost| cost != 0.0) {
+            if maximize.is_none() && has_costs {
                 warnings.push(comments::GLPK_SENSE.to_owned());
             }
             if written_constant != 0.0 {
                 warnings.push(comments::GLPK_CONSTANT.to_owned());
             }
         }
-
-        let (rows, bounds) = (ranges.into_iter().collect(), bounds.into_iter().collect());
-        Ok(NamedProgram {
-            matrix: matrix.to_csc(),
-            costs,
-            constant: 0.0 - written_constant,
-            written_constant,
-            maximize: maximize.unwrap_or(false),
-            rows,
-            bounds,
-            row_names,
-            names,
-            warnings,
-        })
+        Ok(NamedModel { model, warnings, written_constant: Some(written_constant) })
     }
 }
 

@@ -57,4 +57,4 @@ macro_rules! survive {
     )*};
 }
 
-survive!(tables, graphs, programs, pictures, workbooks, others);
+survive!(tables, graphs, programs, models, pictures, workbooks, others);

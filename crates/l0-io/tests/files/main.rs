@@ -8,6 +8,7 @@ mod graphs_formats;
 mod limits;
 mod markets;
 mod messy;
+mod models;
 mod pictures;
 mod programs;
 mod series;

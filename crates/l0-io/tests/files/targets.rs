@@ -4,7 +4,8 @@ use std::io::{Cursor, Write};
 
 use l0_io::{
     DatasetReader, EdgeColumns, GraphReader, Input, Levels, Limits, MarketInput, MarketReader,
-    MatrixReader, NamedProgram, NamedQubo, NodeNames, Picture, SavedModel, SeriesReader, Unseen,
+    MatrixReader, ModelFormat, NamedModel, NamedProgram, NamedQubo, NodeNames, Picture, SavedModel,
+    SeriesReader, Unseen,
 };
 
 fn input(bytes: &[u8]) -> Input<'_> {
@@ -80,11 +81,30 @@ pub fn graphs(bytes: &[u8]) {
     let _ = NamedQubo::read(input(bytes), None);
 }
 
-/// MPS files.
+/// MPS files, as linear programs and as models.
 pub fn programs(bytes: &[u8]) {
     if let Ok(program) = NamedProgram::read(input(bytes), None) {
         assert_eq!(program.matrix.shape(), (program.row_names.len(), program.names.len()));
     }
+    if let Ok(file) = NamedModel::read(input(bytes), None) {
+        file.model.check().unwrap();
+    }
+}
+
+/// Files in LP format.
+pub fn models(bytes: &[u8]) {
+    let Ok(NamedModel { model, .. }) = NamedModel::read(input(bytes), Some(ModelFormat::Lp)) else {
+        return;
+    };
+    model.check().unwrap();
+    for names in [model.names(), model.row_names()] {
+        assert_eq!(names.iter().collect::<std::collections::HashSet<_>>().len(), names.len());
+    }
+    for &(lower, upper) in model.bounds().iter().chain(model.row_limits()) {
+        assert!(lower < f64::INFINITY && upper > f64::NEG_INFINITY);
+    }
+    let ones = vec![1.0; model.names().len()];
+    assert!(model.rows().iter().chain([model.objective()]).all(|row| row.value(&ones).is_finite()));
 }
 
 /// PNG, JPEG and TIFF.
