@@ -44,6 +44,12 @@ pub enum Error {
     #[non_exhaustive]
     NotSemidefinite { name: &'static str, eigenvalue: f64 },
 
+    /// A quadratic objective `xᵀQx/2` that is not convex, or not concave where it is maximized. `direction` holds the
+    /// nonzero entries of a `d`, by variable, and `curvature` is `dᵀQd`, whose sign is the wrong one.
+    #[error("{}", describe_curvature(direction, *curvature))]
+    #[non_exhaustive]
+    NotConvex { direction: Vec<(usize, f64)>, curvature: f64 },
+
     /// A proof was asked for, of a model that has none.
     #[error("no certificate is on offer for {model}")]
     #[non_exhaustive]
@@ -60,7 +66,25 @@ pub enum Error {
     InvalidSetting { name: &'static str, value: String, requirement: String },
 }
 
+fn describe_curvature(direction: &[(usize, f64)], curvature: f64) -> String {
+    const SHOWN: usize = 8;
+    let shape = if curvature < 0.0 { "convex" } else { "concave" };
+    let entries =
+        direction.iter().take(SHOWN).map(|(index, rate)| format!("d[{index}] = {rate:.6}"));
+    let mut entries = entries.collect::<Vec<_>>().join(", ");
+    if direction.len() > SHOWN {
+        entries += &format!(" and {} more", direction.len() - SHOWN);
+    }
+    format!("the quadratic objective is not {shape}: dᵀQd is {curvature:.6e} for {entries}")
+}
+
 impl Error {
+    /// An [`Error::NotConvex`].
+    #[doc(hidden)]
+    pub fn not_convex(direction: Vec<(usize, f64)>, curvature: f64) -> Self {
+        Self::NotConvex { direction, curvature }
+    }
+
     /// An [`Error::InvalidEntry`].
     #[doc(hidden)]
     pub fn entry(

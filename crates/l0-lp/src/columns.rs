@@ -157,6 +157,12 @@ impl Columns {
         }
     }
 
+    /// The diagonal of a square matrix.
+    pub(crate) fn diagonal(&self) -> Vec<f64> {
+        let own = |column| self.entries(column).find(|entry| entry.0 == column);
+        (0..self.width()).map(|column| own(column).map_or(0.0, |entry| entry.1)).collect()
+    }
+
     pub(crate) fn transposed(&self) -> Self {
         let mut starts = vec![0; self.height + 1];
         self.rows.iter().for_each(|&row| starts[row as usize + 1] += 1);

@@ -94,10 +94,12 @@ impl Model {
             });
         };
         for (column, (&cost, &range)) in costs.iter().zip(&self.bounds).enumerate() {
+            // A gradient may be the small sum of a large cost and a large quadratic part.
+            let own = cost.abs().max(self.costs[column].abs());
             let size = self
                 .matrix
                 .entries(column)
-                .fold(cost.abs(), |size, (row, entry)| size.max((entry * y[row]).abs()));
+                .fold(own, |size, (row, entry)| size.max((entry * y[row]).abs()));
             add(cost - self.matrix.dot(column, y), size, range, x[column]);
         }
         y.iter()

@@ -1,12 +1,12 @@
-//! A user's linear program: check, presolve, scale, solve, verify.
+//! A user's linear or convex quadratic program: check, presolve, scale, solve, verify.
 
 use l0_core::{
     Bounds, Control, Error, LinearOperator, Matrix, Result, Status, check, named_methods,
 };
 
 use crate::columns::Columns;
-use crate::input::{checked_costs, checked_ranges, crossed};
-use crate::interior::Interior;
+use crate::input::{checked_costs, checked_hessian, checked_ranges, crossed};
+use crate::interior::{Interior, Quadratic, negative_curvature};
 use crate::model::{Answer, Model};
 use crate::presolve::Presolve;
 use crate::scale::Scale;
@@ -37,6 +37,7 @@ pub struct LinearProgram<'a> {
     bounds: Bounds,
     constant: f64,
     maximize: bool,
+    hessian: Option<Matrix<'a>>,
     separable: Option<Box<Term<'a>>>,
     method: LpMethod,
     presolve: bool,
@@ -56,6 +57,7 @@ impl<'a> LinearProgram<'a> {
             bounds: Bounds::new(0.0, f64::INFINITY),
             constant: 0.0,
             maximize: false,
+            hessian: None,
             separable: None,
             method: LpMethod::default(),
             presolve: true,
@@ -82,6 +84,27 @@ impl<'a> LinearProgram<'a> {
     #[must_use]
     pub fn maximize(mut self, maximize: bool) -> Self {
         self.maximize = maximize;
+        self
+    }
+
+    /// Adds `xᵀQx/2` to the objective, for a symmetric `Q` with both triangles filled. It takes the interior-point method.
+    ///
+    /// `Q` must be positive semidefinite, or negative semidefinite to maximize, to within the rounding of its entries to
+    /// about six digits. Otherwise [`solve`](Self::solve) gives [`Error::NotConvex`], with a direction that shows it.
+    ///
+    /// ```
+    /// use l0_core::{Bounds, faer::mat};
+    /// use l0_lp::LinearProgram;
+    ///
+    /// // The least x² + 3y² with x + y = 4.
+    /// let (a, q) = (mat![[1.0, 1.0]], mat![[2.0, 0.0], [0.0, 6.0]]);
+    /// let solution = LinearProgram::new(&[0.0; 2], &a, Bounds::new(4.0, 4.0)).quadratic(&q).solve()?;
+    /// assert!((solution.objective() - 12.0).abs() < 1e-6);
+    /// # Ok::<(), l0_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn quadratic(mut self, hessian: impl Into<Matrix<'a>>) -> Self {
+        self.hessian = Some(hessian.into());
         self
     }
 
@@ -124,73 +147,36 @@ impl<'a> LinearProgram<'a> {
 
     /// Finds an optimum with its duals, or a certificate that there is none.
     pub fn solve(&self) -> Result<LpSolution> {
-        let (control, model) = (self.control.start(), self.model()?);
-        let sense = self.sense();
+        let (control, model, sense) = (self.control.start(), self.model()?, self.sense());
+        let methods = self.methods(&model)?;
+        let hessian = match &self.hessian {
+            Some(matrix) => checked_hessian(matrix, model.costs.len(), sense)?,
+            None => None,
+        };
         let term = self
             .separable
             .as_ref()
             .map(|term| move |column, value| term(column, value).map(|part: f64| sense * part));
-        let goal =
-            Goal { sense, constant: self.constant, separable: term.as_ref().map(|term| term as _) };
-        if let Some(answer) = crossed(&model) {
-            return Ok(LpSolution::verified(&model, goal, answer));
-        }
-        let prefers_interior =
-            model.rows.len() >= if model.matrix.is_mostly_full() { 200 } else { 5000 };
-        let methods: &[bool] = match self.method {
-            LpMethod::Simplex if term.is_some() => {
-                return Err(Error::setting(
-                    "method",
-                    self.method,
-                    "ipm or auto, with a separable term",
-                ));
+        let separable = term.as_ref().map(|term| term as _);
+        let goal = Goal { sense, constant: self.constant, hessian: hessian.as_ref(), separable };
+
+        let early = match goal.hessian.map(|hessian| negative_curvature(hessian, &control)) {
+            Some(Ok(Some(found))) => {
+                return Err(Error::not_convex(found.direction, sense * found.value));
             }
-            LpMethod::Simplex => &[false],
-            LpMethod::Auto if term.is_none() => &[prefers_interior, !prefers_interior],
-            _ => &[true],
+            Some(Err(status)) => Some(Answer::empty(status, 0)),
+            _ => crossed(&model),
         };
-        let presolve = (self.presolve && term.is_none() && !model.matrix.is_mostly_full())
-            .then(|| Presolve::new(&model, &control))
-            .flatten();
-        let (mut solution, mut iterations) =
-            (LpSolution::verified(&model, goal, Answer::empty(Status::NumericalFailure, 0)), 0);
-        let mut stages = Vec::new();
-        // A certificate must be of the whole model, and an answer that fails its test may pass without presolve.
-        for (&is_interior, presolve) in methods.iter().flat_map(|method| {
-            presolve.iter().map(Some).chain([None]).map(move |presolve| (method, presolve))
-        }) {
-            stages.extend(presolve.map(|_| "presolve").into_iter().chain([if is_interior {
-                "ipm"
-            } else {
-                "simplex"
-            }]));
-            let own = presolve.map_or_else(|| model.clone(), Presolve::reduced);
-            let has_columns = !own.costs.is_empty();
-            let mut answer = self.run(own, is_interior, goal, &control);
-            iterations += answer.iterations;
-            match (presolve, answer.status) {
-                (Some(_), Status::Infeasible | Status::Unbounded | Status::NumericalFailure) => {
-                    continue;
-                }
-                (Some(presolve), status)
-                    if !answer.x.is_empty() || (!has_columns && status == Status::Optimal) =>
-                {
-                    answer = presolve.undo(answer)
-                }
-                _ => {}
-            }
-            solution = LpSolution::verified(&model, goal, Answer { iterations, ..answer });
-            if solution.status != Status::NumericalFailure {
-                break;
-            }
-        }
-        Ok(LpSolution { stages, iterations, ..solution })
+        Ok(match early {
+            Some(answer) => LpSolution::verified(&model, goal, answer),
+            None => self.try_in_turn(&methods, &model, goal, &control),
+        })
     }
 
     /// A simplex solver for this program that keeps its basis while costs and limits change.
     pub fn warm(&self) -> Result<WarmSimplex> {
-        if self.separable.is_some() {
-            return Err(Error::setting("separable", "set", "absent for the simplex method"));
+        if let Some(term) = self.nonlinear_term() {
+            return Err(Error::setting(term, "set", "absent for the simplex method"));
         }
         Ok(WarmSimplex::new(
             self.model()?,
@@ -201,35 +187,114 @@ impl<'a> LinearProgram<'a> {
         ))
     }
 
-    fn run(
+    /// The name of a term that the simplex method and presolve cannot take, if there is one.
+    fn nonlinear_term(&self) -> Option<&'static str> {
+        let quadratic = self.hessian.as_ref().map(|_| "quadratic");
+        quadratic.or(self.separable.as_ref().map(|_| "separable"))
+    }
+
+    /// The methods to try, in order. None is `Auto`.
+    fn methods(&self, model: &Model) -> Result<Vec<LpMethod>> {
+        use LpMethod::{Auto, Ipm, Simplex};
+        let many_rows = if model.matrix.is_mostly_full() { 200 } else { 5000 };
+        match (self.method, self.nonlinear_term()) {
+            (Simplex, Some(term)) => {
+                Err(Error::setting("method", Simplex, format!("ipm or auto, with a {term} term")))
+            }
+            (Simplex, None) => Ok(vec![Simplex]),
+            (Ipm, _) | (Auto, Some(_)) => Ok(vec![Ipm]),
+            (Auto, None) if model.rows.len() >= many_rows => Ok(vec![Ipm, Simplex]),
+            (Auto, None) => Ok(vec![Simplex, Ipm]),
+        }
+    }
+
+    /// Runs each method, with presolve and then without, until an answer passes its test or a limit is reached.
+    fn try_in_turn(
         &self,
-        mut model: Model,
-        is_interior: bool,
+        methods: &[LpMethod],
+        model: &Model,
+        goal: Goal<'_>,
+        control: &Control,
+    ) -> LpSolution {
+        let may_presolve =
+            self.presolve && self.nonlinear_term().is_none() && !model.matrix.is_mostly_full();
+        let presolve = may_presolve.then(|| Presolve::new(model, control)).flatten();
+        let attempts = methods.iter().flat_map(|&method| {
+            presolve.iter().map(Some).chain([None]).map(move |presolve| (method, presolve))
+        });
+
+        let mut solution =
+            LpSolution::verified(model, goal, Answer::empty(Status::NumericalFailure, 0));
+        let (mut stages, mut iterations) = (Vec::new(), 0);
+        for (method, presolve) in attempts {
+            stages.extend(presolve.map(|_| "presolve"));
+            stages.push(method.name());
+            let answer = match presolve {
+                Some(presolve) => self.run_presolved(presolve, method, goal, control),
+                None => self.run(model.clone(), method, goal, control),
+            };
+            iterations += answer.iterations;
+
+            solution = LpSolution::verified(model, goal, answer);
+            if solution.status != Status::NumericalFailure {
+                break;
+            }
+        }
+        LpSolution { stages, iterations, ..solution }
+    }
+
+    /// The answer for the whole model. A certificate must be of the whole model too, so one of the reduced model counts
+    /// as a failure.
+    fn run_presolved(
+        &self,
+        presolve: &Presolve,
+        method: LpMethod,
         goal: Goal<'_>,
         control: &Control,
     ) -> Answer {
-        let scale = Scale::apply(&mut model);
-        tracing::debug!(
-            rows = model.rows.len(),
-            columns = model.costs.len(),
-            entries = model.matrix.stored(),
-            is_interior,
-            "solving"
-        );
-        if !is_interior {
+        let reduced = presolve.reduced();
+        let is_solved = reduced.costs.is_empty();
+        let answer = self.run(reduced, method, goal, control);
+        match answer.status {
+            Status::Infeasible | Status::Unbounded | Status::NumericalFailure => {
+                Answer::empty(Status::NumericalFailure, answer.iterations)
+            }
+            Status::Optimal if is_solved => presolve.undo(answer),
+            _ if answer.x.is_empty() => answer,
+            _ => presolve.undo(answer),
+        }
+    }
+
+    /// Scales the model, solves it, and gives the answer in the model's own units.
+    fn run(&self, mut model: Model, method: LpMethod, goal: Goal<'_>, control: &Control) -> Answer {
+        let mut hessian = goal.hessian.cloned();
+        let scale = match &mut hessian {
+            Some(hessian) => Scale::apply_quadratic(&mut model, hessian),
+            None => Scale::apply(&mut model),
+        };
+        let (rows, columns) = (model.rows.len(), model.costs.len());
+        tracing::debug!(rows, columns, entries = model.matrix.stored(), %method, "solving");
+        if method == LpMethod::Simplex {
             return scale.undo(Simplex::new(model).solve(self.max_iterations, control));
         }
+
+        let unit = scale.objective_unit();
+        let constant = unit * goal.sense * goal.constant;
+        let quadratic = hessian.map(|hessian| Quadratic { hessian, constant, unit });
         let term = goal.separable.map(|term| {
             |column: usize, value: f64| {
-                let (unit, price) = scale.units(column);
-                let [value, slope, curvature] = term(column, unit * value);
-                [price * value, price * unit * slope, price * unit * unit * curvature]
+                let own = scale.variable_unit(column);
+                let [value, slope, curvature] = term(column, own * value);
+                [unit * value, unit * own * slope, unit * own * own * curvature]
             }
         });
-        let separable = term.as_ref().map(|term| term as _);
-        scale.undo(
-            Interior { separable, max_iterations: self.max_iterations, control }.solve(&model),
-        )
+        let interior = Interior {
+            quadratic: quadratic.as_ref(),
+            separable: term.as_ref().map(|term| term as _),
+            max_iterations: self.max_iterations,
+            control,
+        };
+        scale.undo(interior.solve(&model))
     }
 
     fn sense(&self) -> f64 {

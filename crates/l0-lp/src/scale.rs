@@ -66,6 +66,29 @@ pub(crate) fn balance(matrix: &mut Columns) -> (Vec<f64>, Vec<f64>) {
     (rows, columns)
 }
 
+/// Further factors for the columns. One with no entry in the matrix takes the median curvature, and none keeps a
+/// curvature far above that, as a column would whose entries happen to be tiny.
+fn even_out_curvatures(matrix: &Columns, diagonal: &[f64], columns: &[f64]) -> Vec<f64> {
+    /// As a power of two.
+    const WIDEST_SPREAD: f64 = 20.0;
+    let curved = || (0..diagonal.len()).filter(|&column| diagonal[column] > 0.0);
+    let size = |column: usize| magnitude(diagonal[column]) + 2.0 * magnitude(columns[column]);
+    let is_empty = |column: usize| matrix.values(column).is_empty();
+
+    let mut sizes: Vec<f64> = curved().filter(|&column| !is_empty(column)).map(size).collect();
+    if sizes.is_empty() {
+        sizes.extend(curved().map(size));
+    }
+    sizes.sort_unstable_by(f64::total_cmp);
+    let mut changes = vec![1.0; diagonal.len()];
+    for column in curved() {
+        let excess = size(column) - sizes[sizes.len() / 2];
+        let excess = if is_empty(column) { excess } else { (excess - WIDEST_SPREAD).max(0.0) };
+        changes[column] = power(-0.5 * excess);
+    }
+    changes
+}
+
 impl Scale {
     /// Scales the model in place.
     pub(crate) fn apply(model: &mut Model) -> Self {
@@ -75,6 +98,43 @@ impl Scale {
         model.costs = scale.costs(&model.costs);
         (model.bounds, model.rows) = scale.limits(&model.bounds, &model.rows);
         scale
+    }
+
+    /// Scales in place a model whose objective also has the term `xᵀQx/2`, and its `Q`.
+    pub(crate) fn apply_quadratic(model: &mut Model, hessian: &mut Columns) -> Self {
+        let (rows, mut columns) = balance(&mut model.matrix);
+        let diagonal = hessian.diagonal();
+        let changes = even_out_curvatures(&model.matrix, &diagonal, &columns);
+        model.matrix.scale(&vec![1.0; rows.len()], &changes);
+        model.matrix.fill_if_dense();
+        columns.iter_mut().zip(changes).for_each(|(factor, change)| *factor *= change);
+
+        let curvatures =
+            diagonal.iter().zip(&columns).map(|(entry, factor)| entry * factor * factor);
+        let curvatures: Vec<f64> = curvatures.collect();
+        model.costs.iter_mut().zip(&columns).for_each(|(cost, factor)| *cost *= factor);
+        let mut scale = Self { rows, columns, size: 1.0, price: 1.0 };
+        (model.bounds, model.rows) = scale.limits(&model.bounds, &model.rows);
+
+        // If no limit gives the variables a size, the objective does: its least value is near `−cⱼ/Qⱼⱼ`.
+        let mut limits = model.bounds.iter().chain(&model.rows);
+        if !limits.any(|range| range.0.is_normal() || range.1.is_normal()) {
+            scale.size =
+                into_band(model.costs.iter().zip(&curvatures).map(|(cost, own)| cost / own));
+        }
+
+        // The gradient at a point of size 1 takes the place of the costs.
+        let slopes = model.costs.iter().zip(&curvatures);
+        scale.price = into_band(slopes.map(|(cost, own)| cost.abs().max(own / scale.size)));
+        model.costs.iter_mut().for_each(|cost| *cost *= scale.price);
+        let factors = scale.columns.iter().map(|factor| factor * scale.price / scale.size);
+        hessian.scale(&scale.columns, &factors.collect::<Vec<_>>());
+        scale
+    }
+
+    /// The scaled units in one of the user's objective.
+    pub(crate) fn objective_unit(&self) -> f64 {
+        self.size * self.price
     }
 
     /// Scales new costs, and takes their unit.
@@ -106,9 +166,9 @@ impl Scale {
         (bounds().map(sized).collect(), rows().map(sized).collect())
     }
 
-    /// The user's units in one scaled unit of a variable, and the scaled units in one of the user's objective.
-    pub(crate) fn units(&self, column: usize) -> (f64, f64) {
-        (self.columns[column] / self.size, self.size * self.price)
+    /// The user's units in one scaled unit of a variable.
+    pub(crate) fn variable_unit(&self, column: usize) -> f64 {
+        self.columns[column] / self.size
     }
 
     /// A point and its duals in scaled units.

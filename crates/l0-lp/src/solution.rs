@@ -1,7 +1,9 @@
 //! The answer to a linear program, verified on the user's own data.
 
 use l0_core::Status;
+use l0_core::kernels::dot;
 
+use crate::columns::Columns;
 use crate::interior::Separable;
 use crate::model::{Answer, Model};
 use crate::scale::Scale;
@@ -57,7 +59,8 @@ impl LpSolution {
     }
 
     /// If infeasible, a `y` for which `yᵀAx` is, at every `x` within the bounds, below every `yᵀr` with `r` in the rows'
-    /// ranges. If unbounded, a direction in which the objective improves and no limit is met. Its largest entry is ±1.
+    /// ranges. If unbounded, a direction in which the objective improves, no limit is met and `Qd = 0`. Its largest
+    /// entry is ±1.
     pub fn certificate(&self) -> &[f64] {
         &self.certificate
     }
@@ -88,40 +91,92 @@ impl LpSolution {
     }
 }
 
-/// What turns a model's costs into the user's objective.
+/// What turns a model's costs into the user's objective. The further terms already have the sense in them.
 #[derive(Clone, Copy)]
 pub(crate) struct Goal<'a> {
     /// 1 to minimize and −1 to maximize.
     pub(crate) sense: f64,
     pub(crate) constant: f64,
+    pub(crate) hessian: Option<&'a Columns>,
     pub(crate) separable: Option<Separable<'a>>,
 }
 
-/// The primal violation, and with duals also theirs, their objective and the relative gap.
-fn errors(model: &Model, gradient: &[f64], x: &[f64], y: Option<&[f64]>) -> [f64; 4] {
-    let (bound, violation) = y.map_or((f64::NAN, f64::NAN), |y| model.dual_bound(gradient, y, x));
-    let (value, size) = gradient
-        .iter()
-        .zip(x)
-        .fold((0.0, 0.0), |sums, (cost, x)| (sums.0 + cost * x, sums.1 + (cost * x).abs()));
-    [
-        model.primal_violation(x),
-        violation,
-        bound,
-        (value - bound).abs() / (1.0 + value.abs() + 1e-3 * size),
-    ]
+/// The objective's tangent plane at a point, `gradient·x + offset`. A convex objective is nowhere below it, so a bound
+/// on the linear program with these costs is a bound on the model.
+struct Tangent {
+    gradient: Vec<f64>,
+    offset: f64,
 }
 
-/// Whether the point passes, and whether the duals do too.
-fn passes([primal, dual, _, gap]: [f64; 4]) -> (bool, bool) {
-    (primal <= VERIFIED, primal <= VERIFIED && dual <= VERIFIED && gap <= VERIFIED)
+impl Tangent {
+    fn new(model: &Model, goal: Goal<'_>, x: &[f64]) -> Self {
+        let (mut gradient, mut offset) = (model.costs.clone(), 0.0);
+        for (column, (slope, &value)) in gradient.iter_mut().zip(x).enumerate() {
+            let [term, derivative, _] = goal.separable.map_or([0.0; 3], |term| term(column, value));
+            let product = goal.hessian.map_or(0.0, |hessian| hessian.dot(column, x));
+            *slope += derivative + product;
+            offset += term - (derivative + 0.5 * product) * value;
+        }
+        Self { gradient, offset }
+    }
 }
 
-/// In units far above 1 the last digit of an answer is above any fixed tolerance, so it is judged in balanced ones.
-fn passes_scaled(model: &Model, gradient: &[f64], x: &[f64], y: Option<&[f64]>) -> (bool, bool) {
-    let mut scaled = Model { costs: gradient.to_vec(), ..model.clone() };
-    let (x, y) = Scale::apply(&mut scaled).forward(x, y);
-    passes(errors(&scaled, &scaled.costs, &x, y.as_deref()))
+/// How far an answer is from the optimality conditions. Without duals, all but `primal` are NaN.
+#[derive(Clone, Copy, Debug)]
+struct Errors {
+    primal: f64,
+    dual: f64,
+    /// The objective of the duals, without the tangent's offset.
+    bound: f64,
+    gap: f64,
+}
+
+impl Errors {
+    fn new(
+        model: &Model,
+        Tangent { gradient, offset }: &Tangent,
+        x: &[f64],
+        y: Option<&[f64]>,
+    ) -> Self {
+        let (bound, dual) = y.map_or((f64::NAN, f64::NAN), |y| model.dual_bound(gradient, y, x));
+        let value = dot(gradient, x);
+        // An objective that is the small sum of large terms is known only to their rounding.
+        let terms: f64 = gradient.iter().zip(x).map(|(slope, x)| (slope * x).abs()).sum();
+        let gap = (value - bound).abs() / (1.0 + (value + offset).abs() + 1e-3 * terms);
+        Self { primal: model.primal_violation(x), dual, bound, gap }
+    }
+
+    /// In units far above 1 the last digit of an answer is above any fixed tolerance, so it is judged in balanced ones.
+    fn scaled(
+        model: &Model,
+        goal: Goal<'_>,
+        tangent: &Tangent,
+        x: &[f64],
+        y: Option<&[f64]>,
+    ) -> Self {
+        let mut scaled = model.clone();
+        let scale = match goal.hessian {
+            Some(hessian) => Scale::apply_quadratic(&mut scaled, &mut hessian.clone()),
+            None => {
+                scaled.costs.clone_from(&tangent.gradient);
+                Scale::apply(&mut scaled)
+            }
+        };
+        let unit = scale.objective_unit();
+        let slopes = tangent.gradient.iter().enumerate();
+        let gradient = slopes.map(|(column, slope)| slope * scale.variable_unit(column) * unit);
+        let tangent = Tangent { gradient: gradient.collect(), offset: tangent.offset * unit };
+        let (x, y) = scale.forward(x, y);
+        Self::new(&scaled, &tangent, &x, y.as_deref())
+    }
+
+    fn is_feasible(self) -> bool {
+        self.primal <= VERIFIED
+    }
+
+    fn is_optimal(self) -> bool {
+        self.is_feasible() && self.dual <= VERIFIED && self.gap <= VERIFIED
+    }
 }
 
 impl LpSolution {
@@ -143,34 +198,36 @@ impl LpSolution {
         if x.is_empty() {
             return solution;
         }
-        let (mut gradient, mut curved) = (model.costs.clone(), 0.0);
-        for (column, value) in x.iter_mut().enumerate() {
-            *value = value.clamp(model.bounds[column].0, model.bounds[column].1) + 0.0;
-            let [term, derivative, _] =
-                goal.separable.map_or([0.0; 3], |term| term(column, *value));
-            gradient[column] += derivative;
-            curved += term - derivative * *value;
+
+        // Adding zero, here and below, turns −0 into 0.
+        for (value, range) in x.iter_mut().zip(&model.bounds) {
+            *value = value.clamp(range.0, range.1) + 0.0;
         }
+        let tangent = Tangent::new(model, goal, &x);
         let duals = (status == Status::Optimal).then_some(&y[..]);
-        let found @ [primal, dual, bound, gap] = errors(model, &gradient, &x, duals);
-        let verdict = Some(passes(found)).filter(|&verdict| verdict == (true, duals.is_some()));
-        let (is_feasible, is_optimal) =
-            verdict.unwrap_or_else(|| passes_scaled(model, &gradient, &x, duals));
-        (solution.primal_violation, solution.dual_violation) = (primal, dual);
-        let value = l0_core::kernels::dot(&gradient, &x);
-        let in_users_terms = |value: f64| goal.sense * (value + curved) + goal.constant;
-        if is_optimal {
-            let reduced_cost = |(column, derivative): (usize, &f64)| {
-                goal.sense * (derivative - model.matrix.dot(column, &y)) + 0.0
+        let errors = Errors::new(model, &tangent, &x, duals);
+        let passes = if duals.is_some() { errors.is_optimal() } else { errors.is_feasible() };
+        let judged = if passes { errors } else { Errors::scaled(model, goal, &tangent, &x, duals) };
+        (solution.primal_violation, solution.dual_violation) = (errors.primal, errors.dual);
+
+        let value = dot(&tangent.gradient, &x);
+        let in_users_terms = |value: f64| goal.sense * (value + tangent.offset) + goal.constant;
+        if judged.is_optimal() {
+            let reduced_cost = |(column, slope): (usize, &f64)| {
+                goal.sense * (slope - model.matrix.dot(column, &y)) + 0.0
             };
-            solution.bound = Some(in_users_terms(bound.min(value)));
-            solution.reduced_costs = gradient.iter().enumerate().map(reduced_cost).collect();
+            solution.bound = Some(in_users_terms(errors.bound.min(value)));
+            solution.reduced_costs =
+                tangent.gradient.iter().enumerate().map(reduced_cost).collect();
             solution.duals = y.iter().map(|dual| goal.sense * dual + 0.0).collect();
-        } else if status == Status::Optimal || (status == Status::Unbounded && !is_feasible) {
-            tracing::debug!(primal, dual, gap, "the answer fails its test");
+        } else if status == Status::Optimal
+            || (status == Status::Unbounded && !judged.is_feasible())
+        {
+            tracing::debug!(?errors, "the answer fails its test");
             solution.status = Status::NumericalFailure;
         }
-        if is_feasible || primal <= VERIFIED {
+
+        if judged.is_feasible() || errors.is_feasible() {
             solution.objective =
                 if status == Status::Unbounded { f64::NAN } else { in_users_terms(value) };
             solution.x = x;

@@ -63,7 +63,8 @@ impl WarmSimplex {
     /// Solves from the last basis. The program's limits on time and iterations hold for each call.
     pub fn solve(&mut self) -> LpSolution {
         let answer = crossed(&self.model).unwrap_or_else(|| self.run_simplex());
-        let goal = Goal { sense: self.sense, constant: self.constant, separable: None };
+        let goal =
+            Goal { sense: self.sense, constant: self.constant, hessian: None, separable: None };
         LpSolution::verified(&self.model, goal, answer)
     }
 

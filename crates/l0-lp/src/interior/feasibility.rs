@@ -1,10 +1,12 @@
-//! Two programs that settle whether a model is feasible. Each always has an optimum, and each is the other's dual.
+//! Linear programs that settle whether a model is feasible, and whether it is bounded. Each always has an optimum.
 //!
 //! By Farkas's lemma, no `x` within its bounds has `Ax` within the rows' ranges if, for some multipliers `y`, the least
 //! `yᵀr` over those ranges is above the greatest `yᵀAx` over the bounds.
 
+use l0_core::norms;
+
 use crate::columns::Columns;
-use crate::model::{Model, Range};
+use crate::model::{Model, Range, recession};
 
 /// Each limit of a row may be missed, at a cost of 1, and nothing else costs. Its duals are Farkas's multipliers.
 pub(super) fn elastic(model: &Model) -> Model {
@@ -71,6 +73,33 @@ impl Farkas {
         }
         y
     }
+}
+
+/// The search for the direction, of size at most 1, in which the cost falls fastest and no limit is ever met. A convex
+/// quadratic objective falls for ever only where it is linear, so each row of `Q` becomes an equation `Qd = 0`.
+pub(super) fn recession_program(model: &Model, hessian: Option<&Columns>) -> Model {
+    let mut program = Model {
+        bounds: model.bounds.iter().map(|&range| recession(range, 1.0)).collect(),
+        rows: model.rows.iter().map(|&range| recession(range, f64::INFINITY)).collect(),
+        ..model.clone()
+    };
+    let Some(hessian) = hessian else { return program };
+
+    // The equations have a largest entry of 1, so that a weak curvature is not taken for none.
+    let mut equations = vec![(0, 0.0); hessian.width()];
+    for (column, equation) in equations.iter_mut().enumerate() {
+        *equation = (program.rows.len(), norms::max(hessian.values(column)));
+        if equation.1 > 0.0 {
+            program.rows.push((0.0, 0.0));
+        }
+    }
+    program.matrix = Columns::new(program.rows.len());
+    for column in 0..hessian.width() {
+        let own = hessian.entries(column).filter(|entry| entry.1 != 0.0);
+        let own = own.map(|(other, entry)| (equations[other].0, entry / equations[other].1));
+        program.matrix.push(model.matrix.entries(column).chain(own));
+    }
+    program
 }
 
 /// Each finite end of the range, after its sign: 1 for the lower and −1 for the upper.

@@ -1,16 +1,16 @@
-//! The Newton system `Θ⁻¹dx − Aᵀdy = h`, `A·dx = r`.
+//! The Newton system `(Q + Θ⁻¹)dx − Aᵀdy = h`, `A·dx = r`.
 //!
-//! Most columns go into the normal matrix. A few dense ones would fill it, so they keep their unknowns, in a small dense
-//! system of their own. Refinement then takes out what rounding and the shift of the diagonal left.
+//! The factor is of a slightly different matrix, through rounding and regularization. It serves as the preconditioner
+//! of the generalized conjugate residual method (Eisenstat, Elman and Schultz, SIAM Journal on Numerical Analysis, 1983).
+//! One step of that is iterative refinement, and a few more remove the few directions in which refinement would crawl.
 
-use l0_core::Control;
-use l0_core::design::multiply;
-use l0_core::faer::{Mat, MatMut};
 use l0_core::kernels::{axpy, dot};
-use l0_core::norms;
+use l0_core::{Control, norms};
 
-use super::normal::{DenseFactor, Normal};
-use crate::columns::Columns;
+use super::reduced::Reduced;
+use super::standard::Standard;
+
+const MOST_REFINEMENTS: usize = 8;
 
 /// A step in the variables and in the duals.
 #[derive(Clone, Debug, Default)]
@@ -19,169 +19,172 @@ pub(super) struct Step {
     pub(super) y: Vec<f64>,
 }
 
+impl Step {
+    fn add(&mut self, factor: f64, other: &Self) {
+        axpy(factor, &other.x, &mut self.x);
+        axpy(factor, &other.y, &mut self.y);
+    }
+}
+
+/// How far a step may miss each of the two equations.
+#[derive(Clone, Copy)]
+pub(super) struct Tolerances {
+    pub(super) primal: f64,
+    pub(super) dual: f64,
+}
+
 pub(super) struct Newton<'a> {
-    matrix: &'a Columns,
-    /// The matrix with its dense columns emptied, if it has any.
-    sparse: Option<Columns>,
-    dense: Vec<usize>,
-    /// The dense columns, and the normal matrix's inverse times them.
-    border: Mat<f64>,
-    solved_border: Mat<f64>,
-    schur: DenseFactor,
-    normal: Normal,
-    /// `Θ⁻¹`, and `Θ` with the damping.
-    pub(super) curvatures: Vec<f64>,
+    form: &'a Standard,
+    control: &'a Control,
+    reduced: Reduced<'a>,
+    /// `Θ⁻¹`.
+    pub(super) barrier: Vec<f64>,
+    /// The reciprocal of the diagonal of `Q + Θ⁻¹`, with the damping.
     weights: Vec<f64>,
-    correction: Step,
-    miss: Vec<f64>,
-    pulls: Vec<f64>,
-    small: Vec<f64>,
-}
-
-fn as_column(values: &mut [f64]) -> MatMut<'_, f64> {
-    MatMut::from_column_major_slice_mut(values, values.len(), 1)
-}
-
-/// The columns that are far longer than most, if they are few beside the rows.
-pub(super) fn dense_columns(matrix: &Columns) -> Vec<usize> {
-    let mut lengths: Vec<usize> =
-        (0..matrix.width()).map(|column| matrix.values(column).len()).collect();
-    lengths.sort_unstable();
-    let least = lengths
-        .get(lengths.len() / 2)
-        .map_or(0, |median| 10 * median)
-        .max(100)
-        .max(matrix.height() / 10);
-    let dense: Vec<usize> =
-        (0..matrix.width()).filter(|&column| matrix.values(column).len() >= least).collect();
-    if 2 * dense.len() <= matrix.height() { dense } else { Vec::new() }
+    /// A vector of the reduced system: an entry for each kept variable, and then for each row.
+    work: Vec<f64>,
 }
 
 impl<'a> Newton<'a> {
-    pub(super) fn new(matrix: &'a Columns, may_split: bool) -> Option<Self> {
-        let (height, width) = (matrix.height(), matrix.width());
-        let dense = if may_split { dense_columns(matrix) } else { Vec::new() };
-        let mut border = Mat::zeros(height, dense.len());
-        dense.iter().enumerate().for_each(|(place, &column)| {
-            matrix.add_to(column, 1.0, border.col_as_slice_mut(place))
-        });
-        let sparse = (!dense.is_empty()).then(|| {
-            let mut sparse = Columns::new(height);
-            (0..width).for_each(|column| {
-                sparse.push(matrix.entries(column).take(if dense.binary_search(&column).is_ok() {
-                    0
-                } else {
-                    height
-                }))
-            });
-            sparse
-        });
+    pub(super) fn new(form: &'a Standard, may_keep: bool, control: &'a Control) -> Option<Self> {
+        let (reduced, ones) = (Reduced::new(form, may_keep, control)?, vec![1.0; form.costs.len()]);
         Some(Self {
-            matrix,
-            normal: Normal::new(sparse.as_ref().unwrap_or(matrix), dense.len().max(1))?,
-            sparse,
-            solved_border: border.clone(),
-            border,
-            schur: DenseFactor::new(dense.len()),
-            small: vec![0.0; dense.len()],
-            dense,
-            curvatures: vec![1.0; width],
-            weights: vec![1.0; width],
-            correction: Step::default(),
-            miss: vec![0.0; height],
-            pulls: vec![0.0; width],
+            form,
+            control,
+            reduced,
+            barrier: ones.clone(),
+            weights: ones,
+            work: Vec::new(),
         })
     }
 
     pub(super) fn factor_cost(&self) -> f64 {
-        self.normal.factor_cost(self.matrix) + self.dense.len() as f64 / 10.0
+        self.reduced.factor_cost()
     }
 
-    /// For the present curvatures, each raised by `damping`. False on NaN.
-    pub(super) fn factor(&mut self, damping: f64, control: &Control) -> bool {
-        self.weights
-            .iter_mut()
-            .zip(&self.curvatures)
-            .for_each(|(weight, curvature)| *weight = (curvature + damping).recip());
-        let Some(sparse) = &self.sparse else {
-            return self.normal.factor(self.matrix, &self.weights, 0.0, control);
-        };
-        // Without its dense columns the normal matrix may be singular where the whole is not.
-        if !self.normal.factor(sparse, &self.weights, 1e-9, control) {
-            return false;
+    /// For the present `Θ⁻¹`, raised by `damping`. False if the run must stop.
+    pub(super) fn factor(&mut self, damping: f64) -> bool {
+        let curvatures = self.barrier.iter().zip(&self.form.diagonal);
+        for (weight, (barrier, own)) in self.weights.iter_mut().zip(curvatures) {
+            *weight = (barrier + own + damping).recip();
         }
-        self.solved_border.copy_from(&self.border);
-        self.normal.solve(self.solved_border.as_mut());
-        multiply(self.schur.matrix.as_mut(), self.border.transpose(), self.solved_border.as_ref());
-        self.dense.iter().enumerate().for_each(|(place, &column)| {
-            self.schur.matrix[(place, place)] += self.weights[column].recip()
-        });
-        self.schur.factor()
+        self.reduced.factor(&self.weights, self.control)
     }
 
-    /// Refines until `A·dx` is within `tolerance` of `r`, or gets no nearer. Returns how far it is.
-    pub(super) fn solve(&mut self, h: &[f64], r: &[f64], tolerance: f64, step: &mut Step) -> f64 {
-        const MOST_REFINEMENTS: usize = 8;
-        self.pulls.copy_from_slice(h);
-        self.miss.copy_from_slice(r);
-        self.solve_once();
-        std::mem::swap(step, &mut self.correction);
-        let mut error = self.measure(h, r, step);
-        for _ in 0..MOST_REFINEMENTS {
-            if error <= tolerance {
-                break;
+    /// Refines until the step is within the tolerances, or gets no nearer. Returns its largest miss over its tolerance.
+    pub(super) fn solve(
+        &mut self,
+        h: &[f64],
+        r: &[f64],
+        within: Tolerances,
+        step: &mut Step,
+    ) -> f64 {
+        self.work.clear();
+        self.work.extend(self.reduced.kept().iter().map(|&column| -h[column]));
+        self.work.extend(r);
+        self.precondition(Some(h), step);
+        let error = self.measure(h, r, within, step);
+        if error <= 1.0 || !error.is_finite() {
+            return error;
+        }
+
+        let mut refined = step.clone();
+        self.refine(within, &mut refined);
+        let refined_error = self.measure(h, r, within, &refined);
+        if refined_error < error {
+            *step = refined;
+        }
+        refined_error.min(error)
+    }
+
+    /// Improves a step whose misses are in `work`, by corrections whose images are orthogonal.
+    fn refine(&mut self, within: Tolerances, step: &mut Step) {
+        let mut misses = self.work.clone();
+        let mut earlier: Vec<(Step, Vec<f64>, f64)> = Vec::new();
+        let mut slow_steps = 0;
+        while earlier.len() < MOST_REFINEMENTS && self.control.stopped().is_none() {
+            let mut correction = Step::default();
+            self.work.clone_from(&misses);
+            self.scale_work(within.dual, within.primal);
+            self.precondition(None, &mut correction);
+            self.multiply(&correction);
+            self.scale_work(within.dual.recip(), within.primal.recip());
+
+            let mut image = self.work.clone();
+            for (other, other_image, square) in &earlier {
+                let overlap = dot(&image, other_image) / square;
+                axpy(-overlap, other_image, &mut image);
+                correction.add(-overlap, other);
             }
-            self.solve_once();
-            axpy(1.0, &step.x, &mut self.correction.x);
-            axpy(1.0, &step.y, &mut self.correction.y);
-            std::mem::swap(step, &mut self.correction);
-            let before = std::mem::replace(&mut error, self.measure(h, r, step));
-            if error >= before || error.is_nan() {
-                std::mem::swap(step, &mut self.correction);
-                return before;
-            } else if error > 0.5 * before {
-                break;
+            let (square, before) = (dot(&image, &image), dot(&misses, &misses));
+            let length = dot(&image, &misses) / square;
+            if !length.is_finite() {
+                return;
             }
+
+            // A step that gains little is mostly rounding, which a long one would magnify.
+            let is_slow = length * length * square < 0.5 * before;
+            slow_steps += usize::from(is_slow);
+            if slow_steps > 1 {
+                return;
+            }
+            step.add(length, &correction);
+            axpy(-length, &image, &mut misses);
+            if norms::max(&misses) <= 1.0 {
+                return;
+            }
+            earlier.push((correction, image, square));
         }
-        error
     }
 
-    /// Leaves the residuals in `miss` and `pulls`, and returns the largest.
-    fn measure(&mut self, h: &[f64], r: &[f64], step: &Step) -> f64 {
-        self.miss.copy_from_slice(r);
-        self.matrix.add_product(-1.0, &step.x, &mut self.miss);
-        self.pulls.fill(0.0);
-        for &column in &self.dense {
-            self.pulls[column] = h[column] + self.matrix.dot(column, &step.y)
-                - step.x[column] / self.weights[column];
-        }
-        self.dense
-            .iter()
-            .fold(norms::max(&self.miss), |error, &column| error.max(self.pulls[column].abs()))
+    fn scale_work(&mut self, for_variables: f64, for_rows: f64) {
+        let (variables, rows) = self.work.split_at_mut(self.reduced.kept().len());
+        variables.iter_mut().for_each(|value| *value *= for_variables);
+        rows.iter_mut().for_each(|value| *value *= for_rows);
     }
 
-    /// Puts in `correction` the solution for `h = pulls` and `r = miss`.
-    fn solve_once(&mut self) {
-        let (sparse, Step { x, y }) =
-            (self.sparse.as_ref().unwrap_or(self.matrix), &mut self.correction);
-        x.clear();
-        x.extend(self.pulls.iter().zip(&self.weights).map(|(pull, weight)| pull * weight));
-        y.clone_from(&self.miss);
-        sparse.add_product(-1.0, x, y);
-        self.normal.solve(as_column(y));
-        if !self.dense.is_empty() {
-            for (place, (own, &column)) in self.small.iter_mut().zip(&self.dense).enumerate() {
-                *own = self.pulls[column] + dot(self.border.col_as_slice(place), y);
+    /// Leaves the misses over their tolerances in `work`, and returns the largest.
+    fn measure(&mut self, h: &[f64], r: &[f64], within: Tolerances, step: &Step) -> f64 {
+        self.multiply(step);
+        let (variables, rows) = self.work.split_at_mut(self.reduced.kept().len());
+        for (value, &column) in variables.iter_mut().zip(self.reduced.kept()) {
+            *value = (-h[column] - *value) / within.dual;
+        }
+        rows.iter_mut().zip(r).for_each(|(value, r)| *value = (r - *value) / within.primal);
+        if dot(&self.work, &self.work).is_nan() { f64::INFINITY } else { norms::max(&self.work) }
+    }
+
+    /// Puts `Aᵀdy − H·dx` for the kept variables, and then `A·dx`, in `work`. The other equations hold by construction.
+    fn multiply(&mut self, Step { x, y }: &Step) {
+        let (form, kept) = (self.form, self.reduced.kept());
+        self.work.clear();
+        self.work.extend(kept.iter().map(|&column| {
+            form.matrix.dot(column, y)
+                - x[column] / self.weights[column]
+                - form.coupled_sum(column, x)
+        }));
+        self.work.resize(kept.len() + y.len(), 0.0);
+        form.matrix.add_product(1.0, x, &mut self.work[kept.len()..]);
+    }
+
+    /// Solves by the factor alone. The right side is in `work`, but for the eliminated variables, where it is `h` or 0.
+    fn precondition(&mut self, h: Option<&[f64]>, Step { x, y }: &mut Step) {
+        let (matrix, first_row) = (&self.form.matrix, self.reduced.kept().len());
+        if let Some(h) = h {
+            let rows = &mut self.work[first_row..];
+            for &column in self.reduced.eliminated() {
+                matrix.add_to(column, -self.weights[column] * h[column], rows);
             }
-            self.schur.solve(as_column(&mut self.small));
-            self.small
-                .iter()
-                .enumerate()
-                .for_each(|(place, own)| axpy(-own, self.solved_border.col_as_slice(place), y));
         }
-        for (column, (value, weight)) in x.iter_mut().zip(&self.weights).enumerate() {
-            *value = weight * (self.pulls[column] + sparse.dot(column, y));
+        self.reduced.solve(&mut self.work);
+
+        y.clear();
+        y.extend(&self.work[first_row..]);
+        x.resize(matrix.width(), 0.0);
+        self.reduced.kept().iter().zip(&self.work).for_each(|(&column, &own)| x[column] = own);
+        for &column in self.reduced.eliminated() {
+            x[column] =
+                self.weights[column] * (h.map_or(0.0, |h| h[column]) + matrix.dot(column, y));
         }
-        self.dense.iter().zip(&self.small).for_each(|(&column, &own)| x[column] = own);
     }
 }

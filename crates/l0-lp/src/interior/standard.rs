@@ -11,25 +11,34 @@ pub(super) struct Bound {
     pub(super) limit: f64,
 }
 
-/// Minimize `costs·x + constant` with `Ax = right`. The variables are the model's, and then a slack for each inequality.
+impl Bound {
+    #[inline]
+    pub(super) fn slack(&self, x: &[f64]) -> f64 {
+        self.sign * (x[self.variable] - self.limit)
+    }
+}
+
+/// Minimize `costs·x + xᵀQx/2 + constant` with `Ax = right`. The variables are the model's, and then one for each
+/// inequality.
 pub(super) struct Standard {
     pub(super) matrix: Columns,
     pub(super) right: Vec<f64>,
     pub(super) costs: Vec<f64>,
+    /// The diagonal of `Q`, and the rest of it unless that is zero.
+    pub(super) diagonal: Vec<f64>,
+    couplings: Option<Columns>,
     pub(super) constant: f64,
     pub(super) ranges: Vec<Range>,
     pub(super) bounds: Vec<Bound>,
-    /// The model's column for each variable that is not a slack.
+    /// The variables with no bound.
+    pub(super) free: Vec<usize>,
+    /// The model's column for each variable that is not a row's.
     pub(super) columns: Vec<usize>,
 }
 
 impl Standard {
-    pub(super) fn new(model: &Model) -> Self {
-        let mut right: Vec<f64> = model
-            .rows
-            .iter()
-            .map(|&(lower, upper)| if lower == upper { lower } else { 0.0 })
-            .collect();
+    pub(super) fn new(model: &Model, hessian: Option<&Columns>) -> Self {
+        let mut right = vec![0.0; model.rows.len()];
         let (mut matrix, mut constant) = (Columns::new(right.len()), 0.0);
         let (mut costs, mut ranges, mut columns) = (Vec::new(), Vec::new(), Vec::new());
         for (column, (&cost, &(lower, upper))) in model.costs.iter().zip(&model.bounds).enumerate()
@@ -44,10 +53,14 @@ impl Standard {
                 columns.push(column);
             }
         }
-        for (row, &(lower, upper)) in
-            model.rows.iter().enumerate().filter(|entry| entry.1.0 < entry.1.1)
-        {
-            let origin = [lower, upper, 0.0]
+
+        for (row, &(lower, upper)) in model.rows.iter().enumerate() {
+            if lower == upper {
+                right[row] += lower;
+                continue;
+            }
+            // The row's variable is measured from a limit, and the smaller is less likely to stand for infinity.
+            let origin = [lower, upper]
                 .into_iter()
                 .filter(|end| end.is_finite())
                 .reduce(|a, b| if b != 0.0 && b.abs() < a.abs() { b } else { a })
@@ -57,16 +70,89 @@ impl Standard {
             costs.push(0.0);
             ranges.push((lower - origin, upper - origin));
         }
-        let sides = |(variable, range): (usize, &Range)| {
-            [(1.0, range.0), (-1.0, range.1)].map(|(sign, limit)| Bound { variable, sign, limit })
+
+        let (mut bounds, mut free) = (Vec::new(), Vec::new());
+        for (variable, &(lower, upper)) in ranges.iter().enumerate() {
+            let sides = [(1.0, lower), (-1.0, upper)].into_iter().filter(|side| side.1.is_finite());
+            bounds.extend(sides.map(|(sign, limit)| Bound { variable, sign, limit }));
+            if lower.is_infinite() && upper.is_infinite() {
+                free.push(variable);
+            }
+        }
+
+        let (diagonal, couplings) = (vec![0.0; costs.len()], None);
+        let mut form = Self {
+            matrix,
+            right,
+            costs,
+            diagonal,
+            couplings,
+            constant,
+            ranges,
+            bounds,
+            free,
+            columns,
         };
-        let bounds = ranges
-            .iter()
-            .enumerate()
-            .flat_map(sides)
-            .filter(|bound| bound.limit.is_finite())
-            .collect();
-        Self { matrix, right, costs, constant, ranges, bounds, columns }
+        if let Some(hessian) = hessian {
+            form.add_hessian(model, hessian);
+        }
+        form
+    }
+
+    /// Fixed variables turn their entries into costs and a constant.
+    fn add_hessian(&mut self, model: &Model, hessian: &Columns) {
+        let mut variables = vec![None; model.costs.len()];
+        for (variable, &column) in self.columns.iter().enumerate() {
+            variables[column] = Some(variable);
+        }
+
+        let mut couplings = Columns::new(self.costs.len());
+        for (column, &own) in variables.iter().enumerate() {
+            let fixed = hessian.entries(column).filter(|entry| variables[entry.0].is_none());
+            let slope: f64 = fixed.map(|(other, entry)| entry * model.bounds[other].0).sum();
+            let Some(own) = own else {
+                self.constant += 0.5 * slope * model.bounds[column].0;
+                continue;
+            };
+            self.costs[own] += slope;
+
+            let entries = hessian
+                .entries(column)
+                .filter_map(|(other, entry)| Some((variables[other]?, entry)));
+            // A diagonal that is negative by rounding would give a pivot the wrong sign.
+            self.diagonal[own] =
+                entries.clone().find(|entry| entry.0 == own).map_or(0.0, |entry| entry.1.max(0.0));
+            couplings.push(entries.filter(|entry| entry.0 != own));
+        }
+        (self.columns.len()..self.costs.len()).for_each(|_| couplings.push([]));
+        self.couplings = (couplings.stored() > 0).then_some(couplings);
+    }
+
+    pub(super) fn is_boxed(&self, variable: usize) -> bool {
+        self.ranges[variable].0.is_finite() && self.ranges[variable].1.is_finite()
+    }
+
+    /// Whether the variable has an entry of `Q` off the diagonal.
+    pub(super) fn is_coupled(&self, variable: usize) -> bool {
+        self.couplings.as_ref().is_some_and(|couplings| !couplings.values(variable).is_empty())
+    }
+
+    /// A column of `Q` below the diagonal.
+    pub(super) fn later_couplings(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
+        let entries = self.couplings.iter().flat_map(move |couplings| couplings.entries(variable));
+        entries.filter(move |entry| entry.0 > variable)
+    }
+
+    /// An entry of `Qx`, without the diagonal's part.
+    #[inline]
+    pub(super) fn coupled_sum(&self, variable: usize, x: &[f64]) -> f64 {
+        self.couplings.as_ref().map_or(0.0, |couplings| couplings.dot(variable, x))
+    }
+
+    /// An entry of `costs + Qx`.
+    #[inline]
+    pub(super) fn gradient(&self, variable: usize, x: &[f64]) -> f64 {
+        self.costs[variable] + self.diagonal[variable] * x[variable] + self.coupled_sum(variable, x)
     }
 
     /// The model's point, within its bounds.

@@ -1,0 +1,234 @@
+//! One iteration: a predictor, Mehrotra's corrector, Gondzio's correctors, and the step.
+//!
+//! All solve the linearized optimality conditions with one factorization, and differ in the change `w` that they want in
+//! each product `s·z`. Eliminating `ds = B·dx + (Bx − s − l)` and `dz = (w − z·ds)/s` leaves the Newton system.
+
+use l0_core::kernels::axpy;
+use l0_core::norms;
+
+use super::newton::{Newton, Tolerances};
+use super::path::TARGET;
+use super::point::{Errors, Point, Residuals};
+use super::settings::Interior;
+use super::standard::Standard;
+use super::start::start;
+
+const LEAST_DAMPING: f64 = 1e-14;
+/// A predictor shorter than this has a misleading second-order term.
+const SHORT_STEP: f64 = 0.1;
+/// Gondzio's correctors try to lengthen the step by this much, until it is `LONG_STEP`.
+const STRETCH: f64 = 0.3;
+const LONG_STEP: f64 = 0.9;
+
+/// How far the primal and the dual variables can follow a direction.
+#[derive(Clone, Copy, Debug)]
+struct Lengths {
+    primal: f64,
+    dual: f64,
+}
+
+impl Lengths {
+    fn shorter(self) -> f64 {
+        self.primal.min(self.dual)
+    }
+}
+
+pub(super) struct Iteration<'a> {
+    settings: Interior<'a>,
+    form: &'a Standard,
+    newton: Newton<'a>,
+    pub(super) point: Point,
+    residuals: Residuals,
+    tolerances: Tolerances,
+    /// `w`.
+    wanted: Vec<f64>,
+    /// The right side `h` of the Newton system.
+    right: Vec<f64>,
+    direction: Point,
+    spare: Point,
+    /// The weight of a proximal term, which keeps `Θ` within what the factorization can resolve.
+    damping: f64,
+    /// How far the last direction misses the Newton system, over the tolerances.
+    inaccuracy: f64,
+}
+
+impl<'a> Iteration<'a> {
+    /// At the starting point. `None` if the factor would not fit, or the run must stop.
+    pub(super) fn new(settings: Interior<'a>, form: &'a Standard, may_keep: bool) -> Option<Self> {
+        let mut newton = Newton::new(form, may_keep, settings.control)?;
+        Some(Self {
+            settings,
+            form,
+            point: start(settings, form, &mut newton)?,
+            newton,
+            residuals: Residuals::default(),
+            tolerances: Tolerances { primal: TARGET, dual: TARGET },
+            wanted: vec![0.0; form.bounds.len()],
+            right: vec![0.0; form.costs.len()],
+            direction: Point::default(),
+            spare: Point::default(),
+            damping: LEAST_DAMPING,
+            inaccuracy: 0.0,
+        })
+    }
+
+    pub(super) fn measure(&mut self) -> Errors {
+        self.residuals.measure(self.settings, self.form, &self.point, &mut self.newton.barrier)
+    }
+
+    /// Moves on from the point that was last measured. False if the run must stop.
+    pub(super) fn advance(&mut self, errors: Errors) -> bool {
+        let is_smooth = self.settings.separable.is_none();
+        let Some(predicted) = self.predict(errors) else { return false };
+
+        let mut lengths = predicted;
+        if !self.wanted.is_empty() {
+            let reached: f64 = self.products_after(predicted).sum();
+            let ratio = reached / (errors.mean * self.wanted.len() as f64).max(f64::MIN_POSITIVE);
+            let centring = ratio.powi(3).clamp(if is_smooth { 1e-6 } else { 0.1 }, 1.0);
+            let target = centring * errors.mean;
+
+            // Residuals that fell faster than `μ` would drive the iterates off along an unbounded set of optima.
+            self.residuals.scale(1.0 - centring.min(0.5));
+            lengths = self.correct_second_order(target, predicted);
+
+            let correctors = if self.newton.factor_cost() > 3.0 { 2 } else { 1 };
+            for _ in 0..correctors {
+                if lengths.shorter() >= LONG_STEP {
+                    break;
+                }
+                let Some(longer) = self.correct_centrality(target, lengths) else { break };
+                lengths = longer;
+            }
+        }
+        tracing::trace!(?lengths, self.damping, self.inaccuracy);
+
+        self.step(if is_smooth { 0.9995 } else { 0.95 });
+        true
+    }
+
+    /// Goes this share of the way to the boundary, or the whole direction if that is nearer.
+    fn step(&mut self, share: f64) {
+        let (point, direction) = (&mut self.point, &self.direction);
+        let length = |values, changes| (share * longest_step(values, changes, 2.0)).min(1.0);
+        let mut primal = length(&point.slacks, &direction.slacks);
+        let mut dual = length(&point.multipliers, &direction.multipliers);
+        // The gradient moves with `x`, so unequal steps would leave a dual residual.
+        if !self.settings.is_linear() {
+            (primal, dual) = (primal.min(dual), primal.min(dual));
+        }
+
+        axpy(primal, &direction.main.x, &mut point.main.x);
+        axpy(primal, &direction.slacks, &mut point.slacks);
+        axpy(dual, &direction.main.y, &mut point.main.y);
+        axpy(dual, &direction.multipliers, &mut point.multipliers);
+    }
+
+    /// The direction to the optimum, with as little damping as lets it meet the Newton system.
+    fn predict(&mut self, errors: Errors) -> Option<Lengths> {
+        let Point { main, slacks, multipliers } = &self.point;
+        for ((wanted, slack), multiplier) in self.wanted.iter_mut().zip(slacks).zip(multipliers) {
+            *wanted = -slack * multiplier;
+        }
+
+        // A direction should miss by far less than the residual that it removes, and must miss by somewhat less.
+        let (rows, duals) = (norms::max(&self.residuals.rows), norms::max(&self.residuals.duals));
+        self.tolerances = Tolerances {
+            primal: (1e-3 * rows).max(0.1 * TARGET),
+            dual: (1e-3 * duals).max(0.1 * TARGET * errors.dual_unit),
+        };
+        let enough =
+            (0.1 * rows).max(TARGET * (1.0 + 1e-4 * norms::max(&main.x))) / self.tolerances.primal;
+
+        let (mut least_inaccuracy, mut best_damping) = (f64::INFINITY, self.damping);
+        let mut damping = (0.1 * self.damping).max(LEAST_DAMPING);
+        for _ in 0..4 {
+            let lengths = self.newton.factor(damping).then(|| self.solve())?;
+            if self.inaccuracy <= enough {
+                self.damping = damping;
+                return Some(lengths);
+            }
+            if self.inaccuracy < 0.2 * least_inaccuracy {
+                (least_inaccuracy, best_damping) = (self.inaccuracy, damping);
+            }
+            damping *= 100.0;
+        }
+        self.damping = best_damping;
+        self.newton.factor(self.damping).then(|| self.solve())
+    }
+
+    /// Aims each product at the target, allowing for the product of its changes in the predictor.
+    fn correct_second_order(&mut self, target: f64, predicted: Lengths) -> Lengths {
+        let is_short = predicted.shorter() < SHORT_STEP;
+        let trust = if is_short { predicted.primal * predicted.dual } else { 1.0 };
+        let changes = self.direction.slacks.iter().zip(&self.direction.multipliers);
+        for (wanted, (slack, multiplier)) in self.wanted.iter_mut().zip(changes) {
+            *wanted += target - trust * slack * multiplier;
+        }
+        self.solve()
+    }
+
+    /// Pulls in the products that a longer step would leave far from the target. `None`, and the same direction, if that
+    /// does not lengthen the step.
+    fn correct_centrality(&mut self, target: f64, lengths: Lengths) -> Option<Lengths> {
+        let [primal, dual] = [lengths.primal, lengths.dual].map(|own| (own + STRETCH).min(1.0));
+        let mut wanted = std::mem::take(&mut self.wanted);
+        for (wanted, product) in
+            wanted.iter_mut().zip(self.products_after(Lengths { primal, dual }))
+        {
+            *wanted += (product.clamp(0.1 * target, 10.0 * target) - product).max(-10.0 * target);
+        }
+        self.wanted = wanted;
+
+        std::mem::swap(&mut self.direction, &mut self.spare);
+        let longer = Some(self.solve()).filter(|new| {
+            new.primal + new.dual >= 1.01 * (lengths.primal + lengths.dual)
+                && new.shorter() >= lengths.shorter()
+        });
+        if longer.is_none() {
+            std::mem::swap(&mut self.direction, &mut self.spare);
+        }
+        longer
+    }
+
+    /// Each `s·z` after a step along the direction.
+    fn products_after(&self, Lengths { primal, dual }: Lengths) -> impl Iterator<Item = f64> {
+        let slacks = self.point.slacks.iter().zip(&self.direction.slacks);
+        let multipliers = self.point.multipliers.iter().zip(&self.direction.multipliers);
+        slacks.zip(multipliers).map(move |((s, ds), (z, dz))| (s + primal * ds) * (z + dual * dz))
+    }
+
+    /// Finds the direction for the wanted changes.
+    fn solve(&mut self) -> Lengths {
+        let Self { form, point, residuals, wanted, right, direction, .. } = self;
+        let pairs = || point.slacks.iter().zip(&point.multipliers).zip(&*wanted);
+        let bounds = || form.bounds.iter().zip(&residuals.bounds);
+
+        right.iter_mut().zip(&residuals.duals).for_each(|(own, residual)| *own = -residual);
+        for ((bound, residual), ((slack, multiplier), wanted)) in bounds().zip(pairs()) {
+            right[bound.variable] += bound.sign * (wanted - multiplier * residual) / slack;
+        }
+        self.inaccuracy =
+            self.newton.solve(right, &residuals.rows, self.tolerances, &mut direction.main);
+
+        let Point { main, slacks, multipliers } = direction;
+        slacks.clear();
+        slacks.extend(
+            bounds().map(|(bound, residual)| bound.sign * main.x[bound.variable] + residual),
+        );
+        multipliers.clear();
+        multipliers
+            .extend(pairs().zip(&*slacks).map(|(((s, z), wanted), ds)| (wanted - z * ds) / s));
+        Lengths {
+            primal: longest_step(&point.slacks, slacks, 1.0),
+            dual: longest_step(&point.multipliers, multipliers, 1.0),
+        }
+    }
+}
+
+/// The longest step, up to `most`, that keeps the values from falling below zero.
+fn longest_step(values: &[f64], changes: &[f64], most: f64) -> f64 {
+    values.iter().zip(changes).fold(most, |step, (value, change)| {
+        if value + step * change < 0.0 { -value / change } else { step }
+    })
+}

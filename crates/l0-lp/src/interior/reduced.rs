@@ -1,0 +1,298 @@
+//! The Newton system's matrix, after some variables have been eliminated.
+//!
+//! With `H = Q + Θ⁻¹`, a variable that `Q` couples to no other can be eliminated by a division. If those in `E` are, and
+//! those in `K` are kept, what is left is quasi-definite:
+//!
+//! ```text
+//! ⎡ −H_K   A_Kᵀ              ⎤
+//! ⎣  A_K   A_E H_E⁻¹ A_Eᵀ + δ ⎦
+//! ```
+//!
+//! Keeping nothing gives the normal equations, and keeping everything the augmented system. A long column fills the
+//! normal equations, so it is kept if the estimated work says so.
+
+use l0_core::Control;
+use l0_core::faer::linalg::matmul::triangular::{BlockStructure, matmul};
+use l0_core::faer::{Accum, Mat, Par};
+
+use super::cholesky::{Cholesky, Pattern};
+use super::ordering::{Elimination, Graph, order};
+use super::standard::Standard;
+use crate::columns::Columns;
+
+/// A row that is eliminated before one of its kept variables could have a zero pivot. It gets `δ`: this share of what
+/// those variables would have added to it, and at most `MOST_SHIFT`. Refinement takes `δ` out of the solution again.
+const SHIFT_SHARE: f64 = 1e-8;
+const MOST_SHIFT: f64 = 1e-9;
+/// A lost pivot marks a dependent row, and is made so large that the row gets a zero in every solution.
+const BOOST: f64 = 1e55;
+/// The columns that a dense kernel adds to the normal equations at once.
+const BLOCK: usize = 256;
+/// The time to add one product to the normal equations by sparse loops, in multiplications by a dense kernel.
+const PRODUCT_COST: f64 = 20.0;
+
+/// The unknowns are the kept variables, and then the rows.
+pub(super) struct Reduced<'a> {
+    form: &'a Standard,
+    split: Split,
+    cholesky: Cholesky,
+    entries: Vec<f64>,
+}
+
+/// A choice of the variables to keep, with the pattern that it gives.
+struct Split {
+    kept: Vec<usize>,
+    eliminated: Vec<usize>,
+    /// The eliminated columns by rows, or `None` if they are full enough for dense kernels.
+    by_row: Option<Columns>,
+    pattern: Pattern,
+}
+
+/// A split with its order of elimination.
+struct Plan {
+    split: Split,
+    graph: Graph,
+    elimination: Elimination,
+    cost: f64,
+}
+
+fn length(form: &Standard, column: usize) -> usize {
+    form.matrix.values(column).len()
+}
+
+/// The products that these columns add to a triangle of the normal equations.
+fn products(form: &Standard, columns: &[usize]) -> f64 {
+    columns.iter().map(|&column| (length(form, column) as f64).powi(2) / 2.0).sum()
+}
+
+impl Split {
+    /// Keeps the coupled variables, and those with more than `longest` entries. `None` if `control` stops it.
+    fn new(form: &Standard, longest: usize, control: &Control) -> Option<Self> {
+        let (matrix, height) = (&form.matrix, form.matrix.height());
+        let (kept, eliminated): (Vec<usize>, Vec<usize>) = (0..matrix.width())
+            .partition(|&column| form.is_coupled(column) || length(form, column) > longest);
+        let dense_work = (height as f64).powi(2) / 2.0 * eliminated.len().max(height / 3) as f64;
+        let is_dense = height >= 8 && 10.0 * products(form, &eliminated) >= dense_work;
+
+        let (mut pattern, mut unknowns) = (Pattern::new(), vec![0; matrix.width()]);
+        kept.iter().zip(0..).for_each(|(&column, unknown)| unknowns[column] = unknown);
+        let of_row = |row: usize| (kept.len() + row) as u32;
+        for &column in &kept {
+            pattern.rows.push(unknowns[column]);
+            pattern.rows.extend(form.later_couplings(column).map(|entry| unknowns[entry.0]));
+            pattern.rows.extend(matrix.entries(column).map(|entry| of_row(entry.0)));
+            pattern.close_column();
+        }
+
+        let by_row = (!is_dense).then(|| {
+            let mut own = Columns::new(height);
+            for column in 0..matrix.width() {
+                let is_kept = form.is_coupled(column) || length(form, column) > longest;
+                own.push(matrix.entries(column).filter(|_| !is_kept));
+            }
+            own.transposed()
+        });
+        let (mut seen, mut passed) = (vec![usize::MAX; height], vec![0; matrix.width()]);
+        for row in 0..height {
+            pattern.rows.push(of_row(row));
+            if let Some(by_row) = &by_row {
+                for (column, _) in by_row.entries(row) {
+                    passed[column] += 1;
+                    for (other, _) in matrix.entries_from(column, passed[column]) {
+                        if std::mem::replace(&mut seen[other], row) != row {
+                            pattern.rows.push(of_row(other));
+                        }
+                    }
+                }
+            } else {
+                pattern.rows.extend((row + 1..height).map(of_row));
+            }
+            pattern.close_column();
+            if row % 64 == 63 && control.stopped().is_some() {
+                return None;
+            }
+        }
+        Some(Self { kept, eliminated, by_row, pattern })
+    }
+}
+
+impl Plan {
+    fn new(form: &Standard, longest: usize, control: &Control) -> Option<Self> {
+        let split = Split::new(form, longest, control)?;
+        let graph = split.pattern.graph();
+        let elimination = order(&graph, control)?;
+        let assembly = match split.by_row {
+            Some(_) => PRODUCT_COST * products(form, &split.eliminated),
+            None => (form.matrix.height() as f64).powi(2) / 2.0 * split.eliminated.len() as f64,
+        };
+        let cost = elimination.cost() + assembly;
+        tracing::debug!(kept = split.kept.len(), entries = elimination.entries(), cost, "plan");
+        Some(Self { split, graph, elimination, cost })
+    }
+
+    /// Keeps long columns only if that halves the work, since the normal equations need no `δ` and are more accurate.
+    fn best(form: &Standard, may_keep: bool, control: &Control) -> Option<Self> {
+        let Some(longest) = long_column_limit(form).filter(|_| may_keep) else {
+            return Self::new(form, usize::MAX, control);
+        };
+        let augmented = Self::new(form, longest, control)?;
+
+        // The normal equations hold a full block for the longest column, and may be too large even to write down.
+        let block = (0..form.matrix.width()).map(|column| length(form, column)).max();
+        let block = block.unwrap_or(0) as f64;
+        if block * block * (block / 6.0 + 75.0) >= 2.0 * augmented.cost {
+            return Some(augmented);
+        }
+        let normal = Self::new(form, usize::MAX, control)?;
+        Some(if normal.cost <= 2.0 * augmented.cost { normal } else { augmented })
+    }
+}
+
+/// A length above which columns may be worth keeping: they are fewer than the rows, and make most of the products in
+/// the normal equations. Of such lengths it is the one at which the matrix would have the fewest entries.
+pub(super) fn long_column_limit(form: &Standard) -> Option<usize> {
+    const SHORT: usize = 10;
+    let height = form.matrix.height() as f64;
+    let mut lengths: Vec<usize> = (0..form.matrix.width())
+        .filter(|&column| !form.is_coupled(column))
+        .map(|column| length(form, column))
+        .collect();
+    let mut products: f64 = lengths.iter().map(|&length| (length as f64).powi(2) / 2.0).sum();
+    let entries = |products: f64| products.min(height * height / 2.0);
+    lengths.retain(|&length| length > SHORT);
+    lengths.sort_unstable_by(|a, b| b.cmp(a));
+
+    // A kept column is likely to end as a row of the factor that meets all the others.
+    let (mut best, mut least) = (None, 0.5 * entries(products));
+    let (mut count, mut kept_entries) = (0.0, 0.0);
+    for equal in lengths.chunk_by(|a, b| a == b) {
+        let (length, more) = (equal[0] as f64, equal.len() as f64);
+        products -= more * length * length / 2.0;
+        (count, kept_entries) = (count + more, kept_entries + more * length);
+        let total = entries(products) + kept_entries + count * count / 2.0;
+        if total < least {
+            (best, least) = (Some(equal[0] - 1), total);
+        }
+    }
+    best
+}
+
+impl<'a> Reduced<'a> {
+    /// `None` if the factor would not fit, or `control` stops the ordering.
+    pub(super) fn new(form: &'a Standard, may_keep: bool, control: &Control) -> Option<Self> {
+        let Plan { split, graph, elimination, .. } = Plan::best(form, may_keep, control)?;
+        let cholesky = Cholesky::new(&split.pattern, &graph, &elimination, split.kept.len())?;
+        tracing::debug!(stored = cholesky.stored(), work = cholesky.work(), "factor");
+        Some(Self { form, split, cholesky, entries: Vec::new() })
+    }
+
+    pub(super) fn kept(&self) -> &[usize] {
+        &self.split.kept
+    }
+
+    pub(super) fn eliminated(&self) -> &[usize] {
+        &self.split.eliminated
+    }
+
+    /// About how many solves take as long as factoring does.
+    pub(super) fn factor_cost(&self) -> f64 {
+        let matrix = &self.form.matrix;
+        match self.split.by_row {
+            Some(_) => {
+                self.cholesky.stored() as f64 / (4 * matrix.height() + matrix.stored()) as f64
+            }
+            None => matrix.height() as f64 / 20.0,
+        }
+    }
+
+    pub(super) fn solve(&mut self, right: &mut [f64]) {
+        self.cholesky.solve(right);
+    }
+
+    /// `weights` holds `1/Hⱼⱼ`. False if `control` stops it.
+    pub(super) fn factor(&mut self, weights: &[f64], control: &Control) -> bool {
+        let (form, kept) = (self.form, &self.split.kept);
+        let mut shifts = vec![0.0; form.matrix.height()];
+        self.entries.clear();
+        for (unknown, &column) in kept.iter().enumerate() {
+            self.entries.push(-weights[column].recip());
+            self.entries.extend(form.later_couplings(column).map(|entry| -entry.1));
+            self.entries.extend(form.matrix.values(column));
+            for (row, entry) in form.matrix.entries(column) {
+                if self.cholesky.position(kept.len() + row) < self.cholesky.position(unknown) {
+                    shifts[row] += SHIFT_SHARE * weights[column] * entry * entry;
+                }
+            }
+        }
+
+        let first_row = kept.len();
+        let is_whole = match self.split.by_row {
+            Some(_) => self.add_sparse_products(weights, control),
+            None => self.add_dense_products(weights, control),
+        };
+        if !is_whole {
+            return false;
+        }
+        for (&start, shift) in self.split.pattern.starts[first_row..].iter().zip(shifts) {
+            let diagonal = &mut self.entries[start];
+            // A shift must survive rounding, or the row would be taken for a dependent one.
+            if shift > 0.0 {
+                *diagonal += shift.min(MOST_SHIFT) + 1e-13 * *diagonal;
+            }
+        }
+        self.cholesky.factor(&self.entries, BOOST, control)
+    }
+
+    fn add_sparse_products(&mut self, weights: &[f64], control: &Control) -> bool {
+        let (matrix, Split { kept, by_row, pattern, .. }) = (&self.form.matrix, &self.split);
+        let Some(by_row) = by_row else { return false };
+        let (mut sums, mut passed) = (vec![0.0; matrix.height()], vec![0; matrix.width()]);
+        for row in 0..matrix.height() {
+            for (column, entry) in by_row.entries(row) {
+                let factor = weights[column] * entry;
+                for (other, value) in matrix.entries_from(column, passed[column]) {
+                    sums[other] += factor * value;
+                }
+                passed[column] += 1;
+            }
+            let others = pattern.column(kept.len() + row).iter();
+            self.entries.extend(
+                others.map(|&other| std::mem::take(&mut sums[other as usize - kept.len()])),
+            );
+            if row % 256 == 255 && control.stopped().is_some() {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn add_dense_products(&mut self, weights: &[f64], control: &Control) -> bool {
+        let (matrix, height) = (&self.form.matrix, self.form.matrix.height());
+        let mut sums = Mat::zeros(height, height);
+        let mut block = Mat::zeros(height, BLOCK.min(self.split.eliminated.len()));
+        for columns in self.split.eliminated.chunks(BLOCK) {
+            block.fill(0.0);
+            for (place, &column) in columns.iter().enumerate() {
+                matrix.add_to(column, weights[column].sqrt(), block.col_as_slice_mut(place));
+            }
+            let part = block.subcols(0, columns.len());
+            let (lower, whole) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+            matmul(
+                &mut sums,
+                lower,
+                Accum::Add,
+                part,
+                whole,
+                part.transpose(),
+                whole,
+                1.0,
+                Par::Seq,
+            );
+            if control.stopped().is_some() {
+                return false;
+            }
+        }
+        (0..height).for_each(|row| self.entries.extend(&sums.col_as_slice(row)[row..]));
+        true
+    }
+}
