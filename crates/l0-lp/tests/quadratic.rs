@@ -161,6 +161,27 @@ fn any_status(seed: u64) {
     }
 }
 
+fn other_units(seed: u64) {
+    let ((mut case, objective), random) = (Case::planted(seed, 14), &mut Random::new(seed, 2));
+    let (height, width) = case.a.shape();
+    let [rows, columns] = [height, width].map(|count| {
+        (0..count).map(|_| 10.0_f64.powf(6.0 * random.uniform() - 3.0)).collect::<Vec<_>>()
+    });
+    let (price, size) = [(1.0, 1.0), (1e-6, 1.0), (1e6, 1e-6), (1.0, 1e6)][random.below(4)];
+
+    case.a = Mat::from_fn(height, width, |i, j| rows[i] * case.a[(i, j)] * columns[j]);
+    case.q =
+        Mat::from_fn(width, width, |i, j| price / size * columns[i] * case.q[(i, j)] * columns[j]);
+    for ((cost, range), factor) in case.costs.iter_mut().zip(&mut case.bounds).zip(columns) {
+        *cost *= price * factor;
+        *range = (range.0 * size / factor, range.1 * size / factor);
+    }
+    for (range, factor) in case.rows.iter_mut().zip(rows) {
+        *range = (range.0 * size * factor, range.1 * size * factor);
+    }
+    assert_reaches(&case.solve(), objective, price * size, seed);
+}
+
 #[test]
 fn planted_optima_are_found_in_both_senses() {
     (0..SEEDS).for_each(planted_optimum);
@@ -169,6 +190,11 @@ fn planted_optima_are_found_in_both_senses() {
 #[test]
 fn statuses_agree_with_the_simplex_method() {
     (0..SEEDS).for_each(any_status);
+}
+
+#[test]
+fn units_do_not_matter() {
+    (0..SEEDS / 4).for_each(other_units);
 }
 
 /// The convex sequence nearest to a concave one is its least-squares line. Rows of second differences are nearly

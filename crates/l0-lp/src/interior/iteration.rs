@@ -79,6 +79,8 @@ impl<'a> Iteration<'a> {
     /// Moves on from the point that was last measured. False if the run must stop.
     pub(super) fn advance(&mut self, errors: Errors) -> bool {
         let is_smooth = self.settings.separable.is_none();
+        let removable = self.removable_shares(errors);
+        self.residuals.scale(removable);
         let Some(predicted) = self.predict(errors) else { return false };
 
         let mut lengths = predicted;
@@ -89,7 +91,9 @@ impl<'a> Iteration<'a> {
             let target = centring * errors.mean;
 
             // Residuals that fell faster than `μ` would drive the iterates off along an unbounded set of optima.
-            self.residuals.scale(1.0 - centring.min(0.5));
+            let most = 1.0 - centring.min(0.5);
+            self.residuals
+                .scale(removable.map(|share| if share > most { most / share } else { 1.0 }));
             lengths = self.correct_second_order(target, predicted);
 
             let correctors = if self.newton.factor_cost() > 3.0 { 2 } else { 1 };
@@ -105,6 +109,18 @@ impl<'a> Iteration<'a> {
 
         self.step(if is_smooth { 0.9995 } else { 0.95 });
         true
+    }
+
+    /// The shares of the residuals of the rows, the duals and the bounds that are worth removing.
+    ///
+    /// Limits that leave no interior may, after rounding, leave no point at all. Chasing the last digits of a residual
+    /// then blocks every step, and sends the multipliers to infinity. So a little is left, which acts as if the rows
+    /// were that much wider. It shrinks with the complementarity, so that it never holds up the gap.
+    fn removable_shares(&self, Errors { relative, mean, objective, .. }: Errors) -> [f64; 3] {
+        let complementarity = mean * self.wanted.len() as f64 / (1e-2 + objective.abs());
+        let left = (1e-3 * complementarity).min(1e-2 * TARGET);
+        let share = |error: f64| if error > left { 1.0 - left / error } else { 0.0 };
+        [share(relative[0]), share(relative[1]), 1.0]
     }
 
     /// Goes this share of the way to the boundary, or the whole direction if that is nearer.

@@ -123,9 +123,11 @@ impl Residuals {
         objective
     }
 
-    pub(super) fn scale(&mut self, factor: f64) {
-        for residuals in [&mut self.rows, &mut self.bounds, &mut self.duals] {
-            residuals.iter_mut().for_each(|residual| *residual *= factor);
+    /// Keeps these shares of the residuals of the rows, the duals and the bounds.
+    pub(super) fn scale(&mut self, shares: [f64; 3]) {
+        let all = [&mut self.rows, &mut self.duals, &mut self.bounds];
+        for (residuals, share) in all.into_iter().zip(shares).filter(|pair| pair.1 != 1.0) {
+            residuals.iter_mut().for_each(|residual| *residual *= share);
         }
     }
 }
