@@ -119,25 +119,43 @@ impl<'a> Iteration<'a> {
     fn removable_shares(&self, Errors { relative, mean, objective, .. }: Errors) -> [f64; 3] {
         let complementarity = mean * self.wanted.len() as f64 / (1e-2 + objective.abs());
         let left = (1e-3 * complementarity).min(1e-2 * TARGET);
-        let share = |error: f64| if error > left { 1.0 - left / error } else { 0.0 };
-        [share(relative[0]), share(relative[1]), 1.0]
+        let rows = if relative[0] > left { 1.0 - left / relative[0] } else { 0.0 };
+        [rows, 1.0, 1.0]
     }
 
     /// Goes this share of the way to the boundary, or the whole direction if that is nearer.
     fn step(&mut self, share: f64) {
-        let (point, direction) = (&mut self.point, &self.direction);
         let length = |values, changes| (share * longest_step(values, changes, 2.0)).min(1.0);
-        let mut primal = length(&point.slacks, &direction.slacks);
-        let mut dual = length(&point.multipliers, &direction.multipliers);
-        // The gradient moves with `x`, so unequal steps would leave a dual residual.
-        if !self.settings.is_linear() {
-            (primal, dual) = (primal.min(dual), primal.min(dual));
-        }
+        let lengths = Lengths {
+            primal: length(&self.point.slacks, &self.direction.slacks),
+            dual: length(&self.point.multipliers, &self.direction.multipliers),
+        };
+        let (primal, dual) = if self.may_differ(lengths) {
+            (lengths.primal, lengths.dual)
+        } else {
+            (lengths.shorter(), lengths.shorter())
+        };
 
+        let (point, direction) = (&mut self.point, &self.direction);
         axpy(primal, &direction.main.x, &mut point.main.x);
         axpy(primal, &direction.slacks, &mut point.slacks);
         axpy(dual, &direction.main.y, &mut point.main.y);
         axpy(dual, &direction.multipliers, &mut point.multipliers);
+        point.snap_to_bounds(self.form);
+    }
+
+    /// The gradient moves with `x`, so unequal steps add `(primal − dual) Q·dx` to the dual residual. They are allowed if
+    /// it still does not grow.
+    fn may_differ(&self, Lengths { primal, dual }: Lengths) -> bool {
+        if self.settings.quadratic.is_none() || self.settings.separable.is_some() {
+            return self.settings.separable.is_none();
+        }
+        let residuals = self.residuals.duals.iter().enumerate();
+        let growth = residuals.map(|(variable, residual)| {
+            let change = self.form.hessian_times(variable, &self.direction.main.x);
+            ((1.0 - dual) * residual + (primal - dual) * change).powi(2) - residual * residual
+        });
+        growth.sum::<f64>() <= 0.0
     }
 
     /// The direction to the optimum, with as little damping as lets it meet the Newton system.

@@ -22,6 +22,22 @@ pub(super) struct Point {
     pub(super) multipliers: Vec<f64>,
 }
 
+impl Point {
+    /// Puts each variable that is near a bound at exactly its slack from it.
+    ///
+    /// The residual moves to the rows, which changes no direction, since the conditions are linear. Left where it was, it
+    /// would be multiplied by a huge `z/s`, and its rounding would swamp the dual residual.
+    pub(super) fn snap_to_bounds(&mut self, form: &Standard) {
+        let mut last = (usize::MAX, 0.0);
+        for (bound, &slack) in form.bounds.iter().zip(&self.slacks) {
+            if slack < 1.0 && (bound.variable != last.0 || slack < last.1) {
+                self.main.x[bound.variable] = bound.limit + bound.sign * slack;
+                last = (bound.variable, slack);
+            }
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Residuals {
     /// `b − Ax`.
@@ -74,7 +90,8 @@ impl Residuals {
         self.bounds.clear();
         for ((bound, slack), multiplier) in form.bounds.iter().zip(slacks).zip(multipliers) {
             let residual = bound.slack(x) - slack;
-            self.bounds.push(residual);
+            let is_rounding = residual.abs() <= f64::EPSILON * bound.limit.abs();
+            self.bounds.push(if is_rounding { 0.0 } else { residual });
             primal = primal.max(residual.abs() / (1.0 + bound.limit.abs() + slack));
             self.duals[bound.variable] -= bound.sign * multiplier;
             barrier[bound.variable] += multiplier / slack;
@@ -108,7 +125,7 @@ impl Residuals {
             self.duals
                 .iter_mut()
                 .enumerate()
-                .for_each(|(own, slope)| *slope = form.gradient(own, x));
+                .for_each(|(own, slope)| *slope += form.hessian_times(own, x));
         }
         let mut objective = form.constant + 0.5 * (dot(&form.costs, x) + dot(&self.duals, x));
 

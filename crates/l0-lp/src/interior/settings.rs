@@ -26,10 +26,6 @@ pub(crate) struct Interior<'a> {
 }
 
 impl Interior<'_> {
-    pub(super) fn is_linear(self) -> bool {
-        self.quadratic.is_none() && self.separable.is_none()
-    }
-
     /// For a side problem, whose objective is its costs alone.
     pub(super) fn linear(self) -> Self {
         Self { quadratic: None, separable: None, ..self }

@@ -54,7 +54,16 @@ impl Standard {
             }
         }
 
+        let mut is_empty = vec![true; right.len()];
+        for (row, entry) in (0..matrix.width()).flat_map(|column| matrix.entries(column)) {
+            is_empty[row] &= entry == 0.0;
+        }
         for (row, &(lower, upper)) in model.rows.iter().enumerate() {
+            // A row with no variable left, if it is met, would only have a dual that is free to grow.
+            if is_empty[row] && (lower..=upper).contains(&-right[row]) {
+                right[row] = 0.0;
+                continue;
+            }
             if lower == upper {
                 right[row] += lower;
                 continue;
@@ -149,10 +158,10 @@ impl Standard {
         self.couplings.as_ref().map_or(0.0, |couplings| couplings.dot(variable, x))
     }
 
-    /// An entry of `costs + Qx`.
+    /// An entry of `Qx`.
     #[inline]
-    pub(super) fn gradient(&self, variable: usize, x: &[f64]) -> f64 {
-        self.costs[variable] + self.diagonal[variable] * x[variable] + self.coupled_sum(variable, x)
+    pub(super) fn hessian_times(&self, variable: usize, x: &[f64]) -> f64 {
+        self.diagonal[variable] * x[variable] + self.coupled_sum(variable, x)
     }
 
     /// The model's point, within its bounds.

@@ -23,7 +23,9 @@ pub(super) fn start(
     let nearest: Vec<f64> =
         form.ranges.iter().map(|range| 0.0_f64.clamp(range.0, range.1)).collect();
     newton.solve(&nearest, &form.right, ROUGHLY, &mut primal);
-    let descent: Vec<f64> = (0..nearest.len()).map(|own| -form.gradient(own, &primal.x)).collect();
+    let descent: Vec<f64> = (0..nearest.len())
+        .map(|own| -form.costs[own] - form.hessian_times(own, &primal.x))
+        .collect();
     newton.solve(&descent, &vec![0.0; form.right.len()], ROUGHLY, &mut dual);
 
     let multipliers = form.bounds.iter().map(|bound| {
@@ -36,6 +38,10 @@ pub(super) fn start(
         main: Step { x: primal.x, y: dual.y },
     };
     centre(&mut point);
+    // The gradient will change on the way, and multipliers shrink far more easily than they grow.
+    if settings.quadratic.is_some() {
+        point.multipliers.iter_mut().for_each(|multiplier| *multiplier *= 10.0);
+    }
     if settings.separable.is_some() {
         move_inside(form, &mut point);
     }
