@@ -112,6 +112,11 @@ impl Model {
     /// Farkas's test, for a scaled model: `yᵀr` over the rows' ranges stays above `yᵀAx` over the bounds, by far more
     /// than rounding, and by more than the reduced costs that point to no end could make up at a point of size 1e6.
     pub(crate) fn proves_infeasible(&self, y: &[f64]) -> bool {
+        self.farkas_margin(y).is_some()
+    }
+
+    /// If `y` passes that test, its margin when its largest entry is ±1.
+    pub(crate) fn farkas_margin(&self, y: &[f64]) -> Option<f64> {
         let columns = self
             .bounds
             .iter()
@@ -125,7 +130,8 @@ impl Model {
                 _ => leak = leak.max(reduced_cost.abs()),
             }
         }
-        margin > 1e-13 * size && margin > 1e6 * leak && leak <= 1e-9 * norms::max(y)
+        let passes = margin > 1e-13 * size && margin > 1e6 * leak && leak <= 1e-9 * norms::max(y);
+        passes.then(|| margin / norms::max(y))
     }
 
     /// Whether, in a scaled model, the cost falls along `ray` and no limit is ever met.

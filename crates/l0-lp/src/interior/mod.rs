@@ -78,7 +78,10 @@ impl Interior<'_> {
         let is_remote = first.status == Status::Optimal
             && self.quadratic.is_some()
             && norms::max(&first.x) > REMOTE;
-        if first.status != Status::NumericalFailure && !is_doubtful && !is_remote {
+        // Duals that also grew in a direction that proves nothing make a certificate with a needlessly thin margin.
+        let is_thin = first.status == Status::Infeasible
+            && model.farkas_margin(&first.y).is_none_or(|margin| margin < FEASIBLE);
+        if first.status != Status::NumericalFailure && !(is_doubtful || is_remote || is_thin) {
             return first;
         }
 
@@ -88,7 +91,7 @@ impl Interior<'_> {
         if !nearest.y.is_empty() && model.proves_infeasible(&nearest.y) {
             return Answer { y: nearest.y, ..Answer::empty(Status::Infeasible, iterations) };
         }
-        if is_doubtful && !is_remote {
+        if is_thin || (is_doubtful && !is_remote) {
             return Answer { iterations, ..first };
         }
 
