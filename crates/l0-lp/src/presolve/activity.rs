@@ -35,8 +35,7 @@ impl Sum {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Activity {
-    least: Sum,
-    greatest: Sum,
+    ends: [Sum; 2],
     /// The size of the largest coefficient.
     pub(super) largest_entry: f64,
 }
@@ -53,8 +52,8 @@ impl Activity {
         let mut activity = Self::default();
         for entry in entries {
             let term = term_range(entry.value, bounds[entry.index()]);
-            activity.least.add(term[LOWER]);
-            activity.greatest.add(term[UPPER]);
+            activity.ends[LOWER].add(term[LOWER]);
+            activity.ends[UPPER].add(term[UPPER]);
             activity.largest_entry = activity.largest_entry.max(entry.value.abs());
         }
         activity
@@ -62,13 +61,26 @@ impl Activity {
 
     #[inline]
     pub(super) fn whole(&self) -> Interval {
-        [self.least.without(0.0), self.greatest.without(0.0)]
+        self.ends.map(|sum| sum.without(0.0))
     }
 
     /// Without one of its terms, whose bounds must be those that it was computed with.
     #[inline]
     pub(super) fn without(&self, entry: f64, bounds: Range) -> Interval {
-        let term = term_range(entry, bounds);
-        [self.least.without(term[LOWER]), self.greatest.without(term[UPPER])]
+        [LOWER, UPPER].map(|side| self.end_without(side, term_range(entry, bounds)))
+    }
+
+    /// One end of it, without the term that has this range.
+    #[inline]
+    pub(super) fn end_without(&self, side: usize, term: [f64; 2]) -> Rounded {
+        self.ends[side].without(term[side])
+    }
+
+    /// A limit bounds no variable if, whichever is left out, the others can meet it from infinitely far.
+    #[inline]
+    pub(super) fn can_imply_bounds(&self, limits: Interval) -> bool {
+        [LOWER, UPPER].into_iter().any(|side| {
+            limits[side].value.is_finite() && self.ends[1 - side].rest.value.is_finite()
+        })
     }
 }

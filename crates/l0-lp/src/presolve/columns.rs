@@ -47,7 +47,7 @@ impl Reducer<'_> {
             }
         }
 
-        self.candidates.touch(column, 0);
+        self.candidates.add(column);
         Ok(())
     }
 

@@ -18,9 +18,6 @@ use crate::model::Range;
 /// The number of times that the constraints are swept for better bounds.
 const SWEEPS: usize = 2;
 
-/// A computed bound below this share of its terms has lost too many digits to be used further.
-const LEAST_SIGNIFICANCE: f64 = 1e-3;
-
 const INFINITY: f64 = f64::INFINITY;
 
 struct DualBounds {
@@ -82,6 +79,9 @@ impl Reducer<'_> {
                 self.spend(self.matrix.columns.length(column))?;
                 let entries = &self.matrix.columns[column];
                 let activity = Activity::new(entries, &duals);
+                if !activity.can_imply_bounds(limits) {
+                    continue;
+                }
                 for entry in entries {
                     let dual = &mut duals[entry.index()];
                     let implied =
@@ -103,21 +103,19 @@ impl Reducer<'_> {
 
     /// The limits on `Σ aᵢⱼyᵢ` for a column, if it has any.
     fn dual_constraint(&mut self, column: usize) -> Option<Interval> {
-        let length = self.matrix.columns.length(column);
-        let [lower, upper] = interval(self.bounds[column]);
-        let mut is_clear = [lower.value.is_infinite(), upper.value.is_infinite()];
-        for place in 0..length {
-            if let Some(implied) = self.implied_bounds(column, place) {
-                is_clear[LOWER] |= implied[LOWER].clearly_exceeds(lower);
-                is_clear[UPPER] |= upper.clearly_exceeds(implied[UPPER]);
-            }
+        if self.matrix.columns.length(column) == 0 {
+            return None;
         }
+        let is_clear = [LOWER, UPPER].map(|side| {
+            self.has_clearance(column, side, |clearance| {
+                clearance.clearly_exceeds(Rounded::default())
+            })
+        });
 
         let limit = |side: usize, none: f64| {
             if is_clear[side] { self.costs[column] } else { Rounded::new(none) }
         };
-        (length > 0 && is_clear != [false; 2])
-            .then(|| [limit(LOWER, -INFINITY), limit(UPPER, INFINITY)])
+        (is_clear != [false; 2]).then(|| [limit(LOWER, -INFINITY), limit(UPPER, INFINITY)])
     }
 }
 
@@ -125,10 +123,8 @@ impl Reducer<'_> {
 #[inline]
 fn narrow(range: &mut Range, [least, greatest]: Interval) -> bool {
     let [lower, upper] = interval(*range);
-    let is_accurate =
-        |end: Rounded| end.value == 0.0 || end.value.abs() >= LEAST_SIGNIFICANCE * end.size;
-    let rises = least.clearly_exceeds(lower) && is_accurate(least);
-    let falls = upper.clearly_exceeds(greatest) && is_accurate(greatest);
+    let rises = least.clearly_exceeds(lower) && least.is_accurate();
+    let falls = upper.clearly_exceeds(greatest) && greatest.is_accurate();
 
     // An end that ties with the opposite one must not cross it by rounding.
     let short_of = |end: Rounded, opposite: Rounded| {

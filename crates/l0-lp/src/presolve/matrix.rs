@@ -75,6 +75,11 @@ impl Lines {
         self.spans[line].length as usize
     }
 
+    /// The size of a line's largest entry.
+    pub(super) fn largest(&self, line: usize) -> f64 {
+        self[line].iter().fold(0.0, |most, entry| entry.value.abs().max(most))
+    }
+
     #[inline]
     fn entry_mut(&mut self, line: usize, place: usize) -> &mut Entry {
         &mut self.pool[self.spans[line].start + place]
@@ -144,6 +149,10 @@ impl EditableMatrix {
             }
         }
         matrix
+    }
+
+    pub(super) fn transposed(self) -> Self {
+        Self { rows: self.columns, columns: self.rows }
     }
 
     /// There must be no entry there yet.

@@ -12,8 +12,10 @@
 //! | [`rows`] | Redundant, forcing and singleton rows |
 //! | [`columns`] | Fixed columns, columns that nothing stops, and slacks |
 //! | [`substitute`] | Doubleton equations and implied free columns |
+//! | [`implied`] | Rows that are redundant within the bounds that others imply |
 //! | [`dominated`] | Columns and rows whose place is settled by bounds on the duals |
 //! | [`parallel`] | Lines that are multiples of each other |
+//! | [`dependent`] | Equations that are combinations of others |
 //!
 //! Each reduction keeps a face of the feasible set or projects it, and [`undo`] takes an end of what was projected away,
 //! so a vertex of the reduced model gives a vertex of the whole. The one exception is a free column on which nothing
@@ -27,7 +29,10 @@
 
 mod activity;
 mod columns;
+mod dependent;
 mod dominated;
+mod elimination;
+mod implied;
 mod matrix;
 mod parallel;
 mod reducer;

@@ -7,7 +7,7 @@
 use super::activity::term_range;
 use super::matrix::{Entry, Lines};
 use super::reducer::{GiveUp, Outcome, Reducer};
-use super::rounding::{LOWER, ROUNDING, Rounded, UPPER, intersect, interval, ordered};
+use super::rounding::{LOWER, ROUNDING, Rounded, UPPER, difference, intersect, ordered};
 use super::undo::Step;
 
 /// A line of a group of parallel ones, with its leading entry.
@@ -164,9 +164,10 @@ impl Reducer<'_> {
         self.history.push(Step::ParallelColumn { column, kept, ratio, bounds, kept_bounds });
         self.remove_column(column, Rounded::default());
 
-        let (own, term) = (interval(kept_bounds), term_range(ratio, bounds));
-        let [lower, upper] =
-            [LOWER, UPPER].map(|side| own[side].less(Rounded::new(-term[side])).value);
-        self.set_bounds(kept, (lower, upper));
+        let [least, greatest] = term_range(ratio, bounds);
+        self.set_bounds(
+            kept,
+            (difference(kept_bounds.0, -least), difference(kept_bounds.1, -greatest)),
+        );
     }
 }

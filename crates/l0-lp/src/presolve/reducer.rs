@@ -3,10 +3,10 @@
 use l0_core::Control;
 
 use super::activity::Activity;
+use super::elimination::PivotRow;
 use super::matrix::EditableMatrix;
 use super::rounding::{Interval, LOWER, Rounded, UPPER, intersect, interval};
 use super::schedule::Rules;
-use super::substitute::Elimination;
 use super::undo::{History, Step};
 use super::work_list::{WorkList, pays_for};
 use crate::columns::Columns;
@@ -14,6 +14,10 @@ use crate::model::{Model, Range};
 
 /// The entries read between two looks at the clock, which take well under a millisecond.
 const WORK_PER_CHECK: usize = 1 << 15;
+
+/// Substitution and the rounds end once presolve has read each entry and line this many times. Ordinary models stay far
+/// below it, and it keeps the time linear where dense lines meet.
+const MOST_READINGS: usize = 200;
 
 /// Why presolve ends without a reduced model.
 #[derive(Clone, Copy, Debug)]
@@ -43,11 +47,12 @@ pub(super) struct Reducer<'a> {
     /// Each row's activity, which is right only if the row has had no changes since it was computed.
     activities: Vec<Activity>,
     changes_since_activity: Vec<u32>,
-    pub(super) elimination: Elimination,
+    pub(super) pivot_row: PivotRow,
 
     pub(super) rules: Rules,
     /// The number of entries read so far, roughly.
     pub(super) work: usize,
+    most_work: usize,
     next_check: usize,
     control: &'a Control,
 }
@@ -67,9 +72,10 @@ impl<'a> Reducer<'a> {
             candidates: WorkList::new(width),
             activities: vec![Activity::default(); height],
             changes_since_activity: vec![u32::MAX; height],
-            elimination: Elimination::new(model),
+            pivot_row: PivotRow::new(width),
             rules,
             work: 0,
+            most_work: MOST_READINGS.saturating_mul(model.matrix.stored() + height + width),
             next_check: 0,
             control,
         }
@@ -117,6 +123,10 @@ impl<'a> Reducer<'a> {
         Ok(())
     }
 
+    pub(super) fn is_over_budget(&self) -> bool {
+        self.work > self.most_work
+    }
+
     #[inline]
     pub(super) fn range(&self, row: usize) -> Range {
         (self.limits[row][LOWER].value, self.limits[row][UPPER].value)
@@ -146,20 +156,21 @@ impl<'a> Reducer<'a> {
     }
 
     #[inline]
-    pub(super) fn touch_row(&mut self, row: usize) {
-        self.changes_since_activity[row] = self.changes_since_activity[row].saturating_add(1);
-        self.row_list.touch(row, self.matrix.rows.length(row));
+    pub(super) fn touch_row(&mut self, row: usize, changes: usize) {
+        let count = &mut self.changes_since_activity[row];
+        *count = count.saturating_add(changes as u32);
+        self.row_list.touch(row, changes as u32, self.matrix.rows.length(row));
     }
 
     #[inline]
     pub(super) fn touch_column(&mut self, column: usize) {
-        self.column_list.touch(column, self.matrix.columns.length(column));
+        self.column_list.touch(column, 1, self.matrix.columns.length(column));
     }
 
     /// New limits change which ways the row's columns are free to go.
     pub(super) fn set_limits(&mut self, row: usize, limits: Interval) {
         self.limits[row] = limits;
-        self.touch_row(row);
+        self.touch_row(row, 1);
         for place in 0..self.matrix.rows.length(row) {
             self.touch_column(self.matrix.rows[row][place].index());
         }
@@ -174,14 +185,14 @@ impl<'a> Reducer<'a> {
         // The two may differ in what counts as rounding, which must neither part an equation's limits nor cross them.
         let is_one = is_equation || lower.value > upper.value;
         self.limits[row] = [lower, if is_one { lower } else { upper }];
-        self.touch_row(row);
+        self.touch_row(row, 1);
     }
 
     pub(super) fn set_bounds(&mut self, column: usize, bounds: Range) {
         self.bounds[column] = bounds;
         self.touch_column(column);
         for place in 0..self.matrix.columns.length(column) {
-            self.touch_row(self.matrix.columns[column][place].index());
+            self.touch_row(self.matrix.columns[column][place].index(), 1);
         }
         self.work += self.matrix.columns.length(column);
     }

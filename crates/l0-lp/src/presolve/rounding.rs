@@ -10,6 +10,9 @@ pub(super) const ROUNDING: f64 = 1e-12;
 /// their numbers to about ten digits, so a smaller miss is taken for a tie.
 const CONTRADICTION: f64 = 1e-9;
 
+/// A sum that keeps this share of its terms has lost so few digits that its error is still within [`ROUNDING`] of it.
+const LEAST_SIGNIFICANCE: f64 = 1e-3;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Rounded {
     /// It may be infinite.
@@ -53,6 +56,12 @@ impl Rounded {
         Self { value: if is_noise { 0.0 } else { self.value }, ..self }
     }
 
+    /// Whether it is fit to be used as if it were data, with its size forgotten.
+    #[inline]
+    pub(super) fn is_accurate(self) -> bool {
+        self.value == 0.0 || self.value.abs() >= LEAST_SIGNIFICANCE * self.size
+    }
+
     /// Whether this is above `other` by more than rounding. Of two equal infinities, neither is.
     #[inline]
     pub(super) fn exceeds(self, other: Self) -> bool {
@@ -70,6 +79,12 @@ impl Rounded {
         let difference = self.value - other.value;
         difference > share * (self.size + other.size) || difference == f64::INFINITY
     }
+}
+
+/// `a − b`, which is exactly zero if it is within rounding of zero.
+#[inline]
+pub(super) fn difference(a: f64, b: f64) -> f64 {
+    Rounded::new(a).less(Rounded::new(b)).value
 }
 
 /// A lower and an upper end, at the indices [`LOWER`] and [`UPPER`].

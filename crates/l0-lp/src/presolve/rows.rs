@@ -31,7 +31,7 @@ impl Reducer<'_> {
 
         // If the row is still there, it may imply more about its columns than it did.
         for entry in &self.matrix.rows[row] {
-            self.candidates.touch(entry.index(), 0);
+            self.candidates.add(entry.index());
         }
         Ok(())
     }

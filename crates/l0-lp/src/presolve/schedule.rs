@@ -25,6 +25,8 @@ pub(super) enum Rule {
     DualBounds,
     ParallelRows,
     ParallelColumns,
+    ImpliedRow,
+    DependentEquation,
 }
 
 /// A set of rules, as bits. Only the tests leave any out.
@@ -50,14 +52,16 @@ impl Reducer<'_> {
             self.apply(Rule::ParallelColumns, Self::merge_parallel_columns)?;
             self.apply(Rule::DualBounds, Self::use_dual_bounds)?;
             self.apply(Rule::ParallelRows, Self::merge_parallel_rows)?;
+            self.apply(Rule::ImpliedRow, Self::remove_implied_rows)?;
             self.substitute_while_it_pays()?;
-            if !self.has_progressed_from(before) {
+            if !self.has_progressed_from(before) || self.is_over_budget() {
                 break;
             }
         }
 
-        // An equation that loses its slack is no longer one to substitute with, so this comes last.
         let before = self.lines;
+        self.apply(Rule::DependentEquation, Self::remove_dependent_equations)?;
+        // An equation that loses its slack is no longer one to substitute with, so this comes last.
         self.apply(Rule::Slack, Self::absorb_slacks)?;
         if self.lines < before {
             self.substitute_while_it_pays()?;

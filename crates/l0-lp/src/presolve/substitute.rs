@@ -4,13 +4,17 @@
 //! holds `xⱼ` within its bounds, so they must follow from what remains. Either the column is *implied free*, in that its
 //! rows and the bounds of their other columns keep it within its own, or the equation is a *doubleton*, whose other
 //! column can take the bounds over.
+//!
+//! An inequality serves as well if it is *tight* for the column: moving the column one way costs nothing, and this row is
+//! the first thing to stop it. Some optimum then has the row at its limit. Its restored dual has the sign of that limit,
+//! because the cost and the duals of the column's other rows all pull the column the same way.
 
 use super::activity::term_range;
 use super::matrix::Entry;
 use super::reducer::{Outcome, Reducer};
-use super::rounding::{Interval, LOWER, Rounded, UPPER, interval, solve_for};
+use super::rounding::{LOWER, Rounded, UPPER, solve_for};
 use super::undo::Step;
-use crate::model::Model;
+use crate::model::Range;
 
 /// A pivot must reach this share of the largest entry in its row or of that in its column. Either bounds the growth of
 /// the entries.
@@ -19,39 +23,7 @@ const PIVOT_SHARE: f64 = 0.01;
 /// The most by which one substitution may add to the number of entries.
 const MOST_FILL: usize = 10;
 
-/// Substitution ends once presolve has read each entry and line this many times. Ordinary models stay far below it, and
-/// it keeps the time linear where dense lines meet.
-const MOST_READINGS: usize = 300;
-
-const ABSENT: u32 = u32::MAX;
-
-/// The workspace of a substitution.
-pub(super) struct Elimination {
-    /// The equation, without the pivot.
-    others: Vec<Entry>,
-    /// For each column, its place in `others`.
-    places: Vec<u32>,
-    /// The sum of the lengths of those columns.
-    column_lengths: usize,
-    /// For each of `others`, the place of the same column in the row that is being updated.
-    matches: Vec<u32>,
-    cancelled: Vec<u32>,
-    most_work: usize,
-}
-
-impl Elimination {
-    pub(super) fn new(model: &Model) -> Self {
-        let size = model.matrix.stored() + model.rows.len() + model.costs.len();
-        Self {
-            others: Vec::new(),
-            places: vec![ABSENT; model.costs.len()],
-            column_lengths: 0,
-            matches: Vec::new(),
-            cancelled: Vec::new(),
-            most_work: MOST_READINGS.saturating_mul(size),
-        }
-    }
-}
+const FREE: Range = (f64::NEG_INFINITY, f64::INFINITY);
 
 #[derive(Clone, Copy, Debug)]
 struct Pivot {
@@ -60,12 +32,14 @@ struct Pivot {
     value: f64,
     /// The limit at which the row holds as an equation.
     limit: Rounded,
+    /// The column's bounds, less those that are implied. Only a doubleton may leave any.
+    needed_bounds: Range,
 }
 
 impl Reducer<'_> {
     pub(super) fn substitute_doubleton(&mut self, row: usize) -> Outcome {
         let [first, second] = self.matrix.rows[row] else { return Ok(()) };
-        if self.work > self.elimination.most_work {
+        if self.is_over_budget() {
             return Ok(());
         }
 
@@ -75,40 +49,36 @@ impl Reducer<'_> {
             let is_small = entry.value.abs() < PIVOT_SHARE * other.value.abs();
             (is_small && length(entry) > 1, length(entry), -entry.value.abs())
         };
-        let (gone, kept) = if key(first, second) <= key(second, first) {
-            (first, second)
-        } else {
-            (second, first)
-        };
+        let gone = if key(first, second) <= key(second, first) { first } else { second };
 
-        let term = term_range(gone.value, self.bounds[gone.index()]).map(Rounded::new);
-        let implied = solve_for(kept.value, term, self.limits[row]);
-        self.tighten(row, kept.index(), kept.value, implied)?;
-
-        let limit = self.limits[row][LOWER];
-        let pivot = Pivot { row, column: gone.index(), value: gone.value, limit };
-        self.load_equation(pivot);
-        self.eliminate(pivot)
+        let (column, limit) = (gone.index(), self.limits[row][LOWER]);
+        self.work += self.pivot_row.load(&self.matrix, row, column);
+        self.eliminate(Pivot {
+            row,
+            column,
+            value: gone.value,
+            limit,
+            needed_bounds: self.bounds[column],
+        })
     }
 
     /// One pass over the columns that may have become implied free, the least fill first.
     pub(super) fn substitute_free_columns(&mut self) -> Outcome {
         let mut queue = Vec::new();
         while let Some(column) = self.candidates.pop() {
-            self.spend(self.matrix.columns.length(column))?;
-            if let Some(pivot) = self.choose_pivot(column) {
+            if let Some(pivot) = self.choose_pivot(column)? {
                 queue.push((self.markowitz_count(pivot), column));
             }
         }
         queue.sort_unstable();
 
         for (_, column) in queue {
-            if self.work > self.elimination.most_work {
+            if self.is_over_budget() {
                 break;
             }
             // The substitutions so far may have removed the bounds that made this one free.
-            let Some(pivot) = self.choose_pivot(column) else { continue };
-            self.load_equation(pivot);
+            let Some(pivot) = self.choose_pivot(column)? else { continue };
+            self.work += self.pivot_row.load(&self.matrix, pivot.row, column);
             if self.has_little_fill(pivot)? {
                 self.eliminate(pivot)?;
             }
@@ -121,134 +91,96 @@ impl Reducer<'_> {
         (self.matrix.rows.length(pivot.row) - 1) * (self.matrix.columns.length(pivot.column) - 1)
     }
 
-    /// The stable pivot in the shortest row that can serve as an equation, if the column is implied free.
-    fn choose_pivot(&mut self, column: usize) -> Option<Pivot> {
-        let tight = self.tight_row(column);
-        let entries = &self.matrix.columns[column];
-        if tight.is_none() && !entries.iter().any(|entry| self.is_equation(entry.index())) {
-            return None;
-        }
-        if !self.is_implied_free(column) {
-            return None;
-        }
+    /// The stable pivot in the shortest row that the column can be solved for from.
+    fn choose_pivot(&mut self, column: usize) -> Outcome<Option<Pivot>> {
+        self.spend(self.matrix.columns.length(column))?;
+        let mut best = self.tight_pivot(column);
 
         let entries = &self.matrix.columns[column];
-        let largest = entries.iter().fold(0.0, |most, entry| entry.value.abs().max(most));
-        let mut best: Option<(usize, Pivot)> = None;
-        for place in 0..entries.len() {
+        if !entries.iter().any(|entry| self.is_equation(entry.index()))
+            || !self.is_bound_implied(column, UPPER)
+            || !self.is_bound_implied(column, LOWER)
+        {
+            return Ok(best);
+        }
+
+        let largest = self.matrix.columns.largest(column);
+        for place in 0..self.matrix.columns.length(column) {
             let entry = self.matrix.columns[column][place];
-            let (row, value) = (entry.index(), entry.value);
-            let limit = match tight {
-                Some((tight_row, limit)) if tight_row == row => limit,
-                _ if self.is_equation(row) => self.limits[row][LOWER],
-                _ => continue,
-            };
-
-            let length = self.matrix.rows.length(row);
-            let is_large_beside = |other: f64| value.abs() >= PIVOT_SHARE * other;
-            if best.is_none_or(|(shortest, _)| length < shortest)
-                && (is_large_beside(largest)
-                    || self
-                        .affordable_activity(row)
-                        .is_some_and(|activity| is_large_beside(activity.largest_entry)))
+            let (row, rows) = (entry.index(), &self.matrix.rows);
+            if self.is_equation(row)
+                && best.is_none_or(|best| rows.length(row) < rows.length(best.row))
             {
-                best = Some((length, Pivot { row, column, value, limit }));
+                let limit = self.limits[row][LOWER];
+                let pivot = Pivot { row, column, value: entry.value, limit, needed_bounds: FREE };
+                if self.is_stable(pivot, largest) {
+                    best = Some(pivot);
+                }
             }
         }
-        best.map(|(_, pivot)| pivot)
+        Ok(best)
     }
 
-    /// If just one row stops a free column from going a way that costs nothing, some optimum has that row at its limit.
-    /// The dual that [`Step::Substituted`] gives it has the right sign, since the other rows' duals all pull one way.
-    fn tight_row(&self, column: usize) -> Option<(usize, Rounded)> {
-        let ways = [-1.0, 1.0].into_iter().filter(|way| way * self.costs[column].value <= 0.0);
-        ways.into_iter().find_map(|way| {
+    /// `largest` is the size of the largest entry in the pivot's column.
+    fn is_stable(&mut self, pivot: Pivot, largest: f64) -> bool {
+        let is_large_beside = |other: f64| pivot.value.abs() >= PIVOT_SHARE * other;
+        is_large_beside(largest)
+            || self
+                .affordable_activity(pivot.row)
+                .is_some_and(|row| is_large_beside(row.largest_entry))
+    }
+
+    /// A stable pivot in an inequality that is tight for the column.
+    fn tight_pivot(&mut self, column: usize) -> Option<Pivot> {
+        [LOWER, UPPER].into_iter().find_map(|ahead| {
+            let way = if ahead == LOWER { -1.0 } else { 1.0 };
+            if way * self.costs[column].value > 0.0 {
+                return None;
+            }
             let mut locks =
                 self.matrix.columns[column].iter().filter(|entry| self.locks(entry, way));
-            let (only, None) = (locks.next()?, locks.next()) else { return None };
-            Some((only.index(), self.limits[only.index()][usize::from(way * only.value > 0.0)]))
+            let (&lock, None) = (locks.next()?, locks.next()) else { return None };
+            let (row, value) = (lock.index(), lock.value);
+            if self.is_equation(row) || !self.is_bound_implied(column, ahead) {
+                return None;
+            }
+
+            // The bound behind need only hold once the row is an equation.
+            let (limit, behind) = (self.limits[row][usize::from(way * value > 0.0)], 1 - ahead);
+            let is_free = self.clearance(column, lock, behind, limit).is_some_and(is_not_negative)
+                || self.is_bound_implied(column, behind);
+            let needed_bounds = match self.bounds[column] {
+                _ if is_free => FREE,
+                _ if self.matrix.rows.length(row) != 2 => return None,
+                (lower, _) if behind == LOWER => (lower, FREE.1),
+                (_, upper) => (FREE.0, upper),
+            };
+
+            let pivot = Pivot { row, column, value, limit, needed_bounds };
+            self.is_stable(pivot, self.matrix.columns.largest(column)).then_some(pivot)
         })
     }
 
-    fn is_implied_free(&mut self, column: usize) -> bool {
-        let [lower, upper] = interval(self.bounds[column]);
-        let mut is_implied = [lower.value.is_infinite(), upper.value.is_infinite()];
-        for place in 0..self.matrix.columns.length(column) {
-            if is_implied == [true; 2] {
-                break;
-            }
-            if let Some(implied) = self.implied_bounds(column, place) {
-                is_implied[LOWER] |= !lower.exceeds(implied[LOWER]);
-                is_implied[UPPER] |= !implied[UPPER].exceeds(upper);
-            }
-        }
-        is_implied == [true; 2]
+    fn is_bound_implied(&mut self, column: usize, side: usize) -> bool {
+        self.has_clearance(column, side, is_not_negative)
     }
 
-    /// The bounds that the row at a place in a column puts on it.
-    #[inline]
-    pub(super) fn implied_bounds(&mut self, column: usize, place: usize) -> Option<Interval> {
-        let (entry, bounds) = (self.matrix.columns[column][place], self.bounds[column]);
-        let rest = self.affordable_activity(entry.index())?.without(entry.value, bounds);
-        Some(solve_for(entry.value, rest, self.limits[entry.index()]))
-    }
-
-    fn load_equation(&mut self, pivot: Pivot) {
-        let space = &mut self.elimination;
-        for entry in space.others.drain(..) {
-            space.places[entry.index()] = ABSENT;
-        }
-
-        space.column_lengths = 0;
-        for entry in
-            self.matrix.rows[pivot.row].iter().filter(|entry| entry.index() != pivot.column)
-        {
-            space.places[entry.index()] = space.others.len() as u32;
-            space.column_lengths += self.matrix.columns.length(entry.index());
-            space.others.push(*entry);
-        }
-        self.work += space.others.len();
-    }
-
-    /// Finds the loaded equation's columns in a row, by reading the row or those columns, whichever is less.
-    fn find_matches(&mut self, row: usize) -> Outcome {
-        let (space, entries) = (&mut self.elimination, &self.matrix.rows[row]);
-        space.matches.clear();
-        space.matches.resize(space.others.len(), ABSENT);
-
-        if entries.len() <= space.column_lengths {
-            for (place, entry) in entries.iter().enumerate() {
-                if let Some(found) = space.matches.get_mut(space.places[entry.index()] as usize) {
-                    *found = place as u32;
-                }
-            }
-        } else {
-            for (other, found) in space.others.iter().zip(&mut space.matches) {
-                let entry =
-                    self.matrix.columns[other.index()].iter().find(|entry| entry.index() == row);
-                *found = entry.map_or(ABSENT, |entry| entry.twin() as u32);
-            }
-        }
-
-        let work = entries.len().min(space.column_lengths) + space.others.len();
-        self.spend(work)
-    }
-
+    /// The pivot's row must be loaded.
     fn has_little_fill(&mut self, pivot: Pivot) -> Outcome<bool> {
         let height = self.matrix.columns.length(pivot.column);
-        let allowed = self.elimination.others.len() + height + MOST_FILL;
+        let allowed = self.pivot_row.others.len() + height + MOST_FILL;
         if self.markowitz_count(pivot) <= allowed {
             return Ok(true);
         }
 
-        let mut created = 0;
+        let mut fill = 0;
         for place in 0..height {
             let row = self.matrix.columns[pivot.column][place].index();
             if row != pivot.row {
-                self.find_matches(row)?;
-                created +=
-                    self.elimination.matches.iter().filter(|&&found| found == ABSENT).count();
-                if created > allowed {
+                let work = self.pivot_row.match_with(&self.matrix, row);
+                self.spend(work)?;
+                fill += self.pivot_row.fill();
+                if fill > allowed {
                     return Ok(false);
                 }
             }
@@ -256,14 +188,19 @@ impl Reducer<'_> {
         Ok(true)
     }
 
-    /// The pivot's equation must be loaded.
+    /// The pivot's row must be loaded.
     fn eliminate(&mut self, pivot: Pivot) -> Outcome {
-        let Pivot { row, column, value: entry, limit } = pivot;
+        let Pivot { row, column, value: entry, limit, needed_bounds } = pivot;
+        if let [heir] = self.pivot_row.others[..] {
+            let term = term_range(entry, needed_bounds).map(Rounded::new);
+            self.tighten(row, heir.index(), heir.value, solve_for(heir.value, term, [limit; 2]))?;
+        }
+
         let cost = self.costs[column];
         self.shift_costs(row, cost.over(entry));
         self.remove_row(row);
 
-        let others = self.history.save(&self.elimination.others);
+        let others = self.history.save(&self.pivot_row.others);
         let entries = self.history.save(&self.matrix.columns[column]);
         let (cost, bounds) = (cost.value, self.bounds[column]);
         self.history.push(Step::Substituted {
@@ -278,43 +215,17 @@ impl Reducer<'_> {
         });
 
         while let Some(target) = self.matrix.pop_from_column(column) {
-            let multiple = target.value / entry;
-            self.subtract_equation(target.index(), multiple)?;
-            self.shift_row(target.index(), limit.times(multiple));
+            let (target, multiple) = (target.index(), target.value / entry);
+            let work = self.pivot_row.subtract_from(&mut self.matrix, target, multiple);
+            self.spend(work)?;
+            self.shift_row(target, limit.times(multiple));
+            self.touch_row(target, self.pivot_row.others.len());
         }
         self.remove_column(column, Rounded::default());
         Ok(())
     }
+}
 
-    /// Subtracts a multiple of the loaded equation's entries from a row's.
-    fn subtract_equation(&mut self, row: usize, multiple: f64) -> Outcome {
-        self.find_matches(row)?;
-        let space = &mut self.elimination;
-        for (other, &found) in space.others.iter().zip(&space.matches) {
-            let change = multiple * other.value;
-            if found == ABSENT {
-                if change != 0.0 {
-                    self.matrix.insert(row, other.index(), -change);
-                }
-                continue;
-            }
-
-            let old = self.matrix.rows[row][found as usize].value;
-            let new = Rounded::new(old).less(Rounded::new(change)).value;
-            self.matrix.set(row, found as usize, new);
-            if new == 0.0 {
-                space.cancelled.push(found);
-            }
-        }
-
-        // From the back, so that no removal moves an entry that is still to go.
-        space.cancelled.sort_unstable();
-        while let Some(place) = space.cancelled.pop() {
-            self.matrix.remove(row, place as usize);
-        }
-        for _ in 0..self.elimination.others.len() {
-            self.touch_row(row);
-        }
-        Ok(())
-    }
+fn is_not_negative(clearance: Rounded) -> bool {
+    !Rounded::default().exceeds(clearance)
 }

@@ -16,7 +16,7 @@ use crate::{LinearProgram, LpMethod};
 
 const INF: f64 = f64::INFINITY;
 
-const RULES: [Rule; 11] = [
+const RULES: [Rule; 13] = [
     Rule::RedundantRow,
     Rule::ForcingRow,
     Rule::SingletonRow,
@@ -28,6 +28,8 @@ const RULES: [Rule; 11] = [
     Rule::DualBounds,
     Rule::ParallelRows,
     Rule::ParallelColumns,
+    Rule::ImpliedRow,
+    Rule::DependentEquation,
 ];
 
 fn pick<T: Copy>(choices: &[T], random: &mut Random) -> T {

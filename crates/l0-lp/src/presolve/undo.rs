@@ -4,9 +4,8 @@
 //! to is read from its sign, never from where the point lies. So no step widens the duality gap, and an interior point
 //! that is only nearly complementary is restored as well as a vertex.
 
-use super::activity::term_range;
 use super::matrix::Entry;
-use super::rounding::{Interval, LOWER, Rounded, UPPER, interval, solve_for};
+use super::rounding::{Interval, LOWER, Rounded, UPPER, difference, interval, solve_for};
 use crate::model::Range;
 
 /// The entries of a line as they were at some step.
@@ -122,7 +121,7 @@ impl History {
                 let level = self.remainder(Rounded::default(), others, &point.x).times(-1.0);
                 point.x[column] = end_within(solve_for(entry, [level; 2], interval(range)), bounds);
                 point.reduced_costs[column] = -entry * point.y[row];
-                point.y[row] = Rounded::new(point.y[row]).less(Rounded::new(-dual)).value;
+                point.y[row] = difference(point.y[row], -dual);
             }
             Step::Substituted { row, column, entry, limit, cost, bounds, others, entries } => {
                 // The column is basic, with a reduced cost of zero. Those of the other columns do not change.
@@ -137,7 +136,7 @@ impl History {
             }
             Step::ParallelColumn { column, kept, ratio, bounds, kept_bounds } => {
                 let total = Rounded::new(point.x[kept]);
-                let rest = term_range(1.0, kept_bounds).map(Rounded::new);
+                let rest = interval(kept_bounds);
                 let value = end_within(solve_for(ratio, rest, [total; 2]), bounds);
                 point.x[column] = value;
                 point.x[kept] = snapped(total.less(Rounded::new(ratio * value)), kept_bounds);
@@ -152,11 +151,10 @@ impl History {
     }
 
     fn add_to_dual(&self, row: usize, change: f64, entries: Saved, point: &mut Point) {
-        let less = |value: f64, term: f64| Rounded::new(value).less(Rounded::new(term)).value;
-        point.y[row] = less(point.y[row], -change);
+        point.y[row] = difference(point.y[row], -change);
         for entry in self.entries(entries) {
             let reduced_cost = &mut point.reduced_costs[entry.index()];
-            *reduced_cost = less(*reduced_cost, change * entry.value);
+            *reduced_cost = difference(*reduced_cost, change * entry.value);
         }
     }
 }

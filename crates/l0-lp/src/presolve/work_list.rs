@@ -34,15 +34,21 @@ impl WorkList {
         }
     }
 
-    /// Notes a change to a line that now has this length.
+    /// Makes a line due, whatever its length.
     #[inline]
-    pub(super) fn touch(&mut self, line: usize, length: usize) {
+    pub(super) fn add(&mut self, line: usize) {
+        self.touch(line, 1, 0);
+    }
+
+    /// Notes some changes to a line that now has this length.
+    #[inline]
+    pub(super) fn touch(&mut self, line: usize, changes: u32, length: usize) {
         let state = self.states[line];
         if matches!(state, State::Due | State::Removed) {
             return;
         }
 
-        self.changes[line] += 1;
+        self.changes[line] = self.changes[line].saturating_add(changes);
         if pays_for(self.changes[line], length) {
             self.states[line] = State::Due;
             self.due.push_back(line as u32);
@@ -91,5 +97,5 @@ impl WorkList {
 /// Whether this many changes pay for reading a line of this length.
 #[inline]
 pub(super) fn pays_for(changes: u32, length: usize) -> bool {
-    changes as usize * ENTRIES_PER_CHANGE >= length
+    changes as usize >= length.div_ceil(ENTRIES_PER_CHANGE)
 }
