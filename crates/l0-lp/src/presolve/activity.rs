@@ -78,9 +78,12 @@ impl Activity {
 
     /// A limit bounds no variable if, whichever is left out, the others can meet it from infinitely far.
     #[inline]
+    pub(super) fn can_imply_from(&self, side: usize, limit: Rounded) -> bool {
+        limit.value.is_finite() && self.ends[1 - side].rest.value.is_finite()
+    }
+
+    #[inline]
     pub(super) fn can_imply_bounds(&self, limits: Interval) -> bool {
-        [LOWER, UPPER].into_iter().any(|side| {
-            limits[side].value.is_finite() && self.ends[1 - side].rest.value.is_finite()
-        })
+        self.can_imply_from(LOWER, limits[LOWER]) || self.can_imply_from(UPPER, limits[UPPER])
     }
 }

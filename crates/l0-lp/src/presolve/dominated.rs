@@ -15,9 +15,6 @@ use super::reducer::{Outcome, Reducer};
 use super::rounding::{Interval, LOWER, Rounded, UPPER, interval, solve_for};
 use crate::model::Range;
 
-/// The number of times that the constraints are swept for better bounds.
-const SWEEPS: usize = 2;
-
 const INFINITY: f64 = f64::INFINITY;
 
 struct DualBounds {
@@ -65,7 +62,7 @@ impl Reducer<'_> {
         let mut duals: Vec<Range> = self.limits.iter().map(sign_range).collect();
         let mut is_source = vec![false; self.costs.len()];
 
-        // Singletons come first, since they need no other bound to give one.
+        // One sweep finds nearly all there is. Singletons come first, since they need no other bound to give one.
         let mut constraints = Vec::new();
         for column in 0..self.costs.len() {
             self.spend(self.matrix.columns.length(column))?;
@@ -73,31 +70,25 @@ impl Reducer<'_> {
         }
         constraints.sort_by_key(|&(column, _)| self.matrix.columns.length(column) > 1);
 
-        for _ in 0..SWEEPS {
-            let mut has_changed = false;
-            for &(column, limits) in &constraints {
-                self.spend(self.matrix.columns.length(column))?;
-                let entries = &self.matrix.columns[column];
-                let activity = Activity::new(entries, &duals);
-                if !activity.can_imply_bounds(limits) {
-                    continue;
-                }
-                for entry in entries {
-                    let dual = &mut duals[entry.index()];
-                    let implied =
-                        solve_for(entry.value, activity.without(entry.value, *dual), limits);
-                    if narrow(dual, implied) {
-                        (is_source[column], has_changed) = (true, true);
-                        if dual.0 > dual.1 {
-                            return Ok(None);
-                        }
+        for &(column, limits) in &constraints {
+            self.spend(self.matrix.columns.length(column))?;
+            let entries = &self.matrix.columns[column];
+            let activity = Activity::new(entries, &duals);
+            if !activity.can_imply_bounds(limits) {
+                continue;
+            }
+            for entry in entries {
+                let dual = &mut duals[entry.index()];
+                let implied = solve_for(entry.value, activity.without(entry.value, *dual), limits);
+                if narrow(dual, implied) {
+                    is_source[column] = true;
+                    if dual.0 > dual.1 {
+                        return Ok(None);
                     }
                 }
             }
-            if !has_changed {
-                break;
-            }
         }
+
         Ok(Some(DualBounds { duals, is_source }))
     }
 

@@ -6,7 +6,7 @@
 use super::activity::term_range;
 use super::matrix::Entry;
 use super::reducer::{Outcome, Reducer};
-use super::rounding::{LOWER, Rounded, UPPER, interval, solve_for};
+use super::rounding::{LOWER, ROUNDING, Rounded, UPPER, interval, solve_for};
 
 /// The best bound that is known on one side of a column.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +17,34 @@ struct Bound {
 }
 
 impl Reducer<'_> {
+    /// Marks the bounds that a row may imply, which spares most columns a search, and lists the columns that it may free.
+    pub(super) fn note_implied_bounds(&mut self, row: usize) {
+        // A limit implies a bound if the term's range is at least as wide as the room between the limit and the far end of the activity.
+        let ([least, greatest], [lower, upper]) = (self.activity(row).whole(), self.limits[row]);
+        let room = [greatest.less(lower), upper.less(least)];
+        let widths = room.map(|room| {
+            if room.value.is_finite() { room.value - ROUNDING * room.size } else { f64::INFINITY }
+        });
+        let can_imply = [LOWER, UPPER]
+            .map(|side| self.activity(row).can_imply_from(side, [lower, upper][side]));
+
+        let is_equation = self.is_equation(row);
+        for entry in &self.matrix.rows[row] {
+            let (bounds, marks) =
+                (self.bounds[entry.index()], &mut self.may_be_free[entry.index()]);
+            let (width, flip) =
+                (entry.value.abs() * (bounds.1 - bounds.0), usize::from(entry.value < 0.0));
+            for side in [LOWER, UPPER] {
+                marks[side ^ flip] |= can_imply[side] & (width >= widths[side]);
+            }
+
+            // A row that is tight for the column may free its second side.
+            if (marks[LOWER] & marks[UPPER]) | (!is_equation & (marks[LOWER] | marks[UPPER])) {
+                self.candidates.add(entry.index());
+            }
+        }
+    }
+
     /// Whether a column has no bound on this side, or some row's [`Self::clearance`] from it is enough.
     #[inline]
     pub(super) fn has_clearance(
@@ -25,6 +53,9 @@ impl Reducer<'_> {
         side: usize,
         is_enough: impl Fn(Rounded) -> bool,
     ) -> bool {
+        if !self.may_be_free[column][side] {
+            return false;
+        }
         interval(self.bounds[column])[side].value.is_infinite()
             || (0..self.matrix.columns.length(column)).any(|place| {
                 let entry = self.matrix.columns[column][place];

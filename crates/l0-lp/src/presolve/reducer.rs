@@ -44,6 +44,8 @@ pub(super) struct Reducer<'a> {
     pub(super) column_list: WorkList,
     /// The columns that may have become implied free.
     pub(super) candidates: WorkList,
+    /// For each column and side, `false` only if it has a bound there that no examined row implies.
+    pub(super) may_be_free: Vec<[bool; 2]>,
     /// Each row's activity, which is right only if the row has had no changes since it was computed.
     activities: Vec<Activity>,
     changes_since_activity: Vec<u32>,
@@ -70,6 +72,11 @@ impl<'a> Reducer<'a> {
             row_list: WorkList::new(height),
             column_list: WorkList::new(width),
             candidates: WorkList::new(width),
+            may_be_free: model
+                .bounds
+                .iter()
+                .map(|range| [range.0, range.1].map(f64::is_infinite))
+                .collect(),
             activities: vec![Activity::default(); height],
             changes_since_activity: vec![u32::MAX; height],
             pivot_row: PivotRow::new(width),
@@ -190,6 +197,8 @@ impl<'a> Reducer<'a> {
 
     pub(super) fn set_bounds(&mut self, column: usize, bounds: Range) {
         self.bounds[column] = bounds;
+        self.may_be_free[column][LOWER] |= bounds.0.is_infinite();
+        self.may_be_free[column][UPPER] |= bounds.1.is_infinite();
         self.touch_column(column);
         for place in 0..self.matrix.columns.length(column) {
             self.touch_row(self.matrix.columns[column][place].index(), 1);

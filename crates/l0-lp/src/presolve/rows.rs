@@ -29,9 +29,8 @@ impl Reducer<'_> {
             self.substitute_doubleton(row)?;
         }
 
-        // If the row is still there, it may imply more about its columns than it did.
-        for entry in &self.matrix.rows[row] {
-            self.candidates.add(entry.index());
+        if self.row_list.is_live(row) {
+            self.note_implied_bounds(row);
         }
         Ok(())
     }

@@ -6,7 +6,7 @@
 use super::reducer::{Outcome, Reducer};
 
 /// The rounds end when one removes less than this share of the lines that are left.
-const LEAST_PROGRESS: f64 = 0.02;
+const LEAST_PROGRESS: f64 = 0.05;
 
 /// The most passes of substitution in one round. Each reads the dense lines again.
 const MOST_PASSES: usize = 12;

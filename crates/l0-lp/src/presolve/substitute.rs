@@ -93,11 +93,15 @@ impl Reducer<'_> {
 
     /// The stable pivot in the shortest row that the column can be solved for from.
     fn choose_pivot(&mut self, column: usize) -> Outcome<Option<Pivot>> {
+        if self.may_be_free[column] == [false; 2] {
+            return Ok(None);
+        }
         self.spend(self.matrix.columns.length(column))?;
         let mut best = self.tight_pivot(column);
 
         let entries = &self.matrix.columns[column];
-        if !entries.iter().any(|entry| self.is_equation(entry.index()))
+        if self.may_be_free[column] != [true; 2]
+            || !entries.iter().any(|entry| self.is_equation(entry.index()))
             || !self.is_bound_implied(column, UPPER)
             || !self.is_bound_implied(column, LOWER)
         {
@@ -134,7 +138,7 @@ impl Reducer<'_> {
     fn tight_pivot(&mut self, column: usize) -> Option<Pivot> {
         [LOWER, UPPER].into_iter().find_map(|ahead| {
             let way = if ahead == LOWER { -1.0 } else { 1.0 };
-            if way * self.costs[column].value > 0.0 {
+            if way * self.costs[column].value > 0.0 || !self.may_be_free[column][ahead] {
                 return None;
             }
             let mut locks =
