@@ -6,7 +6,7 @@
 
 use super::elimination::PivotRow;
 use super::matrix::EditableMatrix;
-use super::reducer::{Outcome, Reducer};
+use super::reducer::{GiveUp, Outcome, Reducer};
 use super::rounding::{LOWER, Rounded};
 use crate::columns::Columns;
 
@@ -14,7 +14,11 @@ use crate::columns::Columns;
 const PIVOT_SHARE: f64 = 0.1;
 
 /// The search ends once it has read this many times the number of entries that it began with.
-const MOST_READINGS: usize = 100;
+const MOST_READINGS: usize = 300;
+
+/// It also ends if every column is longer than this while most rows are still to go. The rest would be a dense
+/// factorization, which costs more than the solver could gain.
+const LONGEST_EARLY_COLUMN: usize = 24;
 
 /// Columns by their lengths. A column is listed again whenever its length changes, and the old listing is then ignored.
 #[derive(Default)]
@@ -61,7 +65,8 @@ impl Reducer<'_> {
             by_row.push(self.matrix.rows[row].iter().map(|entry| (entry.index(), entry.value)));
         }
         let most_work = self.work + MOST_READINGS * by_row.stored();
-        let matrix = EditableMatrix::new(&by_row).transposed();
+        let matrix =
+            EditableMatrix::new(&by_row, self.control).ok_or(GiveUp::Stopped)?.transposed();
         let limits = rows.iter().map(|&row| self.limits[row][LOWER]).collect();
 
         for place in self.cancelling_rows(matrix, limits, most_work)? {
@@ -105,11 +110,15 @@ impl Reducer<'_> {
         mut limits: Vec<Rounded>,
         most_work: usize,
     ) -> Outcome<Vec<usize>> {
-        let (mut cancelled, mut queue) = (Vec::new(), ByLength::default());
+        let (mut cancelled, mut queue, mut pivots) = (Vec::new(), ByLength::default(), 0);
         let mut pivot_row = PivotRow::new(matrix.columns.count());
         (0..matrix.columns.count()).for_each(|column| queue.list(column, &matrix));
 
         while let Some(column) = queue.pop_shortest(&matrix) {
+            pivots += 1;
+            if matrix.columns.length(column) > LONGEST_EARLY_COLUMN && 2 * pivots < limits.len() {
+                break;
+            }
             let least = PIVOT_SHARE * matrix.columns.largest(column);
             let stable = matrix.columns[column].iter().filter(|entry| entry.value.abs() >= least);
             let Some(&pivot) = stable.min_by_key(|entry| matrix.rows.length(entry.index())) else {
@@ -121,7 +130,7 @@ impl Reducer<'_> {
             while let Some(target) = matrix.pop_from_column(column) {
                 let (row, multiple) = (target.index(), target.value / pivot.value);
                 self.spend(pivot_row.subtract_from(&mut matrix, row, multiple))?;
-                limits[row] = limits[row].less(limits[pivot.index()].times(multiple));
+                limits[row] = limits[row].less(limits[pivot.index()].passed_on(multiple));
                 if matrix.rows.length(row) == 0 && limits[row].value == 0.0 {
                     cancelled.push(row);
                 }

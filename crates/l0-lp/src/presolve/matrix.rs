@@ -3,7 +3,12 @@
 //! The entries of a line are contiguous and in no order. Each knows the place of its *twin*, which is the same entry in
 //! the line that crosses there.
 
+use l0_core::Control;
+
 use crate::columns::Columns;
+
+/// The entries read between two looks at the clock, which take a few milliseconds at most.
+pub(super) const WORK_PER_CHECK: usize = 1 << 15;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Entry {
@@ -132,7 +137,8 @@ pub(super) struct EditableMatrix {
 }
 
 impl EditableMatrix {
-    pub(super) fn new(source: &Columns) -> Self {
+    /// `None` if `control` stops it.
+    pub(super) fn new(source: &Columns, control: &Control) -> Option<Self> {
         let mut row_lengths = vec![0; source.height()];
         for column in 0..source.width() {
             source.entries(column).for_each(|(row, _)| row_lengths[row] += 1);
@@ -143,12 +149,20 @@ impl EditableMatrix {
             columns: Lines::with_capacities(column_lengths),
         };
 
+        let mut unchecked = 0;
         for column in 0..source.width() {
+            unchecked += source.values(column).len();
+            if unchecked >= WORK_PER_CHECK {
+                if control.stopped().is_some() {
+                    return None;
+                }
+                unchecked = 0;
+            }
             for (row, value) in source.entries(column).filter(|entry| entry.1 != 0.0) {
                 matrix.insert(row, column, value);
             }
         }
-        matrix
+        Some(matrix)
     }
 
     pub(super) fn transposed(self) -> Self {

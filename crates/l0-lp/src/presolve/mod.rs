@@ -50,7 +50,7 @@ use l0_core::{Control, Status};
 use self::reducer::Reducer;
 use self::schedule::Rules;
 use self::undo::{History, Point};
-use crate::model::{Answer, Model};
+use crate::model::{Answer, Model, Range};
 
 pub(crate) struct Presolve {
     reduced: Model,
@@ -70,11 +70,9 @@ impl Presolve {
     }
 
     fn with_rules(model: &Model, rules: Rules, control: &Control) -> Option<Self> {
-        let mut reducer = Reducer::new(model, rules, control);
-        if let Err(reason) = reducer.run() {
-            tracing::debug!(?reason, "presolve gives up");
-            return None;
-        }
+        let reducer = Reducer::reduce(model, rules, control)
+            .inspect_err(|reason| tracing::debug!(?reason, "presolve gives up"))
+            .ok()?;
 
         let (height, width) = (model.rows.len(), model.costs.len());
         if reducer.lines == height + width {
@@ -83,7 +81,15 @@ impl Presolve {
         let kept_rows: Vec<usize> = reducer.live_rows().collect();
         let kept_columns: Vec<usize> = reducer.live_columns().collect();
         let reduced = reducer.model(&kept_rows, &kept_columns);
-        Some(Self { reduced, kept_rows, kept_columns, height, width, history: reducer.history })
+        let history = reducer.history;
+        is_within_range(&reduced).then_some(Self {
+            reduced,
+            kept_rows,
+            kept_columns,
+            height,
+            width,
+            history,
+        })
     }
 
     pub(crate) fn reduced(&self) -> Model {
@@ -116,4 +122,15 @@ impl Presolve {
         self.history.undo(&mut point);
         Answer { x: point.x, y: if is_optimal { point.y } else { Vec::new() }, ..answer }
     }
+}
+/// The solvers count on numbers that a user could have given, and products of extreme ones may have overflowed.
+fn is_within_range(model: &Model) -> bool {
+    const LARGEST: f64 = 1e100;
+
+    let entries = (0..model.costs.len()).flat_map(|column| model.matrix.values(column));
+    let is_proper = |&(lower, upper): &Range| {
+        lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY
+    };
+    entries.chain(&model.costs).all(|value| value.abs() <= LARGEST)
+        && model.bounds.iter().chain(&model.rows).all(is_proper)
 }

@@ -4,16 +4,13 @@ use l0_core::Control;
 
 use super::activity::Activity;
 use super::elimination::PivotRow;
-use super::matrix::EditableMatrix;
+use super::matrix::{EditableMatrix, WORK_PER_CHECK};
 use super::rounding::{Interval, LOWER, Rounded, UPPER, intersect, interval};
 use super::schedule::Rules;
 use super::undo::{History, Step};
 use super::work_list::{WorkList, pays_for};
 use crate::columns::Columns;
 use crate::model::{Model, Range};
-
-/// The entries read between two looks at the clock, which take well under a millisecond.
-const WORK_PER_CHECK: usize = 1 << 15;
 
 /// Substitution and the rounds end once presolve has read each entry and line this many times. Ordinary models stay far
 /// below it, and it keeps the time linear where dense lines meet.
@@ -50,20 +47,27 @@ pub(super) struct Reducer<'a> {
     activities: Vec<Activity>,
     changes_since_activity: Vec<u32>,
     pub(super) pivot_row: PivotRow,
+    /// Each row is a combination of the model's rows. These are the least and the greatest of their sizes in it.
+    pub(super) part_sizes: Vec<Range>,
 
     pub(super) rules: Rules,
     /// The number of entries read so far, roughly.
     pub(super) work: usize,
     most_work: usize,
     next_check: usize,
-    control: &'a Control,
+    pub(super) control: &'a Control,
 }
 
 impl<'a> Reducer<'a> {
-    pub(super) fn new(model: &Model, rules: Rules, control: &'a Control) -> Self {
+    pub(super) fn new(model: &Model, rules: Rules, control: &'a Control) -> Outcome<Self> {
         let (height, width) = (model.rows.len(), model.costs.len());
-        Self {
-            matrix: EditableMatrix::new(&model.matrix),
+        let matrix = EditableMatrix::new(&model.matrix, control).ok_or(GiveUp::Stopped)?;
+        Ok(Self {
+            part_sizes: (0..height)
+                .map(|row| matrix.rows.largest(row))
+                .map(|size| (size, size))
+                .collect(),
+            matrix,
             costs: model.costs.iter().copied().map(Rounded::new).collect(),
             bounds: model.bounds.clone(),
             limits: model.rows.iter().copied().map(interval).collect(),
@@ -85,7 +89,7 @@ impl<'a> Reducer<'a> {
             most_work: MOST_READINGS.saturating_mul(model.matrix.stored() + height + width),
             next_check: 0,
             control,
-        }
+        })
     }
 
     pub(super) fn live_rows(&self) -> impl Iterator<Item = usize> {
@@ -261,7 +265,7 @@ impl<'a> Reducer<'a> {
         }
         for entry in &self.matrix.rows[row] {
             let cost = &mut self.costs[entry.index()];
-            *cost = cost.less(multiple.times(entry.value));
+            *cost = cost.less(multiple.passed_on(entry.value));
         }
     }
 }

@@ -13,6 +13,9 @@ const CONTRADICTION: f64 = 1e-9;
 /// A sum that keeps this share of its terms has lost so few digits that its error is still within [`ROUNDING`] of it.
 const LEAST_SIGNIFICANCE: f64 = 1e-3;
 
+/// The most size, over its value, that a number brings into another sum.
+const MOST_INHERITED: f64 = 4.0;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Rounded {
     /// It may be infinite.
@@ -30,6 +33,13 @@ impl Rounded {
     #[inline]
     pub(super) fn times(self, factor: f64) -> Self {
         Self { value: self.value * factor, size: self.size * factor.abs() }
+    }
+
+    /// A multiple that is to enter another sum. Sizes add up where errors mostly cancel, so along a chain of eliminations
+    /// they would grow exponentially, until true values looked like rounding. Here a size is cut back to stop that.
+    #[inline]
+    pub(super) fn passed_on(self, factor: f64) -> Self {
+        Self { size: self.size.min(MOST_INHERITED * self.value.abs()), ..self }.times(factor)
     }
 
     #[inline]

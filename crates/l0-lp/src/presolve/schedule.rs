@@ -3,7 +3,10 @@
 //! The reductions that look at one line run from work lists, after everything else, until nothing is due. Those that read
 //! the whole matrix run in rounds for as long as they pay.
 
+use l0_core::Control;
+
 use super::reducer::{Outcome, Reducer};
+use crate::model::Model;
 
 /// The rounds end when one removes less than this share of the lines that are left.
 const LEAST_PROGRESS: f64 = 0.05;
@@ -42,8 +45,14 @@ impl Rules {
     }
 }
 
-impl Reducer<'_> {
-    pub(super) fn run(&mut self) -> Outcome {
+impl<'a> Reducer<'a> {
+    pub(super) fn reduce(model: &Model, rules: Rules, control: &'a Control) -> Outcome<Self> {
+        let mut reducer = Self::new(model, rules, control)?;
+        reducer.run()?;
+        Ok(reducer)
+    }
+
+    fn run(&mut self) -> Outcome {
         self.examine_changes()?;
 
         self.substitute_while_it_pays()?;

@@ -23,6 +23,10 @@ const PIVOT_SHARE: f64 = 0.01;
 /// The most by which one substitution may add to the number of entries.
 const MOST_FILL: usize = 10;
 
+/// The most by which the parts of a combined row may differ in size. Pivots that are each stable can still compound, as
+/// along `xₜ₊₁ = xₜ/2 + uₜ`, until the small parts are lost in the rounding of the large ones.
+const MOST_SPREAD: f64 = 1e6;
+
 const FREE: Range = (f64::NEG_INFINITY, f64::INFINITY);
 
 #[derive(Clone, Copy, Debug)]
@@ -52,8 +56,7 @@ impl Reducer<'_> {
         let gone = if key(first, second) <= key(second, first) { first } else { second };
 
         let (column, limit) = (gone.index(), self.limits[row][LOWER]);
-        self.work += self.pivot_row.load(&self.matrix, row, column);
-        self.eliminate(Pivot {
+        self.substitute(Pivot {
             row,
             column,
             value: gone.value,
@@ -78,12 +81,33 @@ impl Reducer<'_> {
             }
             // The substitutions so far may have removed the bounds that made this one free.
             let Some(pivot) = self.choose_pivot(column)? else { continue };
-            self.work += self.pivot_row.load(&self.matrix, pivot.row, column);
-            if self.has_little_fill(pivot)? {
-                self.eliminate(pivot)?;
-            }
+            self.substitute(pivot)?;
         }
         Ok(())
+    }
+
+    /// Does nothing if the model would become harder.
+    fn substitute(&mut self, pivot: Pivot) -> Outcome {
+        let work = self.pivot_row.load(&self.matrix, pivot.row, pivot.column);
+        self.spend(work + self.matrix.columns.length(pivot.column))?;
+
+        let stays_even = |entry: &Entry| {
+            let (least, greatest) =
+                self.combined_part_sizes(entry.index(), entry.value / pivot.value, pivot.row);
+            greatest <= MOST_SPREAD * least
+        };
+        if self.matrix.columns[pivot.column].iter().all(stays_even)
+            && self.has_little_fill(pivot)?
+        {
+            self.eliminate(pivot)?;
+        }
+        Ok(())
+    }
+
+    /// What `part_sizes` becomes for a row from which a multiple of the pivot's row is subtracted.
+    fn combined_part_sizes(&self, row: usize, multiple: f64, pivot_row: usize) -> Range {
+        let (own, added) = (self.part_sizes[row], self.part_sizes[pivot_row]);
+        (own.0.min(multiple.abs() * added.0), own.1.max(multiple.abs() * added.1))
     }
 
     /// The number of entries that the substitution changes or creates.
@@ -222,7 +246,8 @@ impl Reducer<'_> {
             let (target, multiple) = (target.index(), target.value / entry);
             let work = self.pivot_row.subtract_from(&mut self.matrix, target, multiple);
             self.spend(work)?;
-            self.shift_row(target, limit.times(multiple));
+            self.part_sizes[target] = self.combined_part_sizes(target, multiple, row);
+            self.shift_row(target, limit.passed_on(multiple));
             self.touch_row(target, self.pivot_row.others.len());
         }
         self.remove_column(column, Rounded::default());

@@ -208,7 +208,7 @@ fn check(seed: u64, rules: Rules, method: LpMethod, is_scaled: bool) -> bool {
 
     let control = Control::default();
     let Some(presolve) = Presolve::with_rules(&scaled, rules, &control) else {
-        let gave_up = Reducer::new(&scaled, rules, &control).run().is_err();
+        let gave_up = Reducer::reduce(&scaled, rules, &control).is_err();
         assert!(!(gave_up && has_optimum()), "seed {seed}, {rules:?}: gave up on {whole:?}");
         return false;
     };
@@ -298,11 +298,61 @@ fn dense_lines_cost_linear_work() {
     for link in [(0.0, 0.0), (-INF, 0.0), (0.0, INF), (1e-9, 1e-9)] {
         let work = |length| {
             let (model, control) = (chain(length, link), Control::default());
-            let mut reducer = Reducer::new(&model, Rules::ALL, &control);
-            let _ = reducer.run();
-            reducer.work
+            Reducer::reduce(&model, Rules::ALL, &control).unwrap().work
         };
         assert!(work(20_000) < 6 * work(5_000), "{link:?}");
+    }
+}
+
+/// `Σ stencilₖ · xₜ₊ₖ + uₜ = bₜ`, with bounded controls `u` and states `x` that are free except at the two ends.
+fn recurrence(stencil: &[f64], random: &mut Random) -> Model {
+    const STEPS: usize = 200;
+
+    let states = STEPS + stencil.len() - 1;
+    let a = Mat::from_fn(STEPS, states + STEPS, |row, column| match column.checked_sub(states) {
+        Some(control) => f64::from(control == row),
+        None => stencil.get(column.wrapping_sub(row)).copied().unwrap_or(0.0),
+    });
+    let is_free = |column: usize| 0 < column && column + 1 < states;
+    let bounds =
+        (0..a.ncols()).map(|column| if is_free(column) { (-INF, INF) } else { (-2.0, 2.0) });
+    let costs = (0..a.ncols()).map(|_| random.normal()).collect();
+    let rows = (0..STEPS).map(|_| random.uniform()).map(|level| (level, level)).collect();
+    model(sparse(&a), costs, bounds.collect(), rows)
+}
+
+#[test]
+fn long_chains_of_substitutions_stay_accurate() {
+    for stencil in
+        [&[-0.5, 1.0][..], &[-0.9, 1.0], &[-1.5, 1.0], &[1.0, -2.0, 1.0], &[1.0, -2.5, 1.0]]
+    {
+        let whole = recurrence(stencil, &mut Random::new(0, 0));
+        let presolve = Presolve::new(&whole, &Control::default()).unwrap();
+        assert!(presolve.kept_rows.len() < whole.rows.len() / 2);
+
+        let restored = presolve.undo(solve(&presolve.reduced(), LpMethod::Simplex));
+        assert_eq!(restored.status, Status::Optimal, "{stencil:?}");
+        assert!(is_optimal(&whole, &restored, 1e-8), "{stencil:?}");
+    }
+}
+
+#[test]
+fn extreme_numbers_leave_a_proper_model() {
+    for seed in 0..3000 {
+        let random = &mut Random::new(seed, 2);
+        let whole = random_model(true, random);
+        let mut wild = |value: f64| value * pick(&[1.0, 1.0, 1.0, 1e-300, 1e-90, 1e90], random);
+        let a = dense(&whole.matrix);
+        let a = Mat::from_fn(a.nrows(), a.ncols(), |row, column| wild(a[(row, column)]));
+        let costs = whole.costs.iter().map(|&cost| wild(cost)).collect();
+
+        let whole = model(sparse(&a), costs, whole.bounds, whole.rows);
+        if let Some(presolve) = Presolve::new(&whole, &Control::default()) {
+            let answer = solve(&presolve.reduced(), LpMethod::Simplex);
+            if answer.status == Status::Optimal {
+                assert_eq!(presolve.undo(answer).x.len(), whole.costs.len());
+            }
+        }
     }
 }
 
