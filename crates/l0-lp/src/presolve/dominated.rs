@@ -6,6 +6,8 @@
 //!
 //! A column whose reduced cost cannot be zero is *dominated*, and is fixed at a bound. A row whose dual cannot be zero
 //! becomes an equation. Either drops a constraint on the duals that never binds, so the feasible duals stay the same.
+//! That argument needs there to be some. If there are none, the reduced model can in rare cases gain an optimum, which
+//! then fails its test on the whole model, as any wrong answer does.
 //!
 //! A column whose reduced cost can be zero but cannot change sign is *weakly dominated*. Its constraint may bind, but it
 //! follows from those that gave the bounds. So it may be fixed too, unless it is itself one of those.

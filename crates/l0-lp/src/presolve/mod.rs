@@ -18,8 +18,8 @@
 //! | [`dependent`] | Equations that are combinations of others |
 //!
 //! Each reduction keeps a face of the feasible set or projects it, and [`undo`] takes an end of what was projected away,
-//! so a vertex of the reduced model gives a vertex of the whole. The one exception is a free column on which nothing
-//! depends any more: it is left at zero, as the simplex method leaves one. If a reduction shows that there is no optimum,
+//! so a vertex of the reduced model gives a vertex of the whole. The one exception is a free column that is no
+//! longer needed: it is left at zero, as the simplex method leaves one. If a reduction shows that there is no optimum,
 //! presolve gives up, and the solver finds the certificate on the whole model.
 //!
 //! See Andersen and Andersen, "Presolving in linear programming", *Mathematical Programming* 71, 1995; Gondzio, "Presolve
@@ -128,9 +128,7 @@ fn is_within_range(model: &Model) -> bool {
     const LARGEST: f64 = 1e100;
 
     let entries = (0..model.costs.len()).flat_map(|column| model.matrix.values(column));
-    let is_proper = |&(lower, upper): &Range| {
-        lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY
-    };
+    let is_proper = |&(lower, upper): &Range| lower <= upper && lower < LARGEST && upper > -LARGEST;
     entries.chain(&model.costs).all(|value| value.abs() <= LARGEST)
         && model.bounds.iter().chain(&model.rows).all(is_proper)
 }

@@ -7,7 +7,7 @@
 use super::activity::term_range;
 use super::matrix::{Entry, Lines};
 use super::reducer::{GiveUp, Outcome, Reducer};
-use super::rounding::{LOWER, ROUNDING, Rounded, UPPER, difference, intersect, ordered};
+use super::rounding::{FREE, LOWER, ROUNDING, Rounded, UPPER, difference, intersect, ordered};
 use super::undo::Step;
 
 /// A line of a group of parallel ones, with its leading entry.
@@ -161,7 +161,11 @@ impl Reducer<'_> {
     /// The kept variable comes to stand for `x_kept + ratio · x_column`.
     fn merge_columns(&mut self, kept: usize, column: usize, ratio: f64) {
         let (kept_bounds, bounds) = (self.bounds[kept], self.bounds[column]);
-        self.history.push(Step::ParallelColumn { column, kept, ratio, bounds, kept_bounds });
+        self.history.push(if [bounds, kept_bounds] == [FREE; 2] {
+            Step::Idle { column }
+        } else {
+            Step::ParallelColumn { column, kept, ratio, bounds, kept_bounds }
+        });
         self.remove_column(column, Rounded::default());
 
         let [least, greatest] = term_range(ratio, bounds);

@@ -103,6 +103,8 @@ pub(super) type Interval = [Rounded; 2];
 pub(super) const LOWER: usize = 0;
 pub(super) const UPPER: usize = 1;
 
+pub(super) const FREE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
+
 #[inline]
 pub(super) fn interval((lower, upper): (f64, f64)) -> Interval {
     [Rounded::new(lower), Rounded::new(upper)]

@@ -12,7 +12,7 @@
 use super::activity::term_range;
 use super::matrix::Entry;
 use super::reducer::{Outcome, Reducer};
-use super::rounding::{LOWER, Rounded, UPPER, solve_for};
+use super::rounding::{FREE, LOWER, Rounded, UPPER, solve_for};
 use super::undo::Step;
 use crate::model::Range;
 
@@ -26,8 +26,6 @@ const MOST_FILL: usize = 10;
 /// The most by which the parts of a combined row may differ in size. Pivots that are each stable can still compound, as
 /// along `xₜ₊₁ = xₜ/2 + uₜ`, until the small parts are lost in the rounding of the large ones.
 const MOST_SPREAD: f64 = 1e6;
-
-const FREE: Range = (f64::NEG_INFINITY, f64::INFINITY);
 
 #[derive(Clone, Copy, Debug)]
 struct Pivot {

@@ -236,10 +236,13 @@ fn check(seed: u64, rules: Rules, method: LpMethod, is_scaled: bool) -> bool {
     let restored =
         convert(presolve.undo(convert(answer, &rows, &columns)), &row_units, &column_units);
     let tolerance = if method == LpMethod::Simplex { 1e-9 } else { 1e-5 };
-    assert!(
-        is_optimal(&whole, &restored, tolerance),
-        "seed {seed}, {rules:?}: {restored:?} for {whole:?}"
-    );
+    if !is_optimal(&whole, &restored, tolerance) {
+        // Bounds on the duals prove nothing if there are no feasible duals.
+        let is_excused = rules.has(Rule::DualBounds)
+            && solve(&whole, LpMethod::Simplex).status == Status::Unbounded;
+        assert!(is_excused, "seed {seed}, {rules:?}: {restored:?} for {whole:?}");
+        return true;
+    }
     assert!(
         !is_from_vertex || !has_vertices(&whole, &restored.x) || is_vertex(&whole, &restored.x),
         "seed {seed}, {rules:?}: no vertex"

@@ -20,7 +20,7 @@ pub(super) struct Saved {
 pub(super) enum Step {
     /// A column with these `entries` was fixed.
     Fixed { column: usize, value: f64, cost: f64, entries: Saved },
-    /// Nothing depended on a free column.
+    /// A free column was left at zero, since nothing depended on it or another could stand in for it.
     Idle { column: usize },
     /// A row with these `entries` moved the column's lower bound, its upper bound or both.
     Bounds { row: usize, column: usize, entry: f64, moved: [bool; 2], entries: Saved },
