@@ -63,7 +63,7 @@ def test_every_kind_of_table_gives_one_model():
 
     arrow = pa.table(COLUMNS)
     for table, named in [
-        (TABLE.astype({"town": "category", "grade": "category"}), None),
+        (TABLE.astype({"town": "category", "grade": "category"}), ["grade"]),
         (TABLE.astype({"town": "string", "age": "Float64", "grade": "string"}), ["grade"]),
         (TABLE.astype(object), ["grade"]),
         (TABLE.to_numpy(), [3]),
@@ -76,6 +76,16 @@ def test_every_kind_of_table_gives_one_model():
         model = pickle.loads(pickle.dumps(clone(filling(categorical=named)).fit(table, Y)))
         assert model.coef_ == pytest.approx(expected.coef_)
         assert model.predict(table) == pytest.approx(expected.predict(TABLE))
+
+
+@pytest.mark.parametrize("grades", [GRADES, GRADES.astype(str)], ids=["numbers", "spelled"])
+def test_categories_that_are_numbers_keep_one_coefficient(grades):
+    plain = pd.DataFrame({"age": NUMBERS[:, 0], "grade": GRADES})
+    expected, table = BestSubsetRegressor(2).fit(plain, Y), plain.assign(grade=pd.Categorical(grades))
+    with pytest.warns(InputWarning, match="categories in 'grade' are all numbers"):
+        model = BestSubsetRegressor(2).fit(table, Y)
+    assert model.coef_ == pytest.approx(expected.coef_)
+    assert model.predict(table) == pytest.approx(expected.predict(plain))
 
 
 def test_it_selects_encoded_features_in_a_pipeline():

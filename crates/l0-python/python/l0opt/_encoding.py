@@ -69,11 +69,19 @@ def learn(
     width = X.shape[1]
     names = [f"x{place}" for place in range(width)] if labels is None else [str(label) for label in labels]
     kinds = _frames.column_kinds(X) if _frames.is_frame(X) else []
-    categorical = {*named, *(place for place, kind in enumerate(kinds) if kind == "category")}
+    all_cells = _columns(X, range(width))
+
+    # Categories that are numbers stay numbers, as in scikit-learn, so that `coef_` keeps an entry for each column.
+    typed = {place for place, kind in enumerate(kinds) if kind == "category"} - set(named)
+    numbered = {place for place in typed if _as_numbers(all_cells[place]) is not None}
+    categorical = {*named, *(typed - numbered)}
+    if numbered:
+        listing = listed([names[place] for place in sorted(numbered)])
+        warn(f"the categories in {listing} are all numbers, and are read so; `categorical` makes them levels")
 
     columns, with_levels, spelled = [], set(categorical), []
-    for place, cells in enumerate(_columns(X, range(width))):
-        if place not in categorical and _has_texts(cells):
+    for place, cells in enumerate(all_cells):
+        if place not in categorical and place not in numbered and _has_texts(cells):
             if _as_numbers(cells) is None:
                 _check_unmixed(names[place], cells)
                 with_levels.add(place)

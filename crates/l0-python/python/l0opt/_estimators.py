@@ -24,7 +24,7 @@ class BestSubsetRegressor(Regressor):
     derivatives by the score. `quantile` is the τ of quantile loss, by default 0.5. Under squared loss, `y` may have
     a column for each of several targets, which share the features; `coef_` then has a row for each.
 
-    Columns of text or categories, and those in `categorical`, become indicators as `levels` says. `unseen="zero"` lets
+    Columns that hold text, and those in `categorical`, become indicators as `levels` says. `unseen="zero"` lets
     new rows have a level that training did not. With `fill_missing`, a gap becomes its column's median, or a level of
     its own. `coef_`, `support_` and `encoded_names_` have an entry for each feature, which is a column of numbers or
     an indicator. `transform` gives the chosen features, and `get_support` the columns of X that they come from.

@@ -235,8 +235,6 @@ def fit_tall(
     for name in ("fill_missing", "categorical", "stability", "standard_errors"):
         if getattr(estimator, name) is not None and getattr(estimator, name) is not False:
             raise ValueError(f"fit_tall cannot take {name}, which needs the rows and not just their Gram matrix")
-    if _frames.is_frame(X) and "category" in _frames.column_kinds(X):
-        raise ValueError("fit_tall takes only numbers, but X has a column of categories")
 
     moments = _moments(X, y, sample_weight, offset, cluster)
     if moments.weight == 0:
