@@ -35,15 +35,16 @@ pub(super) fn prove(
     let stored = if is_stored { search.whole(control) } else { None };
     let targets = Targets { search, model, structure, stored };
 
-    // No diagonal is taken from the Hessian here, so the perspective bound needs the user's ridge.
+    // Each bound that applies gets a tree and a share of the work. The subset bound needs the whole Hessian, unless there is
+    // only one vacancy to try each column in. The perspective bound needs the user's ridge, as no diagonal is extracted here.
+    let has_subset_bound = stored.is_some() || structure.k <= structure.kept.len() + 1;
     let plan = Plan::new(structure, start.value);
     let has_ridges = structure.has_ridges_or_ranges();
-    let (subset, perspective) =
-        match (stored.is_some() || structure.k <= structure.kept.len() + 1, has_ridges) {
-            (true, true) if plan.subset + plan.perspective > 0.0 => (plan.subset, plan.perspective),
-            (true, _) => (1.0, 0.0),
-            (false, _) => (0.0, f64::from(has_ridges)),
-        };
+    let (subset, perspective) = match (has_subset_bound, has_ridges) {
+        (true, true) if plan.subset + plan.perspective > 0.0 => (plan.subset, plan.perspective),
+        (true, _) => (1.0, 0.0),
+        (false, _) => (0.0, f64::from(has_ridges)),
+    };
 
     let shares: [(&dyn Bounding, f64); 2] =
         [(&SubsetBound(&targets), subset), (&PerspectiveBound(&targets), perspective)];

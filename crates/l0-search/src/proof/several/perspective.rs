@@ -62,12 +62,12 @@ impl Bounding for PerspectiveBound<'_> {
         let open: Vec<usize> =
             dual.savings.iter().filter(|saving| is_open(saving)).map(|saving| saving.1).collect();
 
+        // The children start from this working set. They take its rows, and not its values.
         let entries = point.support.iter().map(|&row| (row, 0.0)).collect();
         let mut narrowed = Node::of_variables(&included, &open, node.bound);
         narrowed.warm_start = Some(Arc::new(WarmStart { entries, ..WarmStart::default() }));
 
-        // Leaving out one of the best v gives up its saving for that of the next.
-        let rank_of = |row: usize| dual.savings.iter().position(|saving| saving.1 == row);
+        // The branch is on the open row with the greatest `λⱼ‖bⱼ‖²`, which the relaxation leans on most.
         let weight = |slot: usize| {
             self.0.model.ridges()[point.support[slot]]
                 * dot(point.of_slot(slot), point.of_slot(slot))
@@ -77,7 +77,10 @@ impl Bounding for PerspectiveBound<'_> {
         let row = slots
             .max_by(|&a, &b| weight(a).total_cmp(&weight(b)))
             .map_or(open[0], |slot| point.support[slot]);
-        let lost = rank_of(row)
+
+        // Leaving out one of the best v gives up its saving for that of the next.
+        let rank = dual.savings.iter().position(|saving| saving.1 == row);
+        let lost = rank
             .filter(|&rank| rank < vacancies)
             .map_or(0.0, |rank| saving(rank) - saving(vacancies));
         branch(&narrowed, row, [dual.bound + lost, dual.bound], visit);

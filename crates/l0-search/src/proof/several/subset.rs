@@ -92,7 +92,7 @@ impl SubsetBound<'_> {
             return false;
         }
 
-        // A cost has fewer digits than the value, by the inflation of its variance.
+        // The relative error of a drop's cost grows with Hⱼⱼ, the variable's variance inflation. That much is taken off it.
         let cost = |slot: usize| {
             let squares: f64 = minimum.coefficients.iter().map(|own| own[slot] * own[slot]).sum();
             (0.5 - 1e3 * f64::EPSILON * inverse[(slot, slot)]) * squares / inverse[(slot, slot)]
@@ -102,14 +102,11 @@ impl SubsetBound<'_> {
         costs.sort_by(|a, b| b.0.total_cmp(&a.0));
 
         let floor = minimum.value - minimum.rounding() + structure.penalty_of(included.len());
-        let with = floor + costs.get(vacancies).map_or(0.0, |cost| cost.0.max(0.0));
-        if !visit.prune(with) {
-            branch(
-                node,
-                costs[0].1,
-                [with.max(floor + costs[0].0), with + structure.penalty],
-                visit,
-            );
+        let bound = floor + costs.get(vacancies).map_or(0.0, |cost| cost.0.max(0.0));
+        if !visit.prune(bound) {
+            let (greatest_cost, variable) = costs[0];
+            let (without, with) = (bound.max(floor + greatest_cost), bound + structure.penalty);
+            branch(node, variable, [without, with], visit);
         }
         true
     }
