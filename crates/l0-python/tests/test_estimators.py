@@ -26,10 +26,13 @@ from l0opt import (
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
 @pytest.mark.parametrize(
-    "kind", [BestSubsetRegressor, BestSubsetClassifier, BestSubsetRegressorCV, BestSubsetClassifierCV]
+    "model",
+    # At normal effort, each fit of a multinomial path spends a fixed budget on restarts, however tiny the data is.
+    [BestSubsetRegressor(), BestSubsetClassifier(), BestSubsetRegressorCV(), BestSubsetClassifierCV(effort="fast")],
+    ids=lambda model: type(model).__name__,
 )
-def test_scikit_learns_checks(kind):
-    check_estimator(kind())
+def test_scikit_learns_checks(model):
+    check_estimator(model)
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning", "ignore:the largest k")
