@@ -9,6 +9,7 @@ use super::criteria::scores_with_offsets;
 use super::rows::Rows;
 use super::scale::Scaled;
 use super::task::ChosenLoss;
+use super::validation::blame_split;
 use super::{BestSubset, Fit};
 
 const MOST_SAMPLES: usize = 100_000;
@@ -48,7 +49,7 @@ impl BestSubset<'_> {
         let task = self.prepared()?.effort(Effort::Fast).certify(false);
         let control = task.start_clock();
         Scaled::new(&task)?;
-        task.check_folds(2)?;
+        task.check_halves(count)?;
 
         let fit_half = |sample: usize| task.support_of_half(sample, k, &control);
         let supports: Vec<Option<Vec<usize>>> =
@@ -59,6 +60,18 @@ impl BestSubset<'_> {
         let shares =
             counts.into_iter().map(|chosen| f64::from(chosen) / samples.max(1) as f64).collect();
         Ok(Stability { shares, samples })
+    }
+
+    /// The halves are dealt as two folds are, but the user has set no number of folds.
+    fn check_halves(&self, count: usize) -> Result<()> {
+        self.check_folds(2).map_err(|error| match error {
+            Error::InvalidSetting { name: "folds", .. } => Error::setting(
+                "stability",
+                count,
+                "left out, since there are too few rows, groups of rows or events to halve",
+            ),
+            other => other,
+        })
     }
 
     /// `None` if the fit was stopped.
@@ -83,7 +96,8 @@ impl BestSubset<'_> {
             (self.filled_from(&half), self.ridge_or_default() / self.total_weight());
         let fit = Rows::for_search(&filled, &half)
             .task(&filled, ridge, control)
-            .inner_path(k..=k)?
+            .inner_path(k..=k)
+            .map_err(blame_split)?
             .remove(0);
         Ok((!matches!(fit.status, Status::TimeLimit | Status::Interrupted)).then_some(fit.support))
     }

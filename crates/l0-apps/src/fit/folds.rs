@@ -54,14 +54,14 @@ impl BestSubset<'_> {
             }
             // A fold's partial likelihood compares an event with the other rows of that fold.
             (Targets::Times, _) => {
-                match sizes.get(&1).map_or(0, |&events| events.min(self.counted_rows().count() / 2))
-                {
-                    most if count > most => Err(Error::setting(
-                        "folds",
-                        count,
-                        format!("at most {most}, so that each has an event and another row"),
-                    )),
-                    _ => Ok(()),
+                let events = sizes.get(&1).copied().unwrap_or(0);
+                let most = events.min(self.counted_rows().count() / 2);
+                let requirement =
+                    format!("at most {most}, so that each has an event and another row");
+                if count <= most {
+                    Ok(())
+                } else {
+                    Err(Error::setting("folds", count, requirement))
                 }
             }
             _ => Ok(()),

@@ -6,6 +6,11 @@
 //! solutions to discrete optimization problems and its application to the shortest path problem", *Management Science* 18, 1972.
 //!
 //! Every subset that is not listed yet lies in a part that is open. So the least of those parts' bounds holds for the next rank.
+//!
+//! The exception is a part whose best subset has fewer than k members, because no further one gains anything. The subsets that
+//! only add to it lack none of its members, and so lie in no new part. They are the same fit, and there can be millions of them.
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use l0_convex::SupportFit;
 use l0_core::{Control, Effort, Error, LinearOperator, Result, Status, check};
@@ -14,12 +19,14 @@ use rayon::prelude::*;
 
 use super::answer::Answer;
 use super::scale::Scaled;
-use super::{BestSubset, Fit, FitMethod, verify};
+use super::{BestSubset, Fit, FitMethod, Selection, verify};
 use crate::certify::Certificate;
 
 const MOST_SUBSETS: usize = 1000;
 /// The work for the restarts of all the parts that one subset leaves, in multiply-adds.
 const SPLIT_WORK: f64 = 1e9;
+/// A part with up to this many subsets is enumerated. Restarts would visit each of them many times.
+const FEW_SUBSETS: usize = 16;
 
 /// The subsets that have the `kept` columns and none of the `excluded` ones.
 struct Part {
@@ -34,7 +41,7 @@ impl BestSubset<'_> {
     /// has no more, or after a stop. The first is at least as good as the fit of [`solve`](Self::solve).
     ///
     /// Under [`certify`](Self::certify), a fit's bound holds for its rank. If all are optimal, no other subset is better than
-    /// the last.
+    /// the last. A fit may have fewer than k columns, and then stands for all the subsets that add useless ones to it.
     pub fn top(&self, count: usize) -> Result<Vec<Fit>> {
         let k = self.k.ok_or_else(|| Error::setting("k", "missing", "set with `at_most`"))?;
         self.check(k..=k)?;
@@ -57,6 +64,22 @@ impl BestSubset<'_> {
         let advice = task.advice(&scaled, &fits[..1], None, &control);
         fits[0].warnings.extend(advice);
         Ok(fits)
+    }
+
+    /// [`top`](Self::top) for a [`settled`](Self::settled) task. The selection made a search of its own, and if its fit beats
+    /// the whole list, that fit heads it.
+    #[doc(hidden)]
+    pub fn top_after(&self, selection: &Selection, count: usize) -> Result<Vec<Fit>> {
+        let (chosen, mut top) = (&selection.path()[selection.chosen()], self.top(count)?);
+        let is_better = chosen.objective < top[0].objective && chosen.support != top[0].support;
+
+        // A rank that is proved holds to within its gap, and keeps its place.
+        if is_better && top[0].status != Status::Optimal {
+            top.retain(|listed| listed.support != chosen.support);
+            top.insert(0, chosen.clone());
+            top.truncate(count);
+        }
+        Ok(top)
     }
 
     fn list_best(
@@ -93,16 +116,10 @@ impl BestSubset<'_> {
             let fit = if fits.is_empty() {
                 first.clone()
             } else {
+                // What `verify` proves is about the best subset, and not about a later rank.
                 let status = stop.unwrap_or(Status::Converged);
-                Fit {
-                    status,
-                    ..verify::verify(
-                        self,
-                        scaled,
-                        vec![Answer { k, fit: part.best.clone(), status }],
-                    )
-                    .remove(0)
-                }
+                let answer = Answer { k, fit: part.best.clone(), status };
+                Fit { status, ..verify::verify(self, scaled, vec![answer]).remove(0) }
             };
 
             // A member that is kept at zero can make a part's best subset one that is listed already.
@@ -172,7 +189,7 @@ impl BestSubset<'_> {
         (0..children).into_par_iter().with_max_len(1).map(child).collect()
     }
 
-    /// The best fit of one of `parts`, from what its columns allow of `near`.
+    /// The best fit of a part, starting from the columns of `near` that it allows. It shares its work with `parts` − 1 others.
     fn search_part(
         &self,
         scaled: &Scaled<'_>,
@@ -186,12 +203,14 @@ impl BestSubset<'_> {
         allowed.retain(|&column| scaled.model.design().factors()[column] != 0.0);
         let start = search.refit(near.moved_to(&allowed), &control.with_grace());
 
-        let effort = if self.search.effort == Effort::Fast || self.certify.is_wanted {
-            Effort::Fast
+        let best = if self.search.effort == Effort::Fast || self.certify.is_wanted {
+            search.search(start, k, Effort::Fast, 0, control)
+        } else if let Some(subsets) = self.few_subsets(scaled, kept, k) {
+            let fits = subsets.iter().map(|subset| search.refit(near.moved_to(subset), control));
+            fits.fold(start, |best, fit| if fit.value < best.value { fit } else { best })
         } else {
-            Effort::Normal
+            search.search_within(start, k, Effort::Normal, 0, SPLIT_WORK / parts as f64, control)
         };
-        let best = search.search_within(start, k, effort, 0, SPLIT_WORK / parts as f64, control);
         if !self.certify.is_wanted {
             return (best, None);
         } else if let Some(status) = control.stopped() {
@@ -204,6 +223,35 @@ impl BestSubset<'_> {
         let proof = search.prove(best, (k, 0.0), self.certify.limits, &mut improve, control);
         let certificate = Certificate::new(&proof, scaled.objective_unit);
         (proof.best, Some(certificate))
+    }
+
+    /// The columns that each subset of a part has besides the `kept` ones, unless there are more than [`FEW_SUBSETS`].
+    fn few_subsets(
+        &self,
+        scaled: &Scaled<'_>,
+        kept: &[usize],
+        k: usize,
+    ) -> Option<Vec<Vec<usize>>> {
+        let kept_groups: BTreeSet<usize> = kept.iter().map(|&column| self.group(column)).collect();
+        let mut free: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        for (column, &factor) in scaled.model.design().factors().iter().enumerate() {
+            if factor != 0.0 && !kept_groups.contains(&self.group(column)) {
+                free.entry(self.group(column)).or_default().push(column);
+            }
+        }
+        if free.len() > FEW_SUBSETS {
+            return None;
+        }
+
+        // Bit i of a mask says whether the subset has free group i.
+        let vacancies = k.saturating_sub(kept_groups.len()).min(free.len());
+        let masks =
+            (0..1usize << free.len()).filter(|mask| mask.count_ones() as usize == vacancies);
+        let columns = |mask: usize| {
+            let groups = free.values().enumerate().filter(|(bit, _)| (mask >> bit) & 1 == 1);
+            groups.flat_map(|(_, columns)| columns).copied().collect()
+        };
+        (masks.clone().count() <= FEW_SUBSETS).then(|| masks.map(columns).collect())
     }
 }
 

@@ -245,7 +245,7 @@ impl Batch<'_> {
 }
 
 /// The targets of all rows have passed their check, so a fault in them now is that of a split's training rows.
-fn blame_split(error: Error) -> Error {
+pub(super) fn blame_split(error: Error) -> Error {
     match error {
         Error::InvalidSetting { name: "y", value, requirement, .. } => {
             Error::setting("y on the training side of a split", value, requirement)
@@ -256,6 +256,9 @@ fn blame_split(error: Error) -> Error {
                 value,
                 requirement,
             )
+        }
+        Error::InvalidSetting { name: "the weight of one class", .. } => {
+            Error::setting("the number of classes on the training side of a split", 1, "at least 2")
         }
         other => other,
     }

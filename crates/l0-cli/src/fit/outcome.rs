@@ -64,9 +64,9 @@ impl Outcome {
             Search::Path(_) => task.at_most(outcome.answer().k()),
         };
 
-        if let Some(count) = arguments.top.filter(|_| lists_after_choosing) {
+        if let Some((count, selection)) = arguments.top.zip(outcome.selection()) {
             task = task.control(clock.next_stage());
-            outcome.top = led_by(outcome.answer(), task.top(count.get())?, count.get());
+            outcome.top = task.top_after(selection, count.get())?;
         }
         if let Some(count) = arguments.stability {
             task = task.control(clock.next_stage());
@@ -167,18 +167,4 @@ fn criterion(arguments: &Arguments) -> Option<Criterion> {
         Some(folds) => Some(Criterion::CrossValidation(folds)),
         None => arguments.criterion,
     }
-}
-
-/// The list of the `count` best subsets, with the fit that a path found in front if it beats them all.
-fn led_by(chosen: &Fit, mut top: Vec<Fit>, count: usize) -> Vec<Fit> {
-    let is_better = |listed: &Fit| {
-        chosen.objective() < listed.objective() && chosen.support() != listed.support()
-    };
-    // A rank that is proved holds to within its gap, and keeps its place.
-    if top.first().is_none_or(|first| first.status() != Status::Optimal && is_better(first)) {
-        top.retain(|listed| listed.support() != chosen.support());
-        top.insert(0, chosen.clone());
-        top.truncate(count);
-    }
-    top
 }

@@ -1,6 +1,6 @@
 //! What may follow a fit, within its time limit: the next best subsets, their stability, and standard errors.
 
-use l0_apps::{BestSubset, Control, Result};
+use l0_apps::{BestSubset, Control, Result, Selection};
 use pyo3::prelude::*;
 
 use super::outcome::Outcome;
@@ -47,10 +47,12 @@ impl Extras {
     pub(super) fn best_subsets(
         &self,
         task: &BestSubset<'_>,
+        selection: Option<&Selection>,
         control: &Control,
     ) -> Result<Vec<l0_apps::Fit>> {
-        let control = self.control_of_step(control, self.stability.is_some());
-        self.top.map_or(Ok(Vec::new()), |count| task.clone().control(control).top(count))
+        let Some(count) = self.top else { return Ok(Vec::new()) };
+        let task = task.clone().control(self.control_of_step(control, self.stability.is_some()));
+        selection.map_or_else(|| task.top(count), |selection| task.top_after(selection, count))
     }
 
     /// Adds the stability and the standard errors. The task has the k and the ridge of the outcome's answer.

@@ -60,7 +60,7 @@ pub(crate) fn fit<'py>(
             Some(selection) => task.settled(selection),
             None => task.at_most(last),
         };
-        let top = extras.best_subsets(&task, &control)?;
+        let top = extras.best_subsets(&task, selection.as_ref(), &control)?;
 
         let mut outcome = match (selection, penalty, top.first()) {
             (Some(selection), ..) => Outcome::of_selection(selection),

@@ -49,20 +49,12 @@ impl Outcome {
         &self.path[self.chosen]
     }
 
-    /// The list comes from a search of its own. Whichever of the two found the better fit, it is the answer and heads the list.
-    pub(super) fn add_top(&mut self, mut top: Vec<Fit>) {
-        let Some(first) = top.first() else { return };
+    /// The head of the list is the answer.
+    pub(super) fn add_top(&mut self, top: Vec<Fit>) {
         self.status = Status::overall(top.iter().map(Fit::status).chain([self.status]));
-
-        let (answer, count) = (&mut self.path[self.chosen], top.len());
-        if first.support() != answer.support() {
-            if first.objective() <= answer.objective() {
-                *answer = first.clone();
-            } else {
-                top.retain(|fit| fit.support() != answer.support());
-                top.insert(0, answer.clone());
-                top.truncate(count);
-            }
+        if let Some(first) = top.first().filter(|first| first.support() != self.answer().support())
+        {
+            self.path[self.chosen] = first.clone();
         }
         self.top = top;
     }

@@ -1,7 +1,7 @@
 //! The best few subsets, stability, R² and standard errors.
 
 use l0_apps::faer::Mat;
-use l0_apps::{BestSubset, Loss, Status};
+use l0_apps::{BestSubset, Criterion, Loss, Status};
 
 use super::responses::{Case, RESPONSES};
 use super::{assert_close, correlated, subsets, targets_for};
@@ -93,4 +93,30 @@ fn one_feature_has_the_textbook_measures() {
     let expected = [4.0, 8.0, 7.0, 11.0].map(f64::recip).iter().sum::<f64>().sqrt();
     assert_close(task.standard_errors(&task.solve().unwrap()).unwrap()[0], expected, 1e-8);
     assert!(task.loss(Loss::Hinge).standard_errors(&fit).is_err());
+}
+
+#[test]
+fn a_short_subset_stands_for_all_that_add_useless_columns() {
+    let (x, _) = correlated(30, 6, 0);
+    let y: Vec<f64> = (0..30).map(|row| x[(row, 1)] - x[(row, 4)]).collect();
+    let top = BestSubset::new(&x, &y).at_most(3).top(4).unwrap();
+    assert_eq!(top[0].support(), [1, 4]);
+    assert!(top[1..].iter().all(|fit| fit.support().len() == 3 && fit.objective() > 1e-6));
+}
+
+#[test]
+fn rows_that_cannot_be_split_are_refused_in_the_users_terms() {
+    let (x, _) = correlated(6, 2, 0);
+    let (y, groups) = ([1.0, 1.0, 1.0, 2.0, 2.0, 2.0], [0, 0, 0, 1, 1, 1]);
+    let task = BestSubset::new(&x, &y).at_most(1);
+    let classes = task.clone().loss(Loss::Logistic).cv_groups(&groups);
+    let one_event = task.loss(Loss::Cox).events(&[true, false, false, false, false, false]);
+
+    for (error, message) in [
+        (one_event.stability(4).unwrap_err(), "stability is 4"),
+        (classes.stability(4).unwrap_err(), "training side"),
+        (classes.select(0..=1, Criterion::CrossValidation(2)).unwrap_err(), "training side"),
+    ] {
+        assert!(error.to_string().contains(message), "{error}");
+    }
 }

@@ -78,7 +78,7 @@ impl Family for Cox {
             return Err(Error::setting(
                 "the number of events",
                 0,
-                "at least 1, but every row that counts is censored",
+                "at least 1: every row that counts is censored",
             ));
         }
 
