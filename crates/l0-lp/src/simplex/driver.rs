@@ -37,7 +37,9 @@ impl Simplex {
             self.restore_model();
             self.tolerance = FEASIBILITY * if round < STRICT_ROUNDS { 1.0 } else { RELAXATION };
 
-            let end = if !self.is_primal_feasible() {
+            let end = if !self.is_primal_feasible()
+                || (round == 0 && self.pivots == 0 && self.suits_dual_method())
+            {
                 self.reach_primal_feasibility(round == 0, control)
             } else if !ray.is_empty() {
                 // A ray proves unboundedness only together with a feasible point, and the primal method may have found
@@ -67,12 +69,25 @@ impl Simplex {
         self.answer(Status::NumericalFailure)
     }
 
+    /// Whether a start that is feasible should go to the dual method all the same. That flips many bounds in one iteration,
+    /// where the primal method takes one for each.
+    fn suits_dual_method(&self) -> bool {
+        let infeasible = (0..self.variables())
+            .filter(|&variable| self.dual_infeasibility(variable) > self.tolerance);
+        let (boxed, others): (Vec<usize>, Vec<usize>) = infeasible
+            .partition(|&variable| (self.ranges[variable].1 - self.ranges[variable].0).is_finite());
+        boxed.len() > others.len()
+    }
+
     /// Runs the dual method. Later rounds have only small infeasibilities to mend, so they need no perturbation and no
     /// first phase.
     fn reach_primal_feasibility(&mut self, is_first_round: bool, control: &Control) -> RunEnd {
         self.flip_to_dual_feasibility();
         if is_first_round {
-            self.perturb_costs();
+            // A basis that has been optimal is a few pivots from the next optimum, and a perturbation would only add more.
+            if self.pivots == 0 {
+                self.perturb_costs();
+            }
             if !self.is_dual_feasible()
                 && let Err(status) = self.run_dual_first_phase(control)
             {

@@ -7,14 +7,13 @@
 //! The method is from Lemke, "The dual method of solving the linear programming problem", *Naval Research Logistics
 //! Quarterly* 1, 1954. The perturbing and shifting of costs follow Koberstein's thesis.
 
-use l0_core::kernels::axpy;
 use l0_core::{Control, norms};
 
 use super::dual_ratio::Breakpoint;
-use super::pivot::{Pivot, add_column};
+use super::pivot::{Pivot, column_of};
 use super::state::{RunEnd, Simplex, VariableState};
-use super::steepest_edge;
 use super::tolerances::least_pivot;
+use super::vector::{pairs, scatter};
 
 /// A dual step no longer than this is degenerate.
 const DEGENERATE_STEP: f64 = 1e-12;
@@ -42,6 +41,7 @@ impl Simplex {
     /// Iterates until the basis is primal feasible. Costs are shifted as needed to make it dual feasible first.
     pub(super) fn run_dual(&mut self, control: &Control) -> RunEnd {
         self.shift_costs();
+        self.compute_merits();
         let mut degenerate_steps = 0;
         loop {
             if let Some(status) = self.must_stop(control) {
@@ -58,17 +58,24 @@ impl Simplex {
                 continue;
             };
 
-            self.compute_pivot_column(entering);
-            if self.detect_lost_accuracy(pivot_in_row, leaving.position) {
+            let column = column_of(&self.model, entering);
+            self.basis.solve_entering_and(
+                column,
+                &self.inverse_row,
+                &mut self.pivot_column,
+                &mut self.row_scratch,
+            );
+            let pivot = self.pivot_in_column(leaving.position);
+            if self.detect_lost_accuracy(pivot_in_row, pivot) {
                 self.refactor_for_dual();
                 continue;
             }
             // If even new factors disagree on the pivot's sign, it is rounding error, and nothing can enter after all.
-            if self.pivot_column[leaving.position] * pivot_in_row <= 0.0 {
+            if pivot * pivot_in_row <= 0.0 {
                 return RunEnd::Infeasible(self.farkas_multipliers(leaving));
             }
 
-            let dual_step = self.take_dual_step(leaving, entering, pivot_in_row);
+            let dual_step = self.take_dual_step(leaving, entering, pivot_in_row, pivot);
             degenerate_steps =
                 if dual_step.abs() > DEGENERATE_STEP { 0 } else { degenerate_steps + 1 };
             if degenerate_steps > MOST_DEGENERATE_STEPS {
@@ -83,14 +90,7 @@ impl Simplex {
 
     /// `None` if the basis is primal feasible.
     fn choose_leaving(&mut self) -> Option<Leaving> {
-        let position = steepest_edge::choose_position(
-            &self.basic_values,
-            &self.basic_ranges,
-            &self.edge_weights,
-            self.tolerance,
-            &mut self.row_scratch,
-        )?;
-
+        let position = self.merits.best()?;
         let (lower, upper) = self.basic_ranges[position];
         if self.basic_values[position] > upper {
             Some(Leaving { position, bound: upper, sign: 1.0 })
@@ -105,10 +105,11 @@ impl Simplex {
         self.collect_breakpoints(leaving.sign, &mut ratio_test.breakpoints);
 
         let infeasibility = leaving.sign * (self.basic_values[leaving.position] - leaving.bound);
+        let span = |variable: usize| self.ranges[variable].1 - self.ranges[variable].0;
         let mut entering = None;
-        if let Some(choice) = ratio_test.choose(infeasibility, self.tolerance) {
+        if let Some(choice) = ratio_test.choose(infeasibility, self.tolerance, span) {
             self.flip_bounds(choice.passed);
-            entering = Some(self.pivot_row[choice.entering.index]);
+            entering = Some((choice.entering.variable(), choice.entering.entry));
         }
 
         self.ratio_test = ratio_test;
@@ -116,27 +117,21 @@ impl Simplex {
     }
 
     /// Lists the variables whose reduced costs a dual step of this sign moves towards infeasibility.
-    fn collect_breakpoints(&self, sign: f64, breakpoints: &mut Vec<Breakpoint>) {
+    pub(super) fn collect_breakpoints(&self, sign: f64, breakpoints: &mut Vec<Breakpoint>) {
         let least_pivot = least_pivot(self.updates);
-        breakpoints.clear();
         breakpoints.resize(self.pivot_row.len() + 1, Breakpoint::default());
 
         // Each is written, and the count moves past it only if it is wanted, since a branch could not be predicted.
         let mut count = 0;
-        for (index, &(variable, entry)) in self.pivot_row.iter().enumerate() {
-            let rate = entry.abs();
+        for (variable, entry) in pairs(&self.pivot_row) {
             // 1 if the reduced cost falls, which does no harm at an upper bound, and −1 if it rises.
-            let fall = (sign * entry).signum();
-            let unharmed = if fall > 0.0 { VariableState::AtUpper } else { VariableState::AtLower };
-            let (lower, upper) = self.ranges[variable];
+            let fall = 1f64.copysign(sign * entry);
+            let unharmed =
+                if sign * entry > 0.0 { VariableState::AtUpper } else { VariableState::AtLower };
 
-            breakpoints[count] = Breakpoint {
-                index,
-                rate,
-                distance: fall * self.reduced_costs[variable],
-                slope_drop: rate * (upper - lower),
-            };
-            count += usize::from((rate > least_pivot) & (self.states[variable] != unharmed));
+            breakpoints[count] =
+                Breakpoint::new(variable, entry, fall * self.reduced_costs[variable]);
+            count += usize::from((entry.abs() > least_pivot) & (self.states[variable] != unharmed));
         }
         breakpoints.truncate(count);
     }
@@ -147,25 +142,36 @@ impl Simplex {
             return;
         }
 
-        self.row_scratch.fill(0.0);
-        for breakpoint in passed {
-            let (variable, _) = self.pivot_row[breakpoint.index];
-            let before = self.values[variable];
+        for variable in passed.iter().map(|breakpoint| breakpoint.variable()) {
             self.set_nonbasic(variable, self.states[variable] == VariableState::AtLower);
-            add_column(
-                &self.model,
-                variable,
-                self.values[variable] - before,
-                &mut self.row_scratch,
-            );
         }
 
-        self.basis.solve(&mut self.row_scratch);
-        axpy(-1.0, &self.row_scratch, &mut self.basic_values);
+        let change_of = |breakpoint: &Breakpoint| {
+            let (variable, (lower, upper)) =
+                (breakpoint.variable(), self.ranges[breakpoint.variable()]);
+            let step = if self.states[variable] == VariableState::AtUpper {
+                upper - lower
+            } else {
+                lower - upper
+            };
+            column_of(&self.model, variable).map(move |(row, entry)| (row, step * entry))
+        };
+        self.basis.solve(passed.iter().flat_map(change_of), &mut self.solution);
+        for place in 0..self.solution.len() {
+            let change = self.solution[place];
+            self.basic_values[change.index()] -= change.value;
+            self.update_merit(change.index());
+        }
     }
 
     /// Pivots, and returns the dual step.
-    fn take_dual_step(&mut self, leaving: Leaving, entering: usize, pivot_in_row: f64) -> f64 {
+    fn take_dual_step(
+        &mut self,
+        leaving: Leaving,
+        entering: usize,
+        pivot_in_row: f64,
+        pivot: f64,
+    ) -> f64 {
         let Leaving { position, bound, sign } = leaving;
 
         // A reduced cost that the tolerance let past zero would turn the step backwards, and lower the dual objective.
@@ -176,17 +182,12 @@ impl Simplex {
             dual_step = 0.0;
         }
 
-        steepest_edge::update_weights(
-            &mut self.edge_weights,
-            position,
-            &self.pivot_column,
-            &mut self.inverse_row,
-            &mut self.basis,
-        );
+        let primal_step = (self.basic_values[position] - bound) / pivot;
+        self.update_edges(position, pivot, primal_step);
 
-        let primal_step = (self.basic_values[position] - bound) / self.pivot_column[position];
         let leaves_at_upper = sign > 0.0;
         self.apply_pivot(Pivot { entering, position, leaves_at_upper, primal_step, dual_step });
+        self.update_merit(position);
         dual_step
     }
 
@@ -196,7 +197,9 @@ impl Simplex {
     /// breakpoint, each of those is already at the bound that brings it nearest to its range, and it is still outside.
     /// The argument uses no cost, so perturbations and shifts do not affect it.
     fn farkas_multipliers(&self, leaving: Leaving) -> Vec<f64> {
-        self.inverse_row.iter().map(|entry| leaving.sign * entry).collect()
+        let mut row = vec![0.0; self.basic.len()];
+        scatter(&self.inverse_row, &mut row);
+        row.into_iter().map(|entry| leaving.sign * entry).collect()
     }
 
     /// Factors the basis again, and mends any dual infeasibility that the accurate reduced costs show.
@@ -205,6 +208,7 @@ impl Simplex {
         self.compute_reduced_costs();
         self.flip_to_dual_feasibility();
         self.shift_costs();
+        self.compute_merits();
     }
 
     /// Moves each variable that has two bounds to the one that its reduced cost calls for, and recomputes the basic values.

@@ -21,22 +21,27 @@
 //!
 //! A basis is *primal feasible* if the basic values are in their ranges, *dual feasible* if no nonbasic variable can move
 //! so as to lower the cost, and optimal if it is both. [`dual`] reaches the first and [`primal`] the second, and
-//! [`driver`] chooses between them.
+//! [`driver`] chooses between them. ρ, the pivot row and the pivot column are [sparse vectors](vector), and an iteration
+//! takes time in proportion to their nonzeros.
 //!
 //! See Maros, *Computational Techniques of the Simplex Method*, Kluwer, 2003, and Koberstein, *The Dual Simplex Method:
 //! Techniques for a Fast and Stable Implementation*, doctoral thesis, Universität Paderborn, 2005.
 
 mod basis;
+mod crossover;
 mod driver;
 mod dual;
 mod dual_ratio;
+mod merits;
 mod pivot;
 mod primal;
 mod primal_ratio;
+mod rows;
 mod state;
 mod steepest_edge;
 #[cfg(test)]
 mod tests;
 mod tolerances;
+mod vector;
 
 pub(crate) use self::state::Simplex;

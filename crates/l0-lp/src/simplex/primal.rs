@@ -8,11 +8,12 @@
 //! of the Devex LP code", *Mathematical Programming* 5, 1973.
 
 use l0_core::Control;
-use l0_core::kernels::axpy;
 
+use super::merits::{Merits, greater};
 use super::pivot::Pivot;
 use super::primal_ratio::Blocking;
 use super::state::{RunEnd, Simplex};
+use super::vector::{pairs, value_at};
 use crate::model::excess;
 
 /// A step no longer than this is degenerate.
@@ -25,16 +26,63 @@ const PERTURBATION: f64 = 1e-6;
 /// Devex weights only grow. Once the leaving variable's is above this, they are too far off to be of use, and are reset.
 const LARGEST_WEIGHT: f64 = 1e6;
 
+/// The Devex weight of each variable, and its merit `dⱼ²/wⱼ`, which is 0 unless it is dual infeasible.
+struct Devex {
+    weights: Vec<f64>,
+    merits: Merits,
+}
+
+impl Devex {
+    fn new(simplex: &Simplex) -> Self {
+        let mut devex = Self {
+            weights: vec![1.0; simplex.variables()],
+            merits: Merits::new(simplex.variables()),
+        };
+        devex.price_all(simplex);
+        devex
+    }
+
+    #[inline]
+    fn price(&mut self, simplex: &Simplex, variable: usize) {
+        let infeasibility = simplex.dual_infeasibility(variable);
+        let square =
+            if infeasibility > simplex.tolerance { infeasibility * infeasibility } else { 0.0 };
+        self.merits.set(variable, square / self.weights[variable]);
+    }
+
+    fn price_all(&mut self, simplex: &Simplex) {
+        (0..simplex.variables()).for_each(|variable| self.price(simplex, variable));
+    }
+
+    /// `wⱼ ← max(wⱼ, (αₚⱼ/αₚ)² w_q)`, after the basis has changed.
+    fn update(&mut self, simplex: &Simplex, entering: usize, leaving: usize, pivot: f64) {
+        let leaving_weight = self.weights[entering] / (pivot * pivot);
+        if leaving_weight > LARGEST_WEIGHT {
+            self.weights.fill(1.0);
+            return self.price_all(simplex);
+        }
+
+        for (variable, entry) in pairs(&simplex.pivot_row) {
+            self.weights[variable] =
+                greater(leaving_weight * entry * entry, self.weights[variable]);
+            self.price(simplex, variable);
+        }
+        self.weights[leaving] = leaving_weight.max(1.0);
+        self.price(simplex, leaving);
+        self.price(simplex, entering);
+    }
+}
+
 impl Simplex {
     /// Iterates from a primal feasible basis until it is dual feasible too.
     pub(super) fn run_primal(&mut self, control: &Control) -> RunEnd {
-        let mut weights = vec![1.0; self.variables()];
+        let mut devex = Devex::new(self);
         let mut degenerate_steps = 0;
         loop {
             if let Some(status) = self.must_stop(control) {
                 return RunEnd::Stopped(status);
             }
-            let Some(entering) = self.choose_entering(&weights) else { return RunEnd::Finished };
+            let Some(entering) = devex.merits.best() else { return RunEnd::Finished };
             let direction = -self.reduced_costs[entering].signum();
             let (lower, upper) = self.ranges[entering];
             let span = upper - lower;
@@ -44,21 +92,26 @@ impl Simplex {
             let Some(blocking) = blocking.filter(|blocking| blocking.step_length < span) else {
                 if span.is_finite() {
                     self.flip_entering(entering, direction, span);
+                    devex.price(self, entering);
                 } else if self.updates == 0 {
                     return RunEnd::Unbounded(self.ray(entering, direction));
                 } else {
                     self.refactor_for_primal();
+                    devex.price_all(self);
                 }
                 continue;
             };
 
             self.compute_pivot_row(blocking.position);
-            if self.detect_lost_accuracy(self.pivot_row_entry(entering), blocking.position) {
+            let (leaving, pivot) =
+                (self.basic[blocking.position], self.pivot_in_column(blocking.position));
+            if self.detect_lost_accuracy(value_at(&self.pivot_row, entering), pivot) {
                 self.refactor_for_primal();
+                devex.price_all(self);
                 continue;
             }
-            self.update_devex_weights(&mut weights, entering, blocking.position);
             self.take_primal_step(entering, direction, blocking);
+            devex.update(self, entering, leaving, pivot);
 
             degenerate_steps =
                 if blocking.step_length > DEGENERATE_STEP { 0 } else { degenerate_steps + 1 };
@@ -68,55 +121,21 @@ impl Simplex {
             }
             if self.basis.should_refactor(self.updates) {
                 self.refactor_for_primal();
+                devex.price_all(self);
             }
-        }
-    }
-
-    /// `None` if the basis is dual feasible.
-    fn choose_entering(&self, weights: &[f64]) -> Option<usize> {
-        let mut best = None;
-        let mut best_merit = 0.0;
-        for (variable, (reduced_cost, weight)) in self.reduced_costs.iter().zip(weights).enumerate()
-        {
-            // The first test seldom passes, and needs no division.
-            let square = reduced_cost * reduced_cost;
-            if square > best_merit * weight && self.dual_infeasibility(variable) > self.tolerance {
-                best = Some(variable);
-                best_merit = square / weight;
-            }
-        }
-        best
-    }
-
-    fn pivot_row_entry(&self, variable: usize) -> f64 {
-        let found = self.pivot_row.iter().find(|&&(other, _)| other == variable);
-        found.map_or(0.0, |&(_, entry)| entry)
-    }
-
-    /// `wⱼ ← max(wⱼ, (αₚⱼ/αₚ)² w_q)`, before the basis changes.
-    fn update_devex_weights(&self, weights: &mut [f64], entering: usize, position: usize) {
-        let pivot = self.pivot_column[position];
-        let leaving_weight = weights[entering] / (pivot * pivot);
-        for &(variable, entry) in &self.pivot_row {
-            weights[variable] = (leaving_weight * entry * entry).max(weights[variable]);
-        }
-        weights[self.basic[position]] = leaving_weight.max(1.0);
-
-        if leaving_weight > LARGEST_WEIGHT {
-            weights.fill(1.0);
         }
     }
 
     /// Moves a variable across the `span` of its range, with no change of basis.
     fn flip_entering(&mut self, entering: usize, direction: f64, span: f64) {
-        axpy(-direction * span, &self.pivot_column, &mut self.basic_values);
+        self.move_along_column(direction * span);
         self.set_nonbasic(entering, direction > 0.0);
         self.iterations += 1;
     }
 
     fn take_primal_step(&mut self, entering: usize, direction: f64, blocking: Blocking) {
         let Blocking { position, step_length } = blocking;
-        let pivot = self.pivot_column[position];
+        let pivot = self.pivot_in_column(position);
 
         // A value that the tolerance let past its bound would turn the step backwards, and raise the cost. The bound is
         // shifted to the value, unless that would set a fixed variable free.
@@ -128,11 +147,13 @@ impl Simplex {
         // The dual method's weights are not worth their extra solve here.
         self.edge_weights[position] = 1.0;
 
+        let primal_step = direction * step_length.max(0.0);
+        self.move_along_column(primal_step);
         self.apply_pivot(Pivot {
             entering,
             position,
             leaves_at_upper: direction * pivot < 0.0,
-            primal_step: direction * step_length.max(0.0),
+            primal_step,
             dual_step: self.reduced_costs[entering] / pivot,
         });
     }
@@ -141,8 +162,8 @@ impl Simplex {
     fn ray(&self, entering: usize, direction: f64) -> Vec<f64> {
         let mut ray = vec![0.0; self.variables()];
         ray[entering] = direction;
-        for (&variable, entry) in self.basic.iter().zip(&self.pivot_column) {
-            ray[variable] = -direction * entry;
+        for (position, entry) in pairs(&self.pivot_column) {
+            ray[self.basic[position]] = -direction * entry;
         }
         ray.truncate(self.width());
         ray

@@ -6,6 +6,7 @@
 
 use super::state::Simplex;
 use super::tolerances::least_pivot;
+use super::vector::pairs;
 
 /// The share of the feasibility tolerance by which a step may pass a bound. The rest is left for rounding.
 const ALLOWED_OVERSHOOT: f64 = 0.5;
@@ -51,13 +52,14 @@ impl Simplex {
     #[inline]
     fn candidates(&self, direction: f64) -> impl Iterator<Item = Candidate> {
         let least_pivot = least_pivot(self.updates);
-        let entries = self.pivot_column.iter().enumerate();
-        entries.filter(move |(_, entry)| entry.abs() > least_pivot).map(move |(position, entry)| {
-            let fall = direction * entry;
-            let (lower, upper) = self.basic_ranges[position];
-            let bound = if fall > 0.0 { lower } else { upper };
-            let distance = fall.signum() * (self.basic_values[position] - bound);
-            Candidate { position, distance, rate: entry.abs() }
-        })
+        pairs(&self.pivot_column).filter(move |(_, entry)| entry.abs() > least_pivot).map(
+            move |(position, entry)| {
+                let fall = direction * entry;
+                let (lower, upper) = self.basic_ranges[position];
+                let bound = if fall > 0.0 { lower } else { upper };
+                let distance = fall.signum() * (self.basic_values[position] - bound);
+                Candidate { position, distance, rate: entry.abs() }
+            },
+        )
     }
 }

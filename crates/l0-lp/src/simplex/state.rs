@@ -1,25 +1,34 @@
 //! The state that the primal and the dual method share, and its computation from scratch.
 
-use l0_core::{Control, Random, Status};
+use l0_core::{Control, Random, Status, norms};
 
 use super::basis::Basis;
 use super::dual_ratio::DualRatioTest;
+use super::merits::Merits;
+use super::rows::ActiveRows;
 use super::tolerances::FEASIBILITY;
-use crate::columns::Columns;
+use super::vector::{Accumulator, Entry, nonzeros, pairs, scatter};
 use crate::model::{Model, Range, excess};
 
-/// The basic values and the duals each take one solve, and one more of iterative refinement.
-const SOLVES: usize = 2;
+/// Factors whose solves leave a residual above this share of the tolerance are not trusted with an answer.
+const STALE_RESIDUAL: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum VariableState {
     AtLower,
     AtUpper,
-    /// Nonbasic and at zero, since it has no bound to sit at.
+    /// Nonbasic and at no bound. It has none and is at zero, or crossover has yet to move it.
     Free,
     /// Nonbasic, with equal bounds.
     Fixed,
     Basic,
+}
+
+impl VariableState {
+    #[inline]
+    pub(super) fn can_enter(self) -> bool {
+        !matches!(self, Self::Fixed | Self::Basic)
+    }
 }
 
 /// How a run of the primal or the dual method ended. A certificate has not yet been checked.
@@ -38,8 +47,8 @@ pub(super) enum RunEnd {
 pub(crate) struct Simplex {
     /// Scaled. Its costs and limits may change between solves.
     pub(crate) model: Model,
-    /// The transpose of the matrix, if the basis is sparse.
-    pub(super) by_row: Option<Columns>,
+    /// The matrix by rows, if the basis is sparse.
+    pub(super) by_row: Option<ActiveRows>,
 
     pub(super) basis: Basis,
     /// The updates since the basis was factored.
@@ -64,19 +73,20 @@ pub(crate) struct Simplex {
     pub(super) basic_ranges: Vec<Range>,
     /// The squared norm of each row of `B⁻¹`. Only the dual method keeps them exact.
     pub(super) edge_weights: Vec<f64>,
+    /// The dual method's merit of each position.
+    pub(super) merits: Merits,
 
-    // The vectors of the current iteration.
-    pub(super) inverse_row: Vec<f64>,
-    /// `(variable, entry)` for the variables that can enter. Zeros may be left out.
-    pub(super) pivot_row: Vec<(usize, f64)>,
-    pub(super) pivot_column: Vec<f64>,
+    // The vectors of the current iteration. Zeros may be left out.
+    pub(super) inverse_row: Vec<Entry>,
+    /// Only for the variables that can enter.
+    pub(super) pivot_row: Vec<Entry>,
+    pub(super) pivot_column: Vec<Entry>,
 
     // Workspace.
+    /// One longer than the basis.
     pub(super) row_scratch: Vec<f64>,
-    /// All zero between uses.
-    pub(super) variable_scratch: Vec<f64>,
-    /// Where `inverse_row` is not zero.
-    pub(super) nonzero_rows: Vec<usize>,
+    pub(super) solution: Vec<Entry>,
+    pub(super) row_sum: Accumulator<1>,
     pub(super) ratio_test: DualRatioTest,
 
     /// Draws the perturbations. Its seed is fixed, so that a program always takes the same pivots.
@@ -98,7 +108,7 @@ impl Simplex {
         let basis = Basis::new(&model.matrix);
 
         let mut simplex = Self {
-            by_row: basis.is_sparse().then(|| model.matrix.transposed()),
+            by_row: basis.is_sparse().then(|| ActiveRows::new(&model.matrix)),
             model,
             basis,
             updates: 0,
@@ -113,12 +123,13 @@ impl Simplex {
             basic_values: vec![0.0; height],
             basic_ranges: vec![(0.0, 0.0); height],
             edge_weights: vec![1.0; height],
-            inverse_row: vec![0.0; height],
+            merits: Merits::new(height),
+            inverse_row: Vec::new(),
             pivot_row: Vec::new(),
-            pivot_column: vec![0.0; height],
-            row_scratch: vec![0.0; height],
-            variable_scratch: vec![0.0; variables],
-            nonzero_rows: Vec::new(),
+            pivot_column: Vec::new(),
+            row_scratch: vec![0.0; height + 1],
+            solution: Vec::new(),
+            row_sum: Accumulator::new(width),
             ratio_test: DualRatioTest::default(),
             random: Random::new(0, 0),
             tolerance: FEASIBILITY,
@@ -153,14 +164,18 @@ impl Simplex {
         self.costs[..width].copy_from_slice(&self.model.costs);
         self.costs[width..].fill(0.0);
 
-        // Inverting a dense basis costs as much as a pivot for each row, which is more than a warm solve takes.
-        if self.updates > 0 && (self.basis.is_sparse() || self.is_careful) {
+        self.set_ranges(|range| range);
+
+        // A factorization costs more than a warm solve's few pivots, so the old one stays while it is accurate.
+        if self.is_careful && self.updates > 0 {
             self.factor();
         }
-
-        self.set_ranges(|range| range);
-        self.compute_basic_values();
-        self.compute_reduced_costs();
+        let residual = self.refine_basic_values().max(self.refine_reduced_costs());
+        if residual > STALE_RESIDUAL * self.tolerance && self.updates > 0 {
+            self.factor();
+            self.refine_basic_values();
+            self.refine_reduced_costs();
+        }
     }
 
     /// Sets each working range to a function of the model's. The basic values are then out of date.
@@ -192,19 +207,25 @@ impl Simplex {
         } else {
             (VariableState::Free, 0.0)
         };
-        self.states[variable] = state;
+        self.set_state(variable, state);
         self.values[variable] = value;
+    }
+
+    #[inline]
+    pub(super) fn set_state(&mut self, variable: usize, state: VariableState) {
+        self.states[variable] = state;
+        if let Some(by_row) = &mut self.by_row {
+            by_row.set_active(&self.model.matrix, variable, state.can_enter());
+        }
     }
 
     /// Factors the basis afresh, with slacks in place of any dependent columns. This reorders the positions, so the basic
     /// values are then out of date.
     pub(super) fn factor(&mut self) {
-        // Each edge weight follows its variable to the new position. A slack that comes in gets 1.
-        self.variable_scratch.fill(1.0);
+        // Each edge weight follows its variable to the new position. The values are free to hold them meanwhile.
         for (&variable, &weight) in self.basic.iter().zip(&self.edge_weights) {
-            self.variable_scratch[variable] = weight;
+            self.values[variable] = weight;
         }
-
         for dependent in self.basis.factor(&self.model.matrix, &mut self.basic, self.is_careful) {
             self.set_nonbasic(dependent, false);
             self.is_careful = true;
@@ -212,59 +233,84 @@ impl Simplex {
         self.updates = 0;
 
         for (&variable, weight) in self.basic.iter().zip(&mut self.edge_weights) {
-            self.states[variable] = VariableState::Basic;
-            *weight = self.variable_scratch[variable];
+            // Only a slack can have come in for a dependent column.
+            let was_basic = std::mem::replace(&mut self.states[variable], VariableState::Basic)
+                == VariableState::Basic;
+            *weight = if was_basic { self.values[variable] } else { 1.0 };
         }
-        self.variable_scratch.fill(0.0);
     }
 
     /// Solves `Ax + s = 0` for the basic variables.
     pub(super) fn compute_basic_values(&mut self) {
-        let width = self.width();
-        for &variable in &self.basic {
+        for (&variable, range) in self.basic.iter().zip(&mut self.basic_ranges) {
             self.values[variable] = 0.0;
+            *range = self.ranges[variable];
         }
+        self.correct_basic_values();
+    }
 
-        for _ in 0..SOLVES {
-            let error = &mut self.row_scratch;
-            error.copy_from_slice(&self.values[width..]);
-            self.model.matrix.add_product(1.0, &self.values, error);
-            self.basis.solve(error);
-            for (&variable, error) in self.basic.iter().zip(&*error) {
-                self.values[variable] -= error;
-            }
+    /// The same with a step of iterative refinement. Returns the largest residual before that step.
+    fn refine_basic_values(&mut self) -> f64 {
+        self.compute_basic_values();
+        self.correct_basic_values()
+    }
+
+    /// Takes the residual of `Ax + s = 0` off the basic variables, and returns its largest entry.
+    fn correct_basic_values(&mut self) -> f64 {
+        let (width, residuals) = (self.width(), &mut self.row_scratch[..self.basic.len()]);
+        residuals.copy_from_slice(&self.values[width..]);
+        self.model.matrix.add_product(1.0, &self.values, residuals);
+
+        self.basis.solve(nonzeros(residuals), &mut self.solution);
+        pairs(&self.solution)
+            .for_each(|(position, error)| self.values[self.basic[position]] -= error);
+        for (value, &variable) in self.basic_values.iter_mut().zip(&self.basic) {
+            *value = self.values[variable];
         }
+        norms::max(residuals)
+    }
 
-        for (position, &variable) in self.basic.iter().enumerate() {
-            self.basic_values[position] = self.values[variable];
-            self.basic_ranges[position] = self.ranges[variable];
+    /// Solves for the duals that give each basic variable a reduced cost of zero, and prices the others with them.
+    pub(super) fn compute_reduced_costs(&mut self) {
+        self.compute_duals();
+        self.price_with_duals();
+    }
+
+    /// The same with a step of iterative refinement. Returns the largest residual before that step.
+    fn refine_reduced_costs(&mut self) -> f64 {
+        self.compute_duals();
+        let residuals: Vec<f64> = self
+            .basic
+            .iter()
+            .map(|&variable| self.reduced_cost_under(variable, &self.row_scratch))
+            .collect();
+        self.basis.solve_transposed(nonzeros(&residuals), &mut self.solution);
+        pairs(&self.solution).for_each(|(row, correction)| self.row_scratch[row] += correction);
+
+        self.price_with_duals();
+        norms::max(&residuals)
+    }
+
+    /// Leaves them in `row_scratch`.
+    fn compute_duals(&mut self) {
+        let costs = self.basic.iter().map(|&variable| self.costs[variable]).enumerate();
+        self.basis.solve_transposed(costs.filter(|entry| entry.1 != 0.0), &mut self.solution);
+        scatter(&self.solution, &mut self.row_scratch);
+    }
+
+    fn price_with_duals(&mut self) {
+        for variable in 0..self.variables() {
+            let is_basic = self.states[variable] == VariableState::Basic;
+            self.reduced_costs[variable] =
+                if is_basic { 0.0 } else { self.reduced_cost_under(variable, &self.row_scratch) };
         }
     }
 
-    /// Solves for the duals that give each basic variable a reduced cost of zero, and prices the others with them. It
-    /// overwrites `inverse_row`.
-    pub(super) fn compute_reduced_costs(&mut self) {
-        let width = self.width();
-        let reduced_cost = |variable: usize, duals: &[f64]| match variable.checked_sub(width) {
+    #[inline]
+    pub(super) fn reduced_cost_under(&self, variable: usize, duals: &[f64]) -> f64 {
+        match variable.checked_sub(self.width()) {
             Some(row) => self.costs[variable] - duals[row],
             None => self.costs[variable] - self.model.matrix.dot(variable, duals),
-        };
-
-        let duals = &mut self.inverse_row;
-        duals.fill(0.0);
-        for _ in 0..SOLVES {
-            for (error, &variable) in self.row_scratch.iter_mut().zip(&self.basic) {
-                *error = reduced_cost(variable, duals);
-            }
-            self.basis.solve_transposed(&mut self.row_scratch);
-            for (dual, correction) in duals.iter_mut().zip(&self.row_scratch) {
-                *dual += correction;
-            }
-        }
-
-        for (variable, stored) in self.reduced_costs.iter_mut().enumerate() {
-            let is_basic = self.states[variable] == VariableState::Basic;
-            *stored = if is_basic { 0.0 } else { reduced_cost(variable, duals) };
         }
     }
 
@@ -293,6 +339,7 @@ impl Simplex {
         if self.iterations >= self.max_iterations {
             return Some(Status::IterationLimit);
         }
-        control.stopped()
+        // Reading the clock can cost a twentieth of an iteration.
+        if self.iterations.is_multiple_of(4) { control.stopped() } else { None }
     }
 }

@@ -6,82 +6,57 @@
 //! See Forrest and Goldfarb, "Steepest-edge simplex algorithms for linear programming", *Mathematical Programming* 57,
 //! 1992.
 
-use l0_core::kernels::{dot, vectorized};
-
-use super::basis::Basis;
+use super::merits::greater;
+use super::state::Simplex;
+use super::vector::pairs;
 use crate::model::Range;
 
 /// The update of a weight subtracts, and could round to zero or below. It stops here.
 pub(super) const LEAST_WEIGHT: f64 = 1e-4;
 
-/// The running maxima that a scan keeps side by side, so that it can be vectorized.
-const LANES: usize = 8;
-
-/// Unlike `f64::max`, this is one vector instruction. It gives `b` if `a` is NaN.
+/// `δ²/w`, or 0 if the value is within `tolerance` of its range.
 #[inline(always)]
-fn greater(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
+fn merit(value: f64, (lower, upper): Range, weight: f64, tolerance: f64) -> f64 {
+    let infeasibility = greater(lower - value, value - upper);
+    f64::from(infeasibility > tolerance) * greater(infeasibility, 0.0).powi(2) / weight
 }
 
-/// The first position with the steepest edge, or `None` if every value is within `tolerance` of its range. `merits` is
-/// scratch space.
-pub(super) fn choose_position(
-    values: &[f64],
-    ranges: &[Range],
-    weights: &[f64],
-    tolerance: f64,
-    merits: &mut [f64],
-) -> Option<usize> {
-    let positions = values.iter().zip(ranges).zip(weights);
-    let best = vectorized(
-        #[inline(always)]
-        || {
-            for (merit, ((value, (lower, upper)), weight)) in merits.iter_mut().zip(positions) {
-                let infeasibility = greater(lower - value, value - upper);
-                let square =
-                    if infeasibility > tolerance { infeasibility * infeasibility } else { 0.0 };
-                *merit = square / weight;
-            }
+impl Simplex {
+    #[inline(always)]
+    pub(super) fn update_merit(&mut self, position: usize) {
+        let (value, range) = (self.basic_values[position], self.basic_ranges[position]);
+        self.merits.set(position, merit(value, range, self.edge_weights[position], self.tolerance));
+    }
 
-            let (chunks, rest) = merits.as_chunks::<LANES>();
-            let lanes = chunks.iter().fold([0.0; LANES], |best, chunk| {
-                std::array::from_fn(|lane| greater(chunk[lane], best[lane]))
-            });
-            lanes.iter().chain(rest).fold(0.0, |best, &merit| greater(merit, best))
-        },
-    );
+    pub(super) fn compute_merits(&mut self) {
+        (0..self.basic.len()).for_each(|position| self.update_merit(position));
+    }
 
-    if best > 0.0 { merits.iter().position(|&merit| merit == best) } else { None }
-}
+    /// `‖ρₚ‖²`, from ρ itself.
+    pub(super) fn leaving_weight(&self) -> f64 {
+        pairs(&self.inverse_row).map(|(_, value)| value * value).sum()
+    }
 
-/// Updates the weights for a pivot in `position`, before the basis changes. It overwrites `inverse_row`.
-///
-/// The pivot turns `ρᵢ` into `ρᵢ − (αᵢ/αₚ)ρₚ`, so `wᵢ` gains `(αᵢ/αₚ)²wₚ − 2(αᵢ/αₚ)ρᵢᵀρₚ`. The products `ρᵢᵀρₚ` are the
-/// entries of `B⁻¹ρₚ`, which take one more solve.
-pub(super) fn update_weights(
-    weights: &mut [f64],
-    position: usize,
-    pivot_column: &[f64],
-    inverse_row: &mut [f64],
-    basis: &mut Basis,
-) {
-    // Recomputed, so that an error in the stored weight does not spread to the others.
-    let leaving_weight = dot(inverse_row, inverse_row);
-    let inverse_pivot = pivot_column[position].recip();
+    /// Updates the basic values, the weights and the merits in one pass, for a pivot in `position` and before the basis
+    /// changes. `row_scratch` must hold `B⁻¹ρₚ` at the entries of the pivot column.
+    ///
+    /// The pivot turns `ρᵢ` into `ρᵢ − (αᵢ/αₚ)ρₚ`, so `wᵢ` gains `(αᵢ/αₚ)²wₚ − 2(αᵢ/αₚ)ρᵢᵀρₚ`. The products `ρᵢᵀρₚ` are the
+    /// entries of `B⁻¹ρₚ`.
+    pub(super) fn update_edges(&mut self, position: usize, pivot: f64, primal_step: f64) {
+        // Recomputed, so that an error in the stored weight does not spread to the others.
+        let (leaving_weight, inverse_pivot) = (self.leaving_weight(), pivot.recip());
 
-    let products = inverse_row;
-    basis.solve(products);
+        for ((other, entry), product) in pairs(&self.pivot_column).zip(&self.row_scratch) {
+            let ratio = entry * inverse_pivot;
+            let weight =
+                self.edge_weights[other] + ratio * (ratio * leaving_weight - 2.0 * product);
+            let (weight, value) =
+                (greater(weight, LEAST_WEIGHT), self.basic_values[other] - primal_step * entry);
 
-    let positions = weights.iter_mut().zip(pivot_column).zip(&*products);
-    vectorized(
-        #[inline(always)]
-        || {
-            for ((weight, entry), product) in positions {
-                let ratio = entry * inverse_pivot;
-                let updated = *weight + ratio * (ratio * leaving_weight - 2.0 * product);
-                *weight = greater(updated, LEAST_WEIGHT);
-            }
-        },
-    );
-    weights[position] = (leaving_weight * inverse_pivot * inverse_pivot).max(LEAST_WEIGHT);
+            (self.edge_weights[other], self.basic_values[other]) = (weight, value);
+            self.merits.set(other, merit(value, self.basic_ranges[other], weight, self.tolerance));
+        }
+        self.edge_weights[position] =
+            (leaving_weight * inverse_pivot * inverse_pivot).max(LEAST_WEIGHT);
+    }
 }

@@ -1,6 +1,5 @@
 //! What the pivots update, against the same quantities computed from a new factorization.
 
-use l0_core::kernels::dot;
 use l0_core::{Control, Random, Status};
 
 use super::basis::random_matrix;
@@ -78,10 +77,9 @@ fn check_values_and_reduced_costs(updated: &Simplex, fresh: &mut Simplex) {
 
 fn check_edge_weights(updated: &Simplex, fresh: &mut Simplex) {
     for (&variable, &weight) in updated.basic.iter().zip(&updated.edge_weights) {
-        let mut row: Vec<f64> =
-            fresh.basic.iter().map(|&other| f64::from(other == variable)).collect();
-        fresh.basis.solve_transposed(&mut row);
-        assert_near(weight, dot(&row, &row).max(LEAST_WEIGHT));
+        let unit = fresh.basic.iter().map(|&other| f64::from(other == variable)).enumerate();
+        fresh.basis.solve_transposed(unit, &mut fresh.inverse_row);
+        assert_near(weight, fresh.leaving_weight().max(LEAST_WEIGHT));
     }
 }
 
@@ -97,6 +95,10 @@ fn dual_pivots_keep_values_reduced_costs_and_edge_weights() {
                 check_values_and_reduced_costs(updated, fresh);
                 check_edge_weights(updated, fresh);
                 assert!(fresh.is_dual_feasible());
+
+                let mut priced = updated.clone();
+                priced.compute_merits();
+                assert_eq!(updated.merits.clone().best(), priced.merits.best());
             });
             assert!(simplex.is_primal_feasible());
         }

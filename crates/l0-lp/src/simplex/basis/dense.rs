@@ -7,6 +7,7 @@ use l0_core::kernels::{axpy, dot, dot4};
 
 use crate::columns::Columns;
 use crate::simplex::tolerances::SINGULAR;
+use crate::simplex::vector::{Entry, nonzeros, pairs, value_at};
 
 /// Updates do not slow the solves, so only their rounding calls for a new inverse. That costs about one update for each
 /// row, so it waits for this many, and for `UPDATES_PER_ROW` more.
@@ -17,8 +18,9 @@ const UPDATES_PER_ROW: usize = 4;
 pub(in crate::simplex) struct DenseBasis {
     /// `B⁻¹`, row by row.
     inverse: Vec<f64>,
-    /// One entry for each row.
+    /// Each has one entry for each row.
     scratch: Vec<f64>,
+    solution: Vec<f64>,
 }
 
 impl DenseBasis {
@@ -46,6 +48,7 @@ impl DenseBasis {
         }
 
         self.scratch.resize(size, 0.0);
+        self.solution.resize(size, 0.0);
         self.inverse.clear();
         self.inverse.resize(size * size, 0.0);
         for (position, variable) in basic.iter_mut().enumerate() {
@@ -53,15 +56,15 @@ impl DenseBasis {
             *variable = width + position;
         }
 
-        let mut column = vec![0.0; size];
         let mut dependent = Vec::new();
         for variable in structurals {
-            column.copy_from_slice(matrix.values(variable));
-            self.solve(&mut column);
+            let column = self.solve(matrix.entries(variable));
 
             let candidates = (0..size).filter(|&position| is_replaceable[position]);
             match candidates.max_by(|&a, &b| column[a].abs().total_cmp(&column[b].abs())) {
                 Some(position) if column[position].abs() > SINGULAR => {
+                    let column: Vec<Entry> =
+                        nonzeros(column).map(|(row, value)| Entry::new(row, value)).collect();
                     self.update(position, &column);
                     is_replaceable[position] = false;
                     basic[position] = variable;
@@ -72,41 +75,43 @@ impl DenseBasis {
         dependent
     }
 
-    pub(super) fn solve(&mut self, x: &mut [f64]) {
-        self.scratch.copy_from_slice(x);
+    #[inline]
+    pub(super) fn solve(&mut self, x: impl Iterator<Item = (usize, f64)>) -> &[f64] {
+        self.scratch.fill(0.0);
+        x.for_each(|(row, value)| self.scratch[row] += value);
 
         // Four rows at a time share one pass over the right-hand side.
-        let (fours, rest) = x.as_chunks_mut::<4>();
+        let size = self.size();
+        let row = |position: usize| &self.inverse[position * size..][..size];
+        let (fours, rest) = self.solution.as_chunks_mut::<4>();
         for (index, four) in fours.iter_mut().enumerate() {
-            let rows = [0, 1, 2, 3].map(|lane| self.inverse_row(4 * index + lane));
-            *four = dot4(rows, &self.scratch);
+            *four = dot4([0, 1, 2, 3].map(|lane| row(4 * index + lane)), &self.scratch);
         }
         for (value, position) in rest.iter_mut().zip(4 * fours.len()..) {
-            *value = dot(self.inverse_row(position), &self.scratch);
+            *value = dot(row(position), &self.scratch);
         }
+        &self.solution
     }
 
-    pub(super) fn solve_transposed(&mut self, y: &mut [f64]) {
-        self.scratch.copy_from_slice(y);
-        y.fill(0.0);
-        for (position, &factor) in self.scratch.iter().enumerate() {
-            if factor != 0.0 {
-                axpy(factor, self.inverse_row(position), y);
-            }
-        }
-    }
-
-    pub(super) fn update(&mut self, position: usize, pivot_column: &[f64]) {
+    pub(super) fn solve_transposed(&mut self, y: impl Iterator<Item = (usize, f64)>) -> &[f64] {
         let size = self.size();
-        let pivot = pivot_column[position];
+        self.solution.fill(0.0);
+        y.for_each(|(position, factor)| {
+            axpy(factor, &self.inverse[position * size..][..size], &mut self.solution)
+        });
+        &self.solution
+    }
+
+    pub(super) fn update(&mut self, position: usize, pivot_column: &[Entry]) {
+        let (size, pivot) = (self.size(), value_at(pivot_column, position));
 
         let new_row = &mut self.scratch;
         for (scaled, entry) in new_row.iter_mut().zip(&self.inverse[position * size..]) {
             *scaled = entry / pivot;
         }
 
-        for (row, factor) in self.inverse.chunks_mut(size).zip(pivot_column) {
-            axpy(-factor, new_row, row);
+        for (row, factor) in pairs(pivot_column) {
+            axpy(-factor, new_row, &mut self.inverse[row * size..][..size]);
         }
         self.inverse[position * size..][..size].copy_from_slice(new_row);
     }

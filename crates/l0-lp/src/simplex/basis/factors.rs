@@ -1,8 +1,9 @@
-//! One interface to the sparse and the dense basis.
+//! One interface to the sparse and the dense basis. A right-hand side is a list of entries, whose repeats add up.
 
 use super::dense::DenseBasis;
 use super::sparse::SparseBasis;
 use crate::columns::Columns;
+use crate::simplex::vector::{Entry, pairs, value_at};
 
 #[derive(Clone, Debug)]
 pub(in crate::simplex) enum Basis {
@@ -40,43 +41,76 @@ impl Basis {
         }
     }
 
-    /// `x ← B⁻¹x`.
-    pub(in crate::simplex) fn solve(&mut self, x: &mut [f64]) {
+    /// `out ← B⁻¹x`.
+    pub(in crate::simplex) fn solve(
+        &mut self,
+        x: impl Iterator<Item = (usize, f64)>,
+        out: &mut Vec<Entry>,
+    ) {
         match self {
-            Self::Sparse(basis) => basis.solve(x),
-            Self::Dense(basis) => basis.solve(x),
+            Self::Sparse(basis) => basis.solve(x, false, out),
+            Self::Dense(basis) => gather(basis.solve(x), out),
         }
     }
 
     /// The same, for the column that the next update brings in.
-    pub(in crate::simplex) fn solve_entering(&mut self, column: &mut [f64]) {
+    pub(in crate::simplex) fn solve_entering(
+        &mut self,
+        column: impl Iterator<Item = (usize, f64)>,
+        out: &mut Vec<Entry>,
+    ) {
         match self {
-            Self::Sparse(basis) => basis.solve_entering(column),
-            Self::Dense(basis) => basis.solve(column),
+            Self::Sparse(basis) => basis.solve(column, true, out),
+            Self::Dense(basis) => gather(basis.solve(column), out),
         }
     }
 
-    /// `y ← B⁻ᵀy`.
-    pub(in crate::simplex) fn solve_transposed(&mut self, y: &mut [f64]) {
+    /// The same, and also `B⁻¹ · other` at each entry of `out`. `products` must be longer than the basis.
+    pub(in crate::simplex) fn solve_entering_and(
+        &mut self,
+        column: impl Iterator<Item = (usize, f64)>,
+        other: &[Entry],
+        out: &mut Vec<Entry>,
+        products: &mut [f64],
+    ) {
         match self {
-            Self::Sparse(basis) => basis.solve_transposed(y),
-            Self::Dense(basis) => basis.solve_transposed(y),
+            Self::Sparse(basis) => basis.solve_pair(column, other, out, products),
+            Self::Dense(basis) => {
+                gather(basis.solve(column), out);
+                let solution = basis.solve(pairs(other));
+                products
+                    .iter_mut()
+                    .zip(&*out)
+                    .for_each(|(product, entry)| *product = solution[entry.index()]);
+            }
+        }
+    }
+
+    /// `out ← B⁻ᵀy`.
+    pub(in crate::simplex) fn solve_transposed(
+        &mut self,
+        y: impl Iterator<Item = (usize, f64)>,
+        out: &mut Vec<Entry>,
+    ) {
+        match self {
+            Self::Sparse(basis) => basis.solve_transposed(y, false, out),
+            Self::Dense(basis) => gather(basis.solve_transposed(y), out),
         }
     }
 
     /// Overwrites `row` with the row of `B⁻¹` for the position that the next update replaces.
-    pub(in crate::simplex) fn leaving_row(&mut self, position: usize, row: &mut [f64]) {
+    pub(in crate::simplex) fn leaving_row(&mut self, position: usize, row: &mut Vec<Entry>) {
         match self {
-            Self::Sparse(basis) => basis.leaving_row(position, row),
-            Self::Dense(basis) => row.copy_from_slice(basis.inverse_row(position)),
+            Self::Sparse(basis) => basis.solve_transposed([(position, 1.0)].into_iter(), true, row),
+            Self::Dense(basis) => gather(basis.inverse_row(position), row),
         }
     }
 
     /// Replaces the column in `position`. Both [`leaving_row`](Self::leaving_row) and
     /// [`solve_entering`](Self::solve_entering), which gave `pivot_column`, must have been called for this change.
-    pub(in crate::simplex) fn update(&mut self, position: usize, pivot_column: &[f64]) {
+    pub(in crate::simplex) fn update(&mut self, position: usize, pivot_column: &[Entry]) {
         match self {
-            Self::Sparse(basis) => basis.update(position, pivot_column[position]),
+            Self::Sparse(basis) => basis.update(position, value_at(pivot_column, position)),
             Self::Dense(basis) => basis.update(position, pivot_column),
         }
     }
@@ -88,4 +122,9 @@ impl Basis {
             Self::Dense(basis) => basis.should_refactor(updates),
         }
     }
+}
+
+fn gather(dense: &[f64], out: &mut Vec<Entry>) {
+    out.clear();
+    out.extend(dense.iter().enumerate().map(|(index, &value)| Entry::new(index, value)));
 }

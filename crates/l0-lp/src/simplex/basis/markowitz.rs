@@ -10,16 +10,23 @@
 //! on Computing* 2, 1990.
 
 use super::buckets::Buckets;
-use super::etas::{Entry, remove_entry};
+use super::triangle::Triplet;
 use crate::simplex::tolerances::{DROP, SINGULAR};
+use crate::simplex::vector::{Entry, pairs};
 
 /// Once it has a pivot, the search ends after this many rows and columns. Looking further seldom saves fill.
 const SEARCH_LIMIT: usize = 4;
 /// The threshold for the only entry of a row. Eliminating it changes no other entry, so a small pivot makes nothing grow.
-const SINGLETON_THRESHOLD: f64 = 1e-4;
+pub(super) const SINGLETON_THRESHOLD: f64 = 1e-4;
+
+/// Dense elimination takes over once this share of the active submatrix is filled, unless fewer rows than this are left.
+const DENSE_SHARE: f64 = 0.35;
+const FEWEST_DENSE_ROWS: usize = 24;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct ActiveSubmatrix {
+    /// The lists below are kept for their memory, and may be more than this.
+    size: usize,
     /// The `(row, value)` entries of each column.
     columns: Vec<Vec<Entry>>,
     /// The columns in which each row has an entry.
@@ -30,6 +37,8 @@ pub(super) struct ActiveSubmatrix {
     multipliers: Vec<Entry>,
     /// The same by row, during an elimination step, and otherwise all zero.
     scattered: Vec<ScatteredMultiplier>,
+    /// The entries that it has now, and those that the elimination has written.
+    stored: usize,
     rewritten_entries: usize,
 }
 
@@ -59,42 +68,80 @@ impl Search {
 
 /// The size that an entry of this column needs to be a pivot.
 fn least_acceptable(column: &[Entry], threshold: f64) -> f64 {
-    let larger = |largest: f64, &(_, value): &Entry| {
+    let larger = |largest: f64, (_, value): (usize, f64)| {
         if value.abs() > largest { value.abs() } else { largest }
     };
-    (threshold * column.iter().fold(0.0, larger)).max(SINGULAR)
+    (threshold * pairs(column).fold(0.0, larger)).max(SINGULAR)
+}
+
+/// Removes the entry with this index, without keeping the order of the others, and returns its value.
+#[inline]
+fn remove_entry(entries: &mut Vec<Entry>, index: usize) -> Option<f64> {
+    let found = entries.iter().position(|entry| entry.index() == index)?;
+    Some(entries.swap_remove(found).value)
 }
 
 impl ActiveSubmatrix {
     /// Becomes the square matrix of zeros, and keeps its memory.
     pub(super) fn reset(&mut self, size: usize) {
-        self.columns.resize_with(size, Vec::new);
-        self.rows.resize_with(size, Vec::new);
+        self.size = size;
+        self.columns.resize_with(size.max(self.columns.len()), Vec::new);
+        self.rows.resize_with(size.max(self.rows.len()), Vec::new);
         self.columns.iter_mut().for_each(Vec::clear);
         self.rows.iter_mut().for_each(Vec::clear);
         self.scattered.resize(size, ScatteredMultiplier::default());
-        self.rewritten_entries = 0;
+        (self.stored, self.rewritten_entries) = (0, 0);
     }
 
     pub(super) fn add_entry(&mut self, row: usize, column: usize, value: f64) {
-        self.columns[column].push((row as u32, value));
+        self.columns[column].push(Entry::new(row, value));
         self.rows[row].push(column as u32);
+        self.stored += 1;
     }
 
-    /// Must be called between the last entry and the first pivot.
-    pub(super) fn fill_buckets(&mut self) {
-        let size = self.rows.len();
+    /// Pivots until what is left is dense or has no pivot, and returns the pivots. The multipliers go to `lower` and the pivots'
+    /// rows to `upper`, with the row and the column that they have here.
+    pub(super) fn eliminate_while_sparse(
+        &mut self,
+        threshold: f64,
+        lower: &mut Vec<Triplet>,
+        upper: &mut Vec<Triplet>,
+    ) -> Vec<Triplet> {
+        self.fill_buckets();
+        let mut pivots = Vec::new();
+        loop {
+            let left = self.size - pivots.len();
+            if left >= FEWEST_DENSE_ROWS && self.stored as f64 > DENSE_SHARE * left.pow(2) as f64 {
+                return pivots;
+            }
+            let Some((row, column)) = self.choose_pivot(threshold) else { return pivots };
+            pivots.push(Triplet::new(row, column, self.eliminate(row, column, upper)));
+
+            let multipliers = pairs(&self.multipliers).filter(|(_, value)| value.abs() > DROP);
+            lower.extend(multipliers.map(|(other, value)| Triplet::new(other, column, value)));
+        }
+    }
+
+    pub(super) fn rows_left(&self) -> impl Iterator<Item = usize> {
+        (0..self.size).filter(|&row| !self.rows[row].is_empty())
+    }
+
+    pub(super) fn columns_left(&self) -> impl Iterator<Item = usize> {
+        (0..self.size).filter(|&column| !self.columns[column].is_empty())
+    }
+
+    pub(super) fn column(&self, column: usize) -> &[Entry] {
+        &self.columns[column]
+    }
+
+    fn fill_buckets(&mut self) {
+        let size = self.size;
         self.column_buckets.reset(size);
         self.row_buckets.reset(size);
         for index in 0..size {
             self.column_buckets.insert(index, self.columns[index].len());
             self.row_buckets.insert(index, self.rows[index].len());
         }
-    }
-
-    /// The column of `L` that the last pivot gave.
-    pub(super) fn multipliers(&self) -> &[Entry] {
-        &self.multipliers
     }
 
     /// How many entries the elimination has written so far.
@@ -106,9 +153,9 @@ impl ActiveSubmatrix {
     ///
     /// Columns and rows are searched in order of length. Whatever is left then lies in a row and a column that are both at
     /// least that long, which bounds its count from below.
-    pub(super) fn choose_pivot(&self, threshold: f64) -> Option<(usize, usize)> {
+    fn choose_pivot(&self, threshold: f64) -> Option<(usize, usize)> {
         let mut search = Search { pivot: None, markowitz_count: usize::MAX, searched: 0 };
-        for length in 1..=self.rows.len() {
+        for length in 1..=self.size {
             for column in self.column_buckets.iter(length) {
                 self.search_column(column, threshold, &mut search);
                 if search.is_over((length - 1) * (length - 1)) {
@@ -129,10 +176,10 @@ impl ActiveSubmatrix {
     fn search_column(&self, column: usize, threshold: f64, search: &mut Search) {
         let entries = &self.columns[column];
         let least = least_acceptable(entries, threshold);
-        for &(row, _) in entries.iter().filter(|(_, value)| value.abs() >= least) {
-            let markowitz_count = (entries.len() - 1) * (self.rows[row as usize].len() - 1);
+        for (row, _) in pairs(entries).filter(|(_, value)| value.abs() >= least) {
+            let markowitz_count = (entries.len() - 1) * (self.rows[row].len() - 1);
             if markowitz_count < search.markowitz_count {
-                search.pivot = Some((row as usize, column));
+                search.pivot = Some((row, column));
                 search.markowitz_count = markowitz_count;
             }
         }
@@ -148,10 +195,10 @@ impl ActiveSubmatrix {
             let markowitz_count = (columns.len() - 1) * (entries.len() - 1);
 
             // Values are kept by column, so they are looked up only for an entry that would be the best.
-            let is_acceptable = |&(other, value): &Entry| {
-                other as usize == row && value.abs() >= least_acceptable(entries, threshold)
+            let is_acceptable = |(other, value): (usize, f64)| {
+                other == row && value.abs() >= least_acceptable(entries, threshold)
             };
-            if markowitz_count < search.markowitz_count && entries.iter().any(is_acceptable) {
+            if markowitz_count < search.markowitz_count && pairs(entries).any(is_acceptable) {
                 search.pivot = Some((row, column as usize));
                 search.markowitz_count = markowitz_count;
             }
@@ -159,14 +206,10 @@ impl ActiveSubmatrix {
         search.searched += 1;
     }
 
-    /// One step of elimination. It returns the pivot, and appends the other entries of its row to `upper_row`.
-    pub(super) fn eliminate(
-        &mut self,
-        row: usize,
-        column: usize,
-        upper_row: &mut Vec<Entry>,
-    ) -> f64 {
+    /// One step of elimination. It returns the pivot, and appends the other entries of its row to `upper`.
+    fn eliminate(&mut self, row: usize, column: usize, upper: &mut Vec<Triplet>) -> f64 {
         self.row_buckets.remove(row, self.rows[row].len());
+        self.stored -= self.rows[row].len() + self.columns[column].len() - 1;
         let pivot = self.take_pivot_column(row, column);
 
         // Each other column of the pivot's row loses its entry there times the multipliers.
@@ -178,7 +221,7 @@ impl ActiveSubmatrix {
             self.column_buckets.remove(target, self.columns[target].len());
             let entry = remove_entry(&mut self.columns[target], row).unwrap_or(0.0);
             if entry.abs() > DROP {
-                upper_row.push((target as u32, entry));
+                upper.push(Triplet::new(row, target, entry));
                 self.subtract_multipliers(target, entry);
             }
             self.column_buckets.insert(target, self.columns[target].len());
@@ -186,9 +229,9 @@ impl ActiveSubmatrix {
         // The list is empty, and goes back so that its memory is used again.
         self.rows[row] = targets;
 
-        for &(other, _) in &self.multipliers {
-            self.row_buckets.insert(other as usize, self.rows[other as usize].len());
-            self.scattered[other as usize] = ScatteredMultiplier::default();
+        for (other, _) in pairs(&self.multipliers) {
+            self.row_buckets.insert(other, self.rows[other].len());
+            self.scattered[other] = ScatteredMultiplier::default();
         }
         pivot
     }
@@ -201,15 +244,16 @@ impl ActiveSubmatrix {
         self.column_buckets.remove(column, entries.len());
         let pivot = remove_entry(entries, row).unwrap_or(1.0);
         self.multipliers.clear();
-        self.multipliers.extend(entries.drain(..).map(|(other, value)| (other, value / pivot)));
+        self.multipliers
+            .extend(entries.drain(..).map(|entry| Entry::new(entry.index(), entry.value / pivot)));
 
-        for &(other, value) in &self.multipliers {
-            let columns = &mut self.rows[other as usize];
-            self.row_buckets.remove(other as usize, columns.len());
+        for (other, value) in pairs(&self.multipliers) {
+            let columns = &mut self.rows[other];
+            self.row_buckets.remove(other, columns.len());
             if let Some(found) = columns.iter().position(|&entry| entry as usize == column) {
                 columns.swap_remove(found);
             }
-            self.scattered[other as usize] = ScatteredMultiplier { value, needs_fill: true };
+            self.scattered[other] = ScatteredMultiplier { value, needs_fill: true };
         }
         pivot
     }
@@ -222,19 +266,21 @@ impl ActiveSubmatrix {
 
         // The entries that are there already. A row with no multiplier has a zero, which saves a branch.
         let entries = &mut self.columns[column];
-        for (row, value) in entries.iter_mut() {
-            let multiplier = &mut self.scattered[*row as usize];
-            *value -= factor * multiplier.value;
+        let length = entries.len();
+        for entry in entries.iter_mut() {
+            let multiplier = &mut self.scattered[entry.index()];
+            entry.value -= factor * multiplier.value;
             multiplier.needs_fill = false;
         }
 
         // The fill. Each flag is set again for the next column.
-        for &(row, multiplier) in &self.multipliers {
-            if std::mem::replace(&mut self.scattered[row as usize].needs_fill, true) {
-                entries.push((row, -factor * multiplier));
-                self.rows[row as usize].push(column as u32);
+        for (row, multiplier) in pairs(&self.multipliers) {
+            if std::mem::replace(&mut self.scattered[row].needs_fill, true) {
+                entries.push(Entry::new(row, -factor * multiplier));
+                self.rows[row].push(column as u32);
             }
         }
+        self.stored += entries.len() - length;
         self.rewritten_entries += entries.len();
     }
 }

@@ -4,12 +4,14 @@
 
 mod buckets;
 mod dense;
-mod etas;
+mod dense_tail;
+mod elimination;
 mod factors;
 mod markowitz;
 mod sparse;
 #[cfg(test)]
 mod tests;
+mod triangle;
 mod work;
 
 pub(super) use self::factors::Basis;

@@ -1,56 +1,55 @@
 //! A sparse LU factorization of the basis, with Forrest and Tomlin's update.
 //!
 //! ```text
-//! B⁻¹ = U⁻¹ · Rₜ ⋯ R₁ · L⁻¹
+//! B = L · U · D
 //! ```
 //!
-//! `L⁻¹` is the product of the elimination's column etas, and each `Rᵢ` is the row eta of one update. Every variable is put
-//! in the position of its pivot's row, so the pivots lie on the diagonal of `U` and no solve permutes a vector. `U` is
-//! triangular when its rows and columns are both taken in *pivot order*.
+//! `L` and `U` have unit diagonals, and `D` holds the pivots. Rows and columns are numbered in the order of their pivots, and
+//! such a number is a *slot*.
 //!
-//! An update replaces column p of `U` by the *spike* `Rₜ ⋯ R₁ · L⁻¹a`, for the entering column a, and moves p to the end of
-//! the pivot order. The old entries of row p then lie below the diagonal, and a new row eta eliminates them.
+//! An update replaces the column in slot p by the *spike* `L⁻¹a`, for the entering column a. To keep `U` triangular, the spike
+//! gets a new slot q after all the others, and slot p is *retired*. Let r be row p of `U⁻¹`. The combination r of the rows of `U`
+//! is zero in every column but p, so it can be the row of slot q. That adds the row −r to `L`, and the pivot `r·spike` to `D`.
+//!
+//! Nothing is deleted. The old entries of row and column p still write to the retired slot, whose value is ignored. So both
+//! factors only grow, and each of the four solves is the same substitution.
 //!
 //! See Forrest and Tomlin, "Updated triangular factors of the basis to maintain sparsity in the product form simplex
 //! method", *Mathematical Programming* 2, 1972.
 
-use super::etas::{Entry, EtaFile, apply_as_columns, remove_entry, subtract_multiple};
-use super::markowitz::ActiveSubmatrix;
+use l0_core::kernels::vectorized;
+
+use super::elimination::Elimination;
+use super::triangle::Triangle;
 use super::work::{FactorSizes, UpdateWork};
 use crate::columns::Columns;
-use crate::simplex::tolerances::DROP;
+use crate::simplex::vector::{Accumulator, Bits, Entry, members, pairs};
 
-/// A pivot is at least this share of the largest entry in its column. A lower threshold gives sparser factors, and a
-/// higher one more accurate ones.
-const THRESHOLD: f64 = 0.1;
-const CAREFUL_THRESHOLD: f64 = 0.5;
+/// Updates choose no pivots for their size, so their rounding is cleared after this many, however cheap they are. A large
+/// basis gets one more for each `ROWS_PER_FURTHER_UPDATE` rows, since each update then touches a small part of it.
+const BASE_UPDATES: usize = 400;
+const ROWS_PER_FURTHER_UPDATE: usize = 8;
 
-/// Updates choose no pivots for their size, so their rounding is cleared after this many, however cheap they are.
-const MOST_UPDATES: usize = 500;
-
-/// `L` and `U` are each kept by columns and by rows, so that both kinds of solve can skip the zeros of their vector.
 #[derive(Clone, Debug, Default)]
 pub(in crate::simplex) struct SparseBasis {
-    /// The column etas of `L⁻¹`, and those of `L⁻ᵀ`.
-    lower: EtaFile,
-    lower_transposed: EtaFile,
-    /// `R₁` to `Rₜ`.
-    row_etas: EtaFile,
-
-    /// `U` without its diagonal.
-    upper_columns: Vec<Vec<Entry>>,
-    upper_rows: Vec<Vec<Entry>>,
+    lower: Triangle,
+    upper: Triangle,
+    /// `D⁻¹`, with zeros in the retired slots.
     inverse_pivots: Vec<f64>,
-    /// The positions in pivot order.
-    order: Vec<u32>,
-    /// This many at the front of the order are slacks, with unit columns in `U`.
-    leading_slacks: usize,
+    retired: Bits,
 
-    /// What the last two solves left for the next update: the spike, and row p of `U⁻¹` without its diagonal entry.
+    /// A row keeps its first slot, while a position gets a new one with each update. At first, position i has row i's.
+    slot_of_row: Vec<u32>,
+    slot_of_position: Vec<u32>,
+    position_of_slot: Vec<u32>,
+
+    /// What the last two solves left for the next update: the spike, and r over the pivot of slot p.
     spike: Vec<Entry>,
     upper_inverse_row: Vec<Entry>,
 
-    active: ActiveSubmatrix,
+    single: Accumulator<1>,
+    double: Accumulator<2>,
+    elimination: Elimination,
     work: UpdateWork,
 }
 
@@ -62,239 +61,180 @@ impl SparseBasis {
         basic: &mut [usize],
         is_careful: bool,
     ) -> Vec<usize> {
-        let (size, width) = (basic.len(), matrix.width());
-        self.reset(size);
+        let size = basic.len();
+        let slots = size + most_updates(size);
+        let dependent = self.elimination.run(matrix, basic, is_careful);
 
-        // The slacks come first, since they need no elimination.
-        let mut has_pivot = vec![false; size];
-        let mut structurals = Vec::new();
-        for &variable in &*basic {
-            if let Some(row) = variable.checked_sub(width) {
-                self.order.push(row as u32);
-                has_pivot[row] = true;
-            } else {
-                structurals.push(variable);
-            }
+        let Elimination { pivots, slot_of_row, lower, upper, .. } = &self.elimination;
+        let block = self.elimination.dense_slots();
+        self.lower.assign(slots, lower, block.clone());
+        self.upper.assign(slots, upper, block);
+        self.retired.reset(slots);
+        self.slot_of_row.clone_from(slot_of_row);
+        self.slot_of_position.clone_from(slot_of_row);
+        self.position_of_slot.clear();
+        self.inverse_pivots.clear();
+        for pivot in pivots {
+            basic[pivot.row] = pivot.variable;
+            self.position_of_slot.push(pivot.row as u32);
+            self.inverse_pivots.push(pivot.value.recip());
         }
-        self.leading_slacks = self.order.len();
 
-        self.load(matrix, &structurals, &has_pivot);
-        let threshold = if is_careful { CAREFUL_THRESHOLD } else { THRESHOLD };
-        let positions = self.eliminate(structurals.len(), threshold, &mut has_pivot);
-
-        // A row that found no pivot gets its slack.
-        self.order.extend((0..size).filter(|&row| !has_pivot[row]).map(|row| row as u32));
-        self.transpose_lower();
-        self.finish_upper(&positions);
+        if self.single.values.len() != slots {
+            (self.single, self.double) = (Accumulator::new(slots), Accumulator::new(slots));
+        }
         self.work = UpdateWork::after_factorization(FactorSizes {
             rows: size,
-            factor_entries: self.lower.stored()
-                + self.upper_rows.iter().map(Vec::len).sum::<usize>(),
-            rewritten_entries: self.active.rewritten_entries(),
+            factor_entries: lower.len() + upper.len(),
+            rewritten_entries: self.elimination.rewritten_entries(),
             matrix_entries: matrix.stored(),
         });
-
-        for (position, variable) in basic.iter_mut().enumerate() {
-            *variable = width + position;
-        }
-        let mut dependent = Vec::new();
-        for (variable, position) in structurals.into_iter().zip(positions) {
-            match position {
-                Some(position) => basic[position as usize] = variable,
-                None => dependent.push(variable),
-            }
-        }
         dependent
     }
 
-    fn reset(&mut self, size: usize) {
-        self.lower.clear();
-        self.lower_transposed.clear();
-        self.row_etas.clear();
-
-        for lists in [&mut self.upper_columns, &mut self.upper_rows] {
-            lists.resize_with(size, Vec::new);
-            lists.iter_mut().for_each(Vec::clear);
-        }
-        self.inverse_pivots.clear();
-        self.inverse_pivots.resize(size, 1.0);
-        self.order.clear();
-        self.active.reset(size);
-    }
-
-    /// Puts the entries in the slacks' rows straight into `U`, and the others into the active submatrix. Until their
-    /// positions are known, columns go by their index in `structurals`.
-    fn load(&mut self, matrix: &Columns, structurals: &[usize], has_pivot: &[bool]) {
-        for (column, &variable) in structurals.iter().enumerate() {
-            for (row, value) in matrix.entries(variable) {
-                if has_pivot[row] {
-                    self.upper_rows[row].push((column as u32, value));
-                } else {
-                    self.active.add_entry(row, column, value);
-                }
-            }
-        }
-        self.active.fill_buckets();
-    }
-
-    /// Pivots for as long as it can. Returns the position of each structural column that got a pivot.
-    fn eliminate(
+    /// `out ← B⁻¹x`. With `is_entering`, it keeps the spike.
+    pub(super) fn solve(
         &mut self,
-        columns: usize,
-        threshold: f64,
-        has_pivot: &mut [bool],
-    ) -> Vec<Option<u32>> {
-        let mut positions = vec![None; columns];
-        while let Some((row, column)) = self.active.choose_pivot(threshold) {
-            let pivot = self.active.eliminate(row, column, &mut self.upper_rows[row]);
-            self.inverse_pivots[row] = pivot.recip();
-            let multipliers = self.active.multipliers().iter().copied();
-            self.lower.push(row, multipliers.filter(|(_, value)| value.abs() > DROP));
-
-            self.order.push(row as u32);
-            positions[column] = Some(row as u32);
-            has_pivot[row] = true;
-        }
-        positions
+        x: impl Iterator<Item = (usize, f64)>,
+        is_entering: bool,
+        out: &mut Vec<Entry>,
+    ) {
+        x.for_each(|(row, value)| self.single.add(self.slot_of_row[row] as usize, 0, value));
+        let mut work = std::mem::take(&mut self.single);
+        self.solve_lanes(&mut work, is_entering, out, |_, _| {});
+        self.single = work;
     }
 
-    /// Makes the copy of `L` by rows. The columns of `U` are still empty, and serve as scratch space.
-    fn transpose_lower(&mut self) {
-        let lower_rows = &mut self.upper_columns;
-        for (pivot, entries) in self.lower.iter() {
-            for &(row, value) in entries {
-                lower_rows[row as usize].push((pivot as u32, value));
+    /// Solves for the entering column and for `other` in one pass, which reads each list once for both. `products` gets the
+    /// second solution at the nonzeros of the first.
+    pub(super) fn solve_pair(
+        &mut self,
+        column: impl Iterator<Item = (usize, f64)>,
+        other: &[Entry],
+        out: &mut Vec<Entry>,
+        products: &mut [f64],
+    ) {
+        column.for_each(|(row, value)| self.double.add(self.slot_of_row[row] as usize, 0, value));
+        pairs(other)
+            .for_each(|(row, value)| self.double.add(self.slot_of_row[row] as usize, 1, value));
+        let mut work = std::mem::take(&mut self.double);
+        self.solve_lanes(&mut work, true, out, |place, [_, product]| products[place] = product);
+        self.double = work;
+    }
+
+    /// The first lane's solution goes to `out`, and `keep` gets all lanes with their place in it.
+    #[inline(always)]
+    fn solve_lanes<const LANES: usize>(
+        &mut self,
+        x: &mut Accumulator<LANES>,
+        is_entering: bool,
+        out: &mut Vec<Entry>,
+        mut keep: impl FnMut(usize, [f64; LANES]),
+    ) {
+        vectorized(
+            #[inline(always)]
+            || {
+                let slots = self.inverse_pivots.len();
+                let mut read = self.lower.columns.solve_forwards(x);
+                if is_entering {
+                    self.clear_retired(x);
+                    x.gather(slots, &mut self.spike, |slot, values, _| Entry::new(slot, values[0]));
+                }
+                read += self.upper.columns.solve_backwards(x);
+                self.work.record_solve(read);
+
+                let (inverse_pivots, positions) =
+                    (&self.inverse_pivots[..], &self.position_of_slot[..slots]);
+                x.gather(slots, out, |slot, values, place| {
+                    let values = values.map(|value| value * inverse_pivots[slot]);
+                    keep(place, values);
+                    Entry::new(positions[slot] as usize, values[0])
+                });
+                x.clear(slots);
+            },
+        );
+    }
+
+    /// `out ← B⁻ᵀy`. With `is_leaving`, y is a unit vector, and the row of `U⁻¹` is kept.
+    pub(super) fn solve_transposed(
+        &mut self,
+        y: impl Iterator<Item = (usize, f64)>,
+        is_leaving: bool,
+        out: &mut Vec<Entry>,
+    ) {
+        let mut x = std::mem::take(&mut self.single);
+        for (position, value) in y {
+            let slot = self.slot_of_position[position] as usize;
+            x.add(slot, 0, value * self.inverse_pivots[slot]);
+        }
+
+        vectorized(
+            #[inline(always)]
+            || {
+                let slots = self.inverse_pivots.len();
+                let mut read = self.upper.rows.solve_forwards(&mut x);
+                self.clear_retired(&mut x);
+                if is_leaving {
+                    x.gather(slots, &mut self.upper_inverse_row, |slot, [value], _| {
+                        Entry::new(slot, value)
+                    });
+                }
+                read += self.lower.rows.solve_backwards(&mut x);
+                self.work.record_solve(read);
+
+                // The slots of updates stand for no row.
+                let rows = self.slot_of_row.len();
+                let positions = &self.position_of_slot[..slots];
+                x.gather(slots, out, |slot, [value], _| {
+                    Entry::new(positions[slot] as usize, if slot < rows { value } else { 0.0 })
+                });
+                x.clear(slots);
+            },
+        );
+        self.single = x;
+    }
+
+    #[inline(always)]
+    fn clear_retired<const LANES: usize>(&self, x: &mut Accumulator<LANES>) {
+        for (word_index, (marks, retired)) in x.marks.0.iter_mut().zip(&self.retired.0).enumerate()
+        {
+            for slot in members(word_index, if x.is_dense { *retired } else { *marks & retired }) {
+                x.values[slot] = [0.0; LANES];
             }
+            *marks &= !retired;
         }
-        for &row in self.order[self.leading_slacks..].iter().rev() {
-            self.lower_transposed.push(row as usize, lower_rows[row as usize].drain(..));
-        }
-    }
-
-    /// Renames the columns of `U` by their positions, drops the dependent ones, and makes the copy by columns.
-    fn finish_upper(&mut self, positions: &[Option<u32>]) {
-        for (row, entries) in self.upper_rows.iter_mut().enumerate() {
-            entries.retain_mut(|(column, _)| {
-                let Some(position) = positions[*column as usize] else { return false };
-                *column = position;
-                true
-            });
-            for &(position, value) in &*entries {
-                self.upper_columns[position as usize].push((row as u32, value));
-            }
-        }
-    }
-
-    pub(super) fn solve(&self, x: &mut [f64]) {
-        self.solve_lower(x);
-        self.solve_upper(x);
-    }
-
-    /// A solve that keeps the spike.
-    pub(super) fn solve_entering(&mut self, column: &mut [f64]) {
-        self.solve_lower(column);
-
-        let entries = (0..).zip(column.iter().copied());
-        self.spike.clear();
-        self.spike.extend(entries.filter(|(_, value)| value.abs() > DROP));
-
-        self.solve_upper(column);
-    }
-
-    pub(super) fn solve_transposed(&self, y: &mut [f64]) {
-        substitute(self.order.iter(), &self.upper_rows, &self.inverse_pivots, y);
-        self.solve_lower_transposed(y);
-    }
-
-    /// A transposed solve for a unit vector, which keeps the row of `U⁻¹`.
-    pub(super) fn leaving_row(&mut self, position: usize, y: &mut [f64]) {
-        y.fill(0.0);
-        y[position] = 1.0;
-
-        // The positions that come earlier in the pivot order stay zero.
-        let onwards = &self.order[self.index_in_order(position)..];
-        substitute(onwards.iter(), &self.upper_rows, &self.inverse_pivots, y);
-
-        let entries = onwards[1..].iter().map(|&later| (later, y[later as usize]));
-        self.upper_inverse_row.clear();
-        self.upper_inverse_row.extend(entries.filter(|&(_, value)| value != 0.0));
-
-        self.solve_lower_transposed(y);
-    }
-
-    /// `x ← Rₜ ⋯ R₁ · L⁻¹x`.
-    fn solve_lower(&self, x: &mut [f64]) {
-        apply_as_columns(self.lower.iter(), x);
-        self.row_etas.apply_as_rows(x);
-    }
-
-    /// `x ← U⁻¹x`.
-    fn solve_upper(&self, x: &mut [f64]) {
-        let backwards = self.order[self.leading_slacks..].iter().rev();
-        substitute(backwards, &self.upper_columns, &self.inverse_pivots, x);
-    }
-
-    /// `y ← L⁻ᵀ · R₁ᵀ ⋯ Rₜᵀy`.
-    fn solve_lower_transposed(&self, y: &mut [f64]) {
-        apply_as_columns(self.row_etas.iter().rev(), y);
-        apply_as_columns(self.lower_transposed.iter(), y);
-    }
-
-    /// The search runs from the end, where updates put the positions that tend to change again.
-    fn index_in_order(&self, position: usize) -> usize {
-        self.order.iter().rposition(|&other| other as usize == position).unwrap_or(0)
     }
 
     /// Forrest and Tomlin's update, for the simplex pivot `αₚ`.
     pub(super) fn update(&mut self, position: usize, pivot: f64) {
-        // Row and column p leave both copies of `U`, and the spike becomes the column.
-        for (row, _) in self.upper_columns[position].drain(..) {
-            remove_entry(&mut self.upper_rows[row as usize], position);
-        }
-        for (column, _) in self.upper_rows[position].drain(..) {
-            remove_entry(&mut self.upper_columns[column as usize], position);
-        }
-        for &(row, value) in self.spike.iter().filter(|&&(row, _)| row as usize != position) {
-            self.upper_columns[position].push((row, value));
-            self.upper_rows[row as usize].push((position as u32, value));
-        }
+        let (old, new) = (self.slot_of_position[position] as usize, self.inverse_pivots.len());
 
-        // The combination of rows `Uₚₚ · eₚᵀU⁻¹` turns row p of the old `U` into its diagonal entry alone, so it is the
-        // row eta. It turns the spike into `Uₚₚ · αₚ`, which is the new diagonal entry.
-        let diagonal = self.inverse_pivots[position].recip();
-        let multipliers =
-            self.upper_inverse_row.iter().map(|&(row, value)| (row, -value * diagonal));
-        self.row_etas.push(position, multipliers);
-        self.inverse_pivots[position] /= pivot;
+        // `αₚ` is `r·spike` over the old pivot, which gives the new one without that product.
+        let old_pivot = self.inverse_pivots[old].recip();
+        let inverse_pivot = self.inverse_pivots[old] / pivot;
+        self.lower.push_row(
+            new,
+            pairs(&self.upper_inverse_row).map(|(slot, value)| (slot, -value * old_pivot)),
+        );
+        let above = pairs(&self.spike).filter(|&(slot, _)| slot != old);
+        self.upper.push_column(new, above.map(|(slot, value)| (slot, value * inverse_pivot)));
 
-        let index = self.index_in_order(position);
-        self.order[index..].rotate_left(1);
-        if index < self.leading_slacks {
-            self.leading_slacks -= 1;
-        }
+        self.upper.columns.retire(old);
+        self.upper.rows.retire(old);
+        self.retired.insert(old);
+        self.inverse_pivots[old] = 0.0;
 
+        self.inverse_pivots.push(inverse_pivot);
+        self.position_of_slot.push(position as u32);
+        self.slot_of_position[position] = new as u32;
         self.work.record_update(self.spike.len() + self.upper_inverse_row.len());
     }
 
     pub(super) fn should_refactor(&self, updates: usize) -> bool {
-        updates >= MOST_UPDATES || self.work.exceeds_factorization()
+        updates >= most_updates(self.slot_of_row.len()) || self.work.exceeds_factorization()
     }
 }
 
-/// A triangular solve: with `U` if given its columns in reverse pivot order, and with `Uᵀ` if given its rows in pivot order.
-#[inline]
-fn substitute<'a>(
-    order: impl Iterator<Item = &'a u32>,
-    lists: &[Vec<Entry>],
-    inverse_pivots: &[f64],
-    x: &mut [f64],
-) {
-    for position in order.map(|&position| position as usize) {
-        if x[position].abs() > DROP {
-            x[position] *= inverse_pivots[position];
-            subtract_multiple(&lists[position], x[position], x);
-        } else {
-            x[position] = 0.0;
-        }
-    }
+fn most_updates(rows: usize) -> usize {
+    BASE_UPDATES + rows / ROWS_PER_FURTHER_UPDATE
 }

@@ -5,11 +5,12 @@ use l0_core::{Random, norms};
 
 use super::factors::Basis;
 use crate::columns::Columns;
+use crate::simplex::vector::{Entry, nonzeros, pairs, scatter};
 
-const HEIGHT: usize = 26;
-const WIDTH: usize = 60;
-/// A sparse basis, and a dense one.
-const DENSITIES: [f64; 2] = [0.15, 1.0];
+const HEIGHT: usize = 70;
+const WIDTH: usize = 160;
+/// A nearly triangular basis, one whose kernel fills in, and a dense one.
+const DENSITIES: [f64; 3] = [0.03, 0.2, 1.0];
 
 /// Each entry is Gaussian with the probability `density`, and otherwise zero.
 pub(in crate::simplex) fn random_matrix(
@@ -35,6 +36,12 @@ fn column(matrix: &Columns, variable: usize) -> Vec<f64> {
     column
 }
 
+fn dense(entries: &[Entry]) -> Vec<f64> {
+    let mut values = vec![0.0; HEIGHT];
+    scatter(entries, &mut values);
+    values
+}
+
 #[track_caller]
 fn assert_near(found: &[f64], expected: &[f64]) {
     let error = norms::distance(found, expected);
@@ -44,25 +51,29 @@ fn assert_near(found: &[f64], expected: &[f64]) {
 /// Both solves must undo the products with the columns of `basic`.
 fn check_solves(basis: &mut Basis, matrix: &Columns, basic: &[usize], random: &mut Random) {
     let columns: Vec<Vec<f64>> = basic.iter().map(|&variable| column(matrix, variable)).collect();
-    let expected: Vec<f64> = basic.iter().map(|_| random.normal()).collect();
+    let share = [0.03, 1.0][random.below(2)];
+    let expected: Vec<f64> =
+        basic.iter().map(|_| f64::from(random.uniform() < share) * random.normal()).collect();
+    let mut found = Vec::new();
 
     let mut x = vec![0.0; basic.len()];
     for (column, &factor) in columns.iter().zip(&expected) {
         axpy(factor, column, &mut x);
     }
-    basis.solve(&mut x);
-    assert_near(&x, &expected);
+    basis.solve(nonzeros(&x), &mut found);
+    assert_near(&dense(&found), &expected);
 
-    let mut y: Vec<f64> = columns.iter().map(|column| dot(column, &expected)).collect();
-    basis.solve_transposed(&mut y);
-    assert_near(&y, &expected);
+    let y: Vec<f64> = columns.iter().map(|column| dot(column, &expected)).collect();
+    basis.solve_transposed(nonzeros(&y), &mut found);
+    assert_near(&dense(&found), &expected);
 }
 
 /// Brings in a random variable at a random position with a large pivot. Returns whether that variable could enter.
 fn exchange(basis: &mut Basis, matrix: &Columns, basic: &mut [usize], random: &mut Random) -> bool {
     let entering = random.below(WIDTH + HEIGHT);
-    let mut pivot_column = column(matrix, entering);
-    basis.solve_entering(&mut pivot_column);
+    let (own, mut sparse_column) = (column(matrix, entering), Vec::new());
+    basis.solve_entering(nonzeros(&own), &mut sparse_column);
+    let pivot_column = dense(&sparse_column);
     let least = 0.5 * norms::max(&pivot_column);
     if basic.contains(&entering) || least == 0.0 {
         return false;
@@ -71,20 +82,29 @@ fn exchange(basis: &mut Basis, matrix: &Columns, basic: &mut [usize], random: &m
     let positions: Vec<usize> =
         (0..HEIGHT).filter(|&position| pivot_column[position].abs() >= least).collect();
     let position = positions[random.below(positions.len())];
-    let mut inverse_row = vec![f64::NAN; HEIGHT];
+    let (mut inverse_row, mut solution) = (Vec::new(), Vec::new());
     basis.leaving_row(position, &mut inverse_row);
-    assert_near(&[dot(&inverse_row, &column(matrix, entering))], &[pivot_column[position]]);
+    assert_near(&[dot(&dense(&inverse_row), &own)], &[pivot_column[position]]);
 
     // The dual method makes other solves at this point, which must not disturb the update.
-    basis.solve(&mut inverse_row);
-    basis.update(position, &pivot_column);
+    basis.solve(pairs(&inverse_row), &mut solution);
+    if random.uniform() < 0.5 {
+        let mut products = vec![f64::NAN; HEIGHT + 1];
+        basis.solve_entering_and(nonzeros(&own), &inverse_row, &mut sparse_column, &mut products);
+        let solution = dense(&solution);
+        let expected: Vec<f64> =
+            sparse_column.iter().map(|entry| solution[entry.index()]).collect();
+        assert_near(&products[..expected.len()], &expected);
+        assert_near(&dense(&sparse_column), &pivot_column);
+    }
+    basis.update(position, &sparse_column);
     basic[position] = entering;
     true
 }
 
 #[test]
 fn a_basis_solves_after_many_updates_and_after_refactoring() {
-    for seed in 0..4 {
+    for seed in 0..2 {
         for density in DENSITIES {
             let random = &mut Random::new(seed, 0);
             let matrix = random_matrix(HEIGHT, WIDTH, density, random);

@@ -1,11 +1,10 @@
 //! The estimates of work that decide when a sparse basis is factored again.
 //!
-//! Each update adds entries to the factors, and every later solve pays for them. A new factorization is due once those
-//! payments have come to about what it costs.
+//! Each update adds entries to the factors, and later solves pay for those that they read. A new factorization is due once
+//! those payments have come to about what it costs.
 
-/// The sum of added entries over the iterations, for each unit of a factorization's work, at which the two take about the
-/// same time.
-const BREAK_EVEN: usize = 15;
+/// The added entries that solves may read for each unit of a factorization's work, at which the two take about the same time.
+const BREAK_EVEN: f64 = 8.0;
 
 /// The sizes that determine how long a factorization took.
 pub(super) struct FactorSizes {
@@ -20,25 +19,32 @@ pub(super) struct FactorSizes {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct UpdateWork {
-    factorization: usize,
-    /// The entries that updates have added.
+    factorization: f64,
+    factor_entries: usize,
+    /// The entries that updates have added, and their share of all.
     added_entries: usize,
-    /// The sum of that number over the iterations.
-    spent: usize,
+    added_share: f64,
+    /// That share of the entries that solves have read.
+    spent: f64,
 }
 
 impl UpdateWork {
     pub(super) fn after_factorization(sizes: FactorSizes) -> Self {
-        let factorization = 2 * sizes.rows
-            + 2 * sizes.factor_entries
-            + sizes.rewritten_entries / 4
-            + sizes.matrix_entries / 2;
-        Self { factorization, added_entries: 0, spent: 0 }
+        let FactorSizes { rows, factor_entries, rewritten_entries, matrix_entries } = sizes;
+        let factorization =
+            3 * rows + 2 * factor_entries + rewritten_entries / 4 + matrix_entries / 4;
+        Self { factorization: factorization as f64, factor_entries, ..Self::default() }
     }
 
     pub(super) fn record_update(&mut self, added_entries: usize) {
         self.added_entries += added_entries;
-        self.spent += self.added_entries;
+        self.added_share =
+            self.added_entries as f64 / (self.added_entries + self.factor_entries).max(1) as f64;
+    }
+
+    #[inline]
+    pub(super) fn record_solve(&mut self, entries_read: usize) {
+        self.spent += self.added_share * entries_read as f64;
     }
 
     pub(super) fn exceeds_factorization(&self) -> bool {
