@@ -32,7 +32,7 @@ pub use l0_core::{
     Bounds, Control, Effort, Error, Graph, Matrix, Merge, Progress, Result, Status, faer, sprs,
 };
 pub use l0_lp::{
-    LinearProgram, LpMethod, LpSolution, Merit, Reweighting, Sparsest, SparsestMethod,
+    BasisStatus, LinearProgram, LpMethod, LpSolution, Merit, Reweighting, Sparsest, SparsestMethod,
     SparsestSolution, WarmSimplex,
 };
 pub use maxcut::MaxCut;

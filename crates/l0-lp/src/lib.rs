@@ -13,6 +13,6 @@ mod sparsest;
 mod warm;
 
 pub use program::{LinearProgram, LpMethod};
-pub use solution::LpSolution;
+pub use solution::{BasisStatus, LpSolution};
 pub use sparsest::{Merit, Reweighting, Sparsest, SparsestMethod, SparsestSolution};
 pub use warm::WarmSimplex;

@@ -12,7 +12,7 @@ use crate::presolve::Presolve;
 use crate::scale::Scale;
 use crate::simplex::Simplex;
 use crate::solution::Goal;
-use crate::{LpSolution, WarmSimplex};
+use crate::{BasisStatus, LpSolution, WarmSimplex};
 
 /// How to solve a linear program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -23,7 +23,8 @@ pub enum LpMethod {
     Auto,
     /// The dual and primal simplex methods, which end at a vertex.
     Simplex,
-    /// The interior-point method. Where there are many optimal points it ends in their midst.
+    /// The interior-point method. Where there are many optimal points it ends in their midst, unless a
+    /// [`crossover`](LinearProgram::crossover) follows.
     Ipm,
 }
 
@@ -41,6 +42,7 @@ pub struct LinearProgram<'a> {
     separable: Option<Box<Term<'a>>>,
     method: LpMethod,
     presolve: bool,
+    crossover: bool,
     max_iterations: Option<usize>,
     control: Control,
 }
@@ -61,6 +63,7 @@ impl<'a> LinearProgram<'a> {
             separable: None,
             method: LpMethod::default(),
             presolve: true,
+            crossover: false,
             max_iterations: None,
             control: Control::default(),
         }
@@ -128,6 +131,14 @@ impl<'a> LinearProgram<'a> {
     #[must_use]
     pub fn presolve(mut self, presolve: bool) -> Self {
         self.presolve = presolve;
+        self
+    }
+
+    /// With `true`, an optimum is a vertex whichever method found it, and comes with its [basis](LpSolution::column_basis).
+    /// The objective must be linear.
+    #[must_use]
+    pub fn crossover(mut self, crossover: bool) -> Self {
+        self.crossover = crossover;
         self
     }
 
@@ -201,6 +212,11 @@ impl<'a> LinearProgram<'a> {
             (Simplex, Some(term)) => {
                 Err(Error::setting("method", Simplex, format!("ipm or auto, with a {term} term")))
             }
+            (_, Some(term)) if self.crossover => Err(Error::setting(
+                "crossover",
+                true,
+                format!("left out with a {term} term, whose optimum need be no vertex"),
+            )),
             (Simplex, None) => Ok(vec![Simplex]),
             (Ipm, _) | (Auto, Some(_)) => Ok(vec![Ipm]),
             (Auto, None) if model.rows.len() >= many_rows => Ok(vec![Ipm, Simplex]),
@@ -235,7 +251,15 @@ impl<'a> LinearProgram<'a> {
             };
             iterations += answer.iterations;
 
-            solution = LpSolution::verified(model, goal, answer);
+            solution = if self.crossover && answer.status == Status::Optimal {
+                stages.push("crossover");
+                let (answer, basis) =
+                    cross_over(model.clone(), &answer, self.max_iterations, control);
+                iterations += answer.iterations;
+                LpSolution::verified(model, goal, answer).with_basis(basis)
+            } else {
+                LpSolution::verified(model, goal, answer)
+            };
             if solution.status != Status::NumericalFailure {
                 break;
             }
@@ -314,4 +338,18 @@ impl<'a> LinearProgram<'a> {
             matrix: Columns::from_matrix("the matrix", &self.matrix)?,
         })
     }
+}
+
+/// From a nearly optimal answer to an optimal vertex, with the status of each column and then of each row.
+fn cross_over(
+    mut model: Model,
+    answer: &Answer,
+    max_iterations: Option<usize>,
+    control: &Control,
+) -> (Answer, Vec<BasisStatus>) {
+    let scale = Scale::apply(&mut model);
+    let (x, y) = scale.forward(&answer.x, Some(&answer.y));
+    let mut simplex = Simplex::new(model);
+    let answer = simplex.cross_over(&x, &y.unwrap_or_default(), max_iterations, control);
+    (scale.undo(answer), simplex.statuses())
 }

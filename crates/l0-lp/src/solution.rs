@@ -11,6 +11,32 @@ use crate::scale::Scale;
 /// An answer whose violations or gap are above this is not called optimal.
 const VERIFIED: f64 = 1e-6;
 
+/// Where a variable, or the level of a row, stands in a basis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum BasisStatus {
+    /// It is basic: its value follows from the others, and its reduced cost or dual is zero.
+    Basic,
+    /// It is at its lower limit. With equal limits, it is the one that keeps the objective from improving.
+    AtLower,
+    /// It is at its upper limit.
+    AtUpper,
+    /// It has no limit, and is at zero.
+    Free,
+}
+
+impl BasisStatus {
+    /// The spelling in the command's output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Basic => "basic",
+            Self::AtLower => "at_lower",
+            Self::AtUpper => "at_upper",
+            Self::Free => "free",
+        }
+    }
+}
+
 /// The answer to a [`LinearProgram`](crate::LinearProgram). A vector that the status does not call for is empty.
 #[derive(Clone, Debug)]
 pub struct LpSolution {
@@ -21,6 +47,8 @@ pub struct LpSolution {
     pub(crate) duals: Vec<f64>,
     pub(crate) reduced_costs: Vec<f64>,
     pub(crate) certificate: Vec<f64>,
+    /// Of the columns, and then of the rows.
+    pub(crate) basis: Vec<BasisStatus>,
     pub(crate) primal_violation: f64,
     pub(crate) dual_violation: f64,
     pub(crate) iterations: usize,
@@ -56,6 +84,16 @@ impl LpSolution {
     /// At an optimum, the objective's gradient less `Aᵀ · duals`.
     pub fn reduced_costs(&self) -> &[f64] {
         &self.reduced_costs
+    }
+
+    /// At an optimum after [`crossover`](crate::LinearProgram::crossover), the status of each variable in an optimal basis.
+    pub fn column_basis(&self) -> &[BasisStatus] {
+        self.basis.get(..self.x.len()).unwrap_or_default()
+    }
+
+    /// The same for each row. As many variables and rows are basic as there are rows.
+    pub fn row_basis(&self) -> &[BasisStatus] {
+        self.basis.get(self.x.len()..).unwrap_or_default()
     }
 
     /// If infeasible, a `y` for which `yᵀAx` is, at every `x` within the bounds, below every `yᵀr` with `r` in the rows'
@@ -180,6 +218,11 @@ impl Errors {
 }
 
 impl LpSolution {
+    /// A basis is of use only at an optimum.
+    pub(crate) fn with_basis(self, basis: Vec<BasisStatus>) -> Self {
+        if self.status == Status::Optimal { Self { basis, ..self } } else { self }
+    }
+
     pub(crate) fn verified(model: &Model, goal: Goal<'_>, answer: Answer) -> Self {
         let Answer { status, mut x, y, ray, iterations } = answer;
         let mut solution = Self {
@@ -190,6 +233,7 @@ impl LpSolution {
             duals: Vec::new(),
             reduced_costs: Vec::new(),
             certificate: if status == Status::Infeasible { y.clone() } else { ray },
+            basis: Vec::new(),
             primal_violation: f64::NAN,
             dual_violation: f64::NAN,
             iterations,

@@ -18,38 +18,63 @@ use l0_core::{Control, Status};
 use super::pivot::Pivot;
 use super::state::{Simplex, VariableState};
 use super::vector::{pairs, value_at};
-use crate::model::{Answer, Model};
+use crate::BasisStatus;
+use crate::model::Answer;
 
 /// A variable at a bound makes way for an interior one if the pivot is this share of its column's largest entry, and this large.
 const EXCHANGE_SHARE: f64 = 1e-3;
 const LEAST_EXCHANGE: f64 = 1e-5;
 
 impl Simplex {
-    /// Solves from `x` and the duals `y`, which should be nearly optimal.
+    /// Solves from `x` and the duals `y`, which should be nearly optimal. The basis must be that of the slacks.
     pub(crate) fn cross_over(
-        model: Model,
+        &mut self,
         x: &[f64],
         y: &[f64],
         max_iterations: Option<usize>,
         control: &Control,
-    ) -> (Self, Answer) {
-        let mut simplex = Self::new(model);
-        simplex.restore_model();
-        simplex.max_iterations = usize::MAX;
-
-        let (mut is_interior, reduced_costs) = simplex.take_point(x, y);
-        let stop = simplex.push_primal(&mut is_interior, control).or_else(|| {
-            simplex.reduced_costs = reduced_costs;
-            simplex.push_dual(control)
+    ) -> Answer {
+        self.restore_model();
+        let (mut is_interior, reduced_costs) = self.take_point(x, y);
+        let stop = self.push_primal(&mut is_interior, control).or_else(|| {
+            tracing::debug!(self.iterations, "primal pushes");
+            self.reduced_costs = reduced_costs;
+            self.push_dual(control)
         });
-        let pushes = simplex.iterations;
-        tracing::debug!(pushes, "crossed over");
+        let pushes = self.iterations;
+        tracing::debug!(pushes, "all pushes");
 
-        let answer = stop.map_or_else(
-            || simplex.solve(max_iterations, control),
-            |status| Answer::empty(status, 0),
+        // The point was feasible before, so a stop still has it to give.
+        let answer = stop
+            .map_or_else(|| self.solve(max_iterations, control), |status| Answer::empty(status, 0));
+        let is_stopped = matches!(
+            answer.status,
+            Status::TimeLimit | Status::Interrupted | Status::IterationLimit
         );
-        (simplex, Answer { iterations: pushes + answer.iterations, ..answer })
+        Answer {
+            x: if is_stopped { x.to_vec() } else { answer.x },
+            iterations: pushes + answer.iterations,
+            ..answer
+        }
+    }
+
+    /// The status of each column, and then of each row.
+    pub(crate) fn statuses(&self) -> Vec<BasisStatus> {
+        let status = |variable: usize| {
+            let is_at_upper = match self.states[variable] {
+                VariableState::Basic => return BasisStatus::Basic,
+                VariableState::Free => return BasisStatus::Free,
+                VariableState::Fixed => self.reduced_costs[variable] < 0.0,
+                state => state == VariableState::AtUpper,
+            };
+            // A slack is its row's level negated.
+            if is_at_upper == (variable < self.width()) {
+                BasisStatus::AtUpper
+            } else {
+                BasisStatus::AtLower
+            }
+        };
+        (0..self.variables()).map(status).collect()
     }
 
     /// Makes the point and the duals exactly complementary, with the basis of slacks. Returns which variables are interior,
