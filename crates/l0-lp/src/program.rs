@@ -12,13 +12,14 @@ use crate::presolve::Presolve;
 use crate::scale::Scale;
 use crate::simplex::Simplex;
 use crate::solution::Goal;
-use crate::{BasisStatus, LpSolution, WarmSimplex};
+use crate::{BasisStatus, LpSolution, WarmSimplex, auto};
 
 /// How to solve a linear program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum LpMethod {
-    /// Whichever suits the model, and then the other if rounding defeats it.
+    /// The simplex method, which gives way to the interior-point method and a crossover if those promise to be quicker. If
+    /// rounding defeats one method, the other runs.
     #[default]
     Auto,
     /// The dual and primal simplex methods, which end at a vertex.
@@ -159,7 +160,7 @@ impl<'a> LinearProgram<'a> {
     /// Finds an optimum with its duals, or a certificate that there is none.
     pub fn solve(&self) -> Result<LpSolution> {
         let (control, model, sense) = (self.control.start(), self.model()?, self.sense());
-        let methods = self.methods(&model)?;
+        let methods = self.methods()?;
         let hessian = match &self.hessian {
             Some(matrix) => checked_hessian(matrix, model.costs.len(), sense)?,
             None => None,
@@ -204,10 +205,9 @@ impl<'a> LinearProgram<'a> {
         quadratic.or(self.separable.as_ref().map(|_| "separable"))
     }
 
-    /// The methods to try, in order. None is `Auto`.
-    fn methods(&self, model: &Model) -> Result<Vec<LpMethod>> {
+    /// The methods to try, in order.
+    fn methods(&self) -> Result<Vec<LpMethod>> {
         use LpMethod::{Auto, Ipm, Simplex};
-        let many_rows = if model.matrix.is_mostly_full() { 200 } else { 5000 };
         match (self.method, self.nonlinear_term()) {
             (Simplex, Some(term)) => {
                 Err(Error::setting("method", Simplex, format!("ipm or auto, with a {term} term")))
@@ -219,8 +219,7 @@ impl<'a> LinearProgram<'a> {
             )),
             (Simplex, None) => Ok(vec![Simplex]),
             (Ipm, _) | (Auto, Some(_)) => Ok(vec![Ipm]),
-            (Auto, None) if model.rows.len() >= many_rows => Ok(vec![Ipm, Simplex]),
-            (Auto, None) => Ok(vec![Simplex, Ipm]),
+            (Auto, None) => Ok(vec![Auto, Ipm, Simplex]),
         }
     }
 
@@ -244,10 +243,9 @@ impl<'a> LinearProgram<'a> {
         let (mut stages, mut iterations) = (Vec::new(), 0);
         for (method, presolve) in attempts {
             stages.extend(presolve.map(|_| "presolve"));
-            stages.push(method.name());
             let answer = match presolve {
-                Some(presolve) => self.run_presolved(presolve, method, goal, control),
-                None => self.run(model.clone(), method, goal, control),
+                Some(presolve) => self.run_presolved(presolve, method, goal, control, &mut stages),
+                None => self.run(model.clone(), method, goal, control, &mut stages),
             };
             iterations += answer.iterations;
 
@@ -275,10 +273,11 @@ impl<'a> LinearProgram<'a> {
         method: LpMethod,
         goal: Goal<'_>,
         control: &Control,
+        stages: &mut Vec<&'static str>,
     ) -> Answer {
         let reduced = presolve.reduced();
         let is_solved = reduced.costs.is_empty();
-        let answer = self.run(reduced, method, goal, control);
+        let answer = self.run(reduced, method, goal, control, stages);
         match answer.status {
             Status::Infeasible | Status::Unbounded | Status::NumericalFailure => {
                 Answer::empty(Status::NumericalFailure, answer.iterations)
@@ -290,7 +289,14 @@ impl<'a> LinearProgram<'a> {
     }
 
     /// Scales the model, solves it, and gives the answer in the model's own units.
-    fn run(&self, mut model: Model, method: LpMethod, goal: Goal<'_>, control: &Control) -> Answer {
+    fn run(
+        &self,
+        mut model: Model,
+        method: LpMethod,
+        goal: Goal<'_>,
+        control: &Control,
+        stages: &mut Vec<&'static str>,
+    ) -> Answer {
         let mut hessian = goal.hessian.cloned();
         let scale = match &mut hessian {
             Some(hessian) => Scale::apply_quadratic(&mut model, hessian),
@@ -298,6 +304,10 @@ impl<'a> LinearProgram<'a> {
         };
         let (rows, columns) = (model.rows.len(), model.costs.len());
         tracing::debug!(rows, columns, entries = model.matrix.stored(), %method, "solving");
+        if method == LpMethod::Auto {
+            return scale.undo(auto::solve(model, self.max_iterations, control, stages));
+        }
+        stages.push(method.name());
         if method == LpMethod::Simplex {
             return scale.undo(Simplex::new(model).solve(self.max_iterations, control));
         }

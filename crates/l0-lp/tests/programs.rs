@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use l0_core::faer::{Mat, mat};
-use l0_core::kernels::dot;
+use l0_core::kernels::{axpy, dot};
 use l0_core::{Bounds, Control, Random, Status, norms};
-use l0_lp::{LinearProgram, LpMethod, LpSolution};
+use l0_lp::{BasisStatus, LinearProgram, LpMethod, LpSolution};
 use proptest::prelude::*;
 
 const INF: f64 = f64::INFINITY;
@@ -126,6 +126,49 @@ impl Case {
         }));
     }
 
+    /// The statuses name a square, nonsingular basis, and they alone give the point and the signs of the duals.
+    #[track_caller]
+    fn check_basis(&self, solution: &LpSolution) {
+        let (height, width) = self.a.shape();
+        let statuses = [solution.column_basis(), solution.row_basis()].concat();
+        let prices = solution.reduced_costs().iter().chain(solution.duals());
+        let levels = self.with_limits(solution.x(), self.times(solution.x()));
+        assert_eq!(statuses.len(), height + width);
+
+        let slack = 1e-8 * (1.0 + norms::max(solution.x()) + norms::max(solution.duals()));
+        for ((status, &price), (level, (lower, upper))) in statuses.iter().zip(prices).zip(levels) {
+            let is_right = match status {
+                BasisStatus::Basic => price.abs() <= slack,
+                BasisStatus::AtLower => (level - lower).abs() <= slack && price >= -slack,
+                BasisStatus::AtUpper => (level - upper).abs() <= slack && price <= slack,
+                _ => level.abs() <= slack && (lower, upper) == (-INF, INF) && price.abs() <= slack,
+            };
+            assert!(is_right, "{status:?} at {level} with {price}: {solution:?}");
+        }
+
+        // Gram–Schmidt leaves something of each column only if they are independent.
+        let mut directions: Vec<Vec<f64>> = Vec::new();
+        for variable in
+            (0..height + width).filter(|&variable| statuses[variable] == BasisStatus::Basic)
+        {
+            let entry = |row| {
+                if variable < width {
+                    self.a[(row, variable)]
+                } else {
+                    f64::from(row + width == variable)
+                }
+            };
+            let mut column: Vec<f64> = (0..height).map(entry).collect();
+            directions
+                .iter()
+                .for_each(|direction| axpy(-dot(direction, &column), direction, &mut column));
+            let norm = norms::l2(&column);
+            assert!(norm > 1e-8, "{solution:?}");
+            directions.push(column.iter().map(|entry| entry / norm).collect());
+        }
+        assert_eq!(directions.len(), height);
+    }
+
     /// Both methods, with and without presolve, are right and agree.
     #[track_caller]
     fn check_all(&self) -> LpSolution {
@@ -164,6 +207,15 @@ proptest! {
     #[test]
     fn degenerate_programs_with_an_optimum(seed: u64, height in 1..25_usize, width in 1..30_usize, density in 0.05..0.7) {
         prop_assert_eq!(Case::random(seed, height, width, density, true).check_all().status(), Status::Optimal);
+    }
+
+    #[test]
+    fn crossover_ends_at_an_optimal_basis(seed: u64, height in 0..20_usize, width in 1..24_usize, density in 0.05..0.7, presolve: bool) {
+        let case = Case::random(seed, height, width, density, true);
+        let method = [LpMethod::Ipm, LpMethod::Ipm, LpMethod::Simplex][seed as usize % 3];
+        let solution = case.program().method(method).presolve(presolve).crossover(true).solve().unwrap();
+        case.check(&solution);
+        case.check_basis(&solution);
     }
 
     #[test]
@@ -329,4 +381,42 @@ fn an_ill_conditioned_program_is_proved_infeasible() {
         assert_eq!(solution.status(), Status::Infeasible);
         case.check(&solution);
     }
+}
+
+#[test]
+fn auto_leaves_a_basis_that_fills_in_to_the_interior_point_and_still_ends_at_a_vertex() {
+    let case = Case::random(1, 500, 900, 0.03, true);
+    let solution = case.program().solve().unwrap();
+    case.check(&solution);
+    assert!(
+        solution.stages().ends_with(&["simplex", "ipm", "crossover"]),
+        "{:?}",
+        solution.stages()
+    );
+
+    let is_inside = |&(level, (lower, upper)): &(f64, (f64, f64))| {
+        level != 0.0 && lower + 1e-7 < level && level < upper - 1e-7
+    };
+    let levels = case.with_limits(solution.x(), case.times(solution.x()));
+    assert!(levels.into_iter().filter(is_inside).count() <= 500);
+}
+
+#[test]
+fn a_changed_bound_takes_few_pivots() {
+    let mut case = Case::random(2, 120, 200, 0.04, true);
+    let mut warm = case.program().warm().unwrap();
+    let (cold, mut pivots) = (warm.solve(), 0);
+    for column in 0..20 {
+        let (original, value) = (case.bounds[column], cold.x()[column]);
+        case.bounds[column].1 = original.0.max(value - 0.1);
+        warm.set_bounds(&case.bounds.iter().copied().collect()).unwrap();
+        let solution = warm.solve();
+        case.check(&solution);
+        (case.bounds[column], pivots) = (original, pivots + solution.iterations());
+    }
+    assert!(
+        pivots > 0 && pivots / 20 < cold.iterations() / 5,
+        "{pivots} against {}",
+        cold.iterations()
+    );
 }

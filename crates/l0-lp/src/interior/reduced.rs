@@ -19,6 +19,7 @@ use super::cholesky::{Cholesky, Pattern};
 use super::ordering::{Elimination, Graph, order};
 use super::standard::Standard;
 use crate::columns::Columns;
+use crate::model::Model;
 
 /// A row that is eliminated before one of its kept variables could have a zero pivot. It gets `δ`: this share of what
 /// those variables would have added to it, and at most `MOST_SHIFT`. Refinement takes `δ` out of the solution again.
@@ -146,6 +147,11 @@ impl Plan {
         let normal = Self::new(form, usize::MAX, control)?;
         Some(if normal.cost <= 2.0 * augmented.cost { normal } else { augmented })
     }
+}
+
+/// About the multiplications that forming and factoring a linear program's matrix takes. `None` if `control` stops.
+pub(crate) fn iteration_cost(model: &Model, control: &Control) -> Option<f64> {
+    Plan::best(&Standard::new(model, None), true, control).map(|plan| plan.cost)
 }
 
 /// A length above which columns may be worth keeping: they are fewer than the rows, and make most of the products in

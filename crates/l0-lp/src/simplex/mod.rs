@@ -36,6 +36,7 @@ mod merits;
 mod pivot;
 mod primal;
 mod primal_ratio;
+mod rival;
 mod rows;
 mod state;
 mod steepest_edge;
@@ -44,4 +45,5 @@ mod tests;
 mod tolerances;
 mod vector;
 
+pub(crate) use self::rival::Rival;
 pub(crate) use self::state::Simplex;

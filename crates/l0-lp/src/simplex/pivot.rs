@@ -133,6 +133,8 @@ impl Simplex {
         self.set_nonbasic(leaving, leaves_at_upper);
         self.basis.update(position, &self.pivot_column);
 
+        self.vector_entries +=
+            self.inverse_row.len() + self.pivot_row.len() + self.pivot_column.len();
         self.updates += 1;
         self.pivots += 1;
         self.iterations += 1;

@@ -5,6 +5,7 @@ use l0_core::{Control, Random, Status, norms};
 use super::basis::Basis;
 use super::dual_ratio::DualRatioTest;
 use super::merits::Merits;
+use super::rival::Rival;
 use super::rows::ActiveRows;
 use super::tolerances::FEASIBILITY;
 use super::vector::{Accumulator, Entry, nonzeros, pairs, scatter};
@@ -98,6 +99,9 @@ pub(crate) struct Simplex {
     /// The pivots of this solve, and the primal method's bound flips.
     pub(super) iterations: usize,
     pub(super) max_iterations: usize,
+    /// The entries of the three vectors, summed over all pivots.
+    pub(super) vector_entries: usize,
+    pub(super) rival: Option<Rival>,
 }
 
 impl Simplex {
@@ -136,6 +140,8 @@ impl Simplex {
             pivots: 0,
             iterations: 0,
             max_iterations: 0,
+            vector_entries: 0,
+            rival: None,
         };
         simplex.factor();
         simplex
@@ -335,8 +341,8 @@ impl Simplex {
     }
 
     /// Why no further iteration may begin, if none may.
-    pub(super) fn must_stop(&self, control: &Control) -> Option<Status> {
-        if self.iterations >= self.max_iterations {
+    pub(super) fn must_stop(&mut self, control: &Control) -> Option<Status> {
+        if self.iterations >= self.max_iterations || self.is_beaten(control) {
             return Some(Status::IterationLimit);
         }
         // Reading the clock can cost a twentieth of an iteration.

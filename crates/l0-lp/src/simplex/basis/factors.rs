@@ -115,6 +115,14 @@ impl Basis {
         }
     }
 
+    /// The entries of sparse factors that all solves so far have read. A dense basis is too small for them to count.
+    pub(in crate::simplex) fn entries_read(&self) -> f64 {
+        match self {
+            Self::Sparse(basis) => basis.entries_read(),
+            Self::Dense(_) => 0.0,
+        }
+    }
+
     /// Whether, after this many updates, a new factorization would pay in time or in accuracy.
     pub(in crate::simplex) fn should_refactor(&self, updates: usize) -> bool {
         match self {

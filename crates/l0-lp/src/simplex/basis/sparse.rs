@@ -83,7 +83,7 @@ impl SparseBasis {
         if self.single.values.len() != slots {
             (self.single, self.double) = (Accumulator::new(slots), Accumulator::new(slots));
         }
-        self.work = UpdateWork::after_factorization(FactorSizes {
+        self.work.record_factorization(FactorSizes {
             rows: size,
             factor_entries: lower.len() + upper.len(),
             rewritten_entries: self.elimination.rewritten_entries(),
@@ -228,6 +228,10 @@ impl SparseBasis {
         self.position_of_slot.push(position as u32);
         self.slot_of_position[position] = new as u32;
         self.work.record_update(self.spike.len() + self.upper_inverse_row.len());
+    }
+
+    pub(super) fn entries_read(&self) -> f64 {
+        self.work.entries_read()
     }
 
     pub(super) fn should_refactor(&self, updates: usize) -> bool {

@@ -26,14 +26,22 @@ pub(super) struct UpdateWork {
     added_share: f64,
     /// That share of the entries that solves have read.
     spent: f64,
+    /// By every solve, since before the first factorization.
+    entries_read: f64,
 }
 
 impl UpdateWork {
-    pub(super) fn after_factorization(sizes: FactorSizes) -> Self {
+    pub(super) fn record_factorization(&mut self, sizes: FactorSizes) {
         let FactorSizes { rows, factor_entries, rewritten_entries, matrix_entries } = sizes;
         let factorization =
             3 * rows + 2 * factor_entries + rewritten_entries / 4 + matrix_entries / 4;
-        Self { factorization: factorization as f64, factor_entries, ..Self::default() }
+        let entries_read = self.entries_read;
+        *self = Self {
+            factorization: factorization as f64,
+            factor_entries,
+            entries_read,
+            ..Self::default()
+        };
     }
 
     pub(super) fn record_update(&mut self, added_entries: usize) {
@@ -45,6 +53,11 @@ impl UpdateWork {
     #[inline]
     pub(super) fn record_solve(&mut self, entries_read: usize) {
         self.spent += self.added_share * entries_read as f64;
+        self.entries_read += entries_read as f64;
+    }
+
+    pub(super) fn entries_read(&self) -> f64 {
+        self.entries_read
     }
 
     pub(super) fn exceeds_factorization(&self) -> bool {
