@@ -28,6 +28,8 @@ PROTOCOLS = ("thresholded", "refitted")
 # Some of the paper's k, which run from 1% to 96% of the features. Past the largest k, the rivals' refits take hours.
 SHARES = (0.01, 0.06, 0.21, 0.51, 0.96)
 LARGEST_K = 300
+# With hundreds of features chosen, each move that `auto` tries under the hinge loss is a large linear program.
+HINGE_SEARCH_SECONDS = 3
 # By seed, as in `Seeded`.
 TWO_CLASS_SETS = {0: ("a1a", "w1a", "colon-cancer", "duke.tr", "madelon"), 1: ("heart_scale", "leu", "mushrooms")}
 NOISE_LEVELS = (0.1, 0.3, 0.5, 0.7, 0.9)
@@ -116,10 +118,11 @@ def selection_rows(report: Report, problem: Problem, loss: str) -> dict[int, Row
         thresholded = {name: min(map(objective, own)) for name, own in points.items()}
         polished = {name: refitted(own) for name, own in points.items()}
 
-        found = {
-            method: problem.verified(report.bench.l0("fit", *arguments, "-k", k, *STARTS, "--method", method), k)
-            for method in ("iht",) * (loss == "logistic") + OURS
-        }
+        found = {}
+        for method in ("iht",) * (loss == "logistic") + OURS:
+            limit = ("--time-limit", HINGE_SEARCH_SECONDS) if (loss, method) == ("hinge", "auto") else ()
+            result = report.bench.l0("fit", *arguments, "-k", k, *STARTS, *limit, "--method", method)
+            found[method] = problem.verified(result, k)
         if loss == "logistic":
             thresholded["iht"] = polished["iht"] = found.pop("iht")
         rows[k] = both(thresholded, polished) | found

@@ -2,13 +2,16 @@
 
 import statistics
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import highspy
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, eye_array, hstack
+from scipy.sparse.linalg import splu
 
 from harness import THREADS, Bench, duration, heading, main, row
 
@@ -16,6 +19,8 @@ Array = NDArray[np.float64]
 
 METHODS = ["simplex", "ipm"]
 TRIALS = 200
+# HiGHS is stopped at this time, and a problem on which it is stopped has no limit on our share of its time.
+HIGHS_SECONDS = 20
 
 
 def highs(method: str) -> highspy.Highs:
@@ -25,17 +30,24 @@ def highs(method: str) -> highspy.Highs:
     return solver
 
 
+def least_of(seconds: Callable[[], float], repeats: int = 3) -> float:
+    """A run of more than two seconds is not repeated."""
+    first = seconds()
+    return first if first > 2 else min([first, *(seconds() for _ in range(repeats - 1))])
+
+
 def highs_seconds(method: str, model: highspy.HighsLp, repeats: int = 3) -> float:
     """Its interior-point method runs without crossover, as ours does."""
 
     def once() -> float:
         solver = highs(method)
+        solver.setOptionValue("time_limit", HIGHS_SECONDS)
         solver.passModel(model)
         started = time.perf_counter()
         solver.run()
         return time.perf_counter() - started
 
-    return min(once() for _ in range(repeats))
+    return least_of(once, repeats)
 
 
 def load(path: Path) -> highspy.HighsLp:
@@ -65,29 +77,94 @@ def violations(model: highspy.HighsLp, result: dict[str, Any]) -> tuple[float, f
     return float(costs @ x + model.offset_), primal, dual
 
 
-def netlib(bench: Bench) -> None:
+def known_optima(data: Path) -> dict[Path, float]:
+    lines = (line.split("\t") for line in (data / "best.tsv").read_text().splitlines())
+    return {data / name: float(value) for name, _, value, *_ in lines if name.startswith("lp/") and ".mps" in name}
+
+
+def checked_run(bench: Bench, path: Path, model: highspy.HighsLp, method: str, errors: list[Array]) -> float:
+    """The seconds of one solve. Appends its errors in the objective, and its primal and dual violations."""
+    assert bench.data is not None
+    result = bench.attempt("lp", path, "--method", method)
+    objective, *misses = violations(model, result) if result["status"] == "optimal" else [np.inf] * 3
+    errors.append(np.array([abs(objective / known_optima(bench.data)[path] - 1), *misses]))
+    return float(result["seconds"]["solve"])
+
+
+def timed_set(bench: Bench, title: str, pattern: str, most_mean: float, most_ratio: float) -> None:
+    """Each method beside the same method in HiGHS, and `auto` beside the quicker of the two on each file."""
     if bench.data is None:
         return
-    heading("Netlib", "file", *(f"{method} {part}" for method in METHODS for part in ["error", "time", "over HiGHS"]))
-    best = dict(line.split("\t")[::2] for line in (bench.data / "best.tsv").read_text().splitlines())
-    ratios: dict[str, list[float]] = {method: [] for method in METHODS}
-    worst = {method: np.zeros(3) for method in METHODS}
-    for path in sorted(bench.data.glob("lp/*.mps")):
-        model, known, cells = load(path), float(best[f"lp/{path.name}"]), []
-        for method in METHODS:
-            results = [bench.attempt("lp", path, "--method", method) for _ in range(3)]
-            objective, *misses = violations(model, results[0]) if results[0]["status"] == "optimal" else [np.inf] * 3
-            errors = [abs(objective / known - 1), *misses]
-            worst[method] = np.maximum(worst[method], errors)
-            seconds = min(result["seconds"]["solve"] for result in results)
-            ratios[method].append(seconds / highs_seconds(method, model))
-            cells += [f"{max(errors):.0e}", duration(seconds), f"{ratios[method][-1]:.2f}"]
-        row(path.stem, *cells)
-    heading("Netlib in all", "method", "objective", "primal", "dual", "time over HiGHS", "quicker", "worst", "target")
+    methods = [*METHODS, "auto"]
+    heading(title, "file", *(f"{method} {part}" for method in methods for part in ["error", "time", "over HiGHS"]))
+    ratios: dict[str, list[float]] = {method: [] for method in methods}
+    errors: dict[str, list[Array]] = {method: [] for method in methods}
+    highest = dict.fromkeys(methods, 0.0)
+    for path in sorted(bench.data.glob(pattern)):
+        model, cells = load(path), []
+        theirs = {method: highs_seconds(method, model) for method in METHODS}
+        theirs["auto"] = min(theirs.values())
+        for method in methods:
+            seconds = least_of(partial(checked_run, bench, path, model, method, errors[method]))
+            ratios[method].append(ratio := seconds / theirs[method])
+            if theirs[method] < HIGHS_SECONDS:
+                highest[method] = max(highest[method], ratio)
+            cells += [f"{errors[method][-1].max():.0e}", duration(seconds), f"{ratio:.2f}"]
+        row(path.name.removesuffix(".gz").removesuffix(".mps"), *cells)
+
+    heading(f"{title} in all", "method", "objective", "primal", "dual", "time over HiGHS", "quicker", "worst", "target")
     for method, own in ratios.items():
         mean, quicker = statistics.geometric_mean(own), f"{sum(ratio < 1 for ratio in own)} of {len(own)}"
-        verdict = bench.verdict(mean <= 2 and bool((worst[method] <= [1e-7, 1e-6, 1e-6]).all()))
-        row(method, *(f"{error:.0e}" for error in worst[method]), f"{mean:.2f}", quicker, f"{max(own):.2f}", verdict)
+        worst = np.max(errors[method], axis=0)
+        is_quick = mean < 1 if method == "auto" else mean <= most_mean and highest[method] <= most_ratio
+        verdict = bench.verdict(is_quick and bool((worst <= [1e-7, 1e-6, 1e-6]).all()))
+        row(method, *(f"{error:.0e}" for error in worst), f"{mean:.2f}", quicker, f"{highest[method]:.2f}", verdict)
+
+
+def netlib(bench: Bench) -> None:
+    timed_set(bench, "Netlib", "lp/*.mps", most_mean=0.7, most_ratio=np.inf)
+
+
+def large(bench: Bench) -> None:
+    timed_set(bench, "Larger problems", "lp/large/*.mps.gz", most_mean=0.7, most_ratio=2.5)
+
+
+def vertex_of(model: highspy.HighsLp, basis: dict[str, dict[str, str]]) -> tuple[dict[str, Any], float]:
+    """The point and the duals that a basis alone gives, and the most by which a reduced cost has the wrong sign."""
+    names = [(basis["columns"], model.col_names_), (basis["rows"], model.row_names_)]
+    status = np.array([statuses[name] for statuses, own in names for name in own])
+    matrix = csc_array(hstack([matrix_of(model), -eye_array(model.num_row_)]))
+    costs = np.concatenate([model.col_cost_, np.zeros(model.num_row_)])
+    lower, upper = np.array([*model.col_lower_, *model.row_lower_]), np.array([*model.col_upper_, *model.row_upper_])
+
+    basic = np.flatnonzero(status == "basic")
+    factors = splu(matrix[:, basic])
+    values = np.select([status == "at_lower", status == "at_upper"], [lower, upper], 0.0)
+    values[basic] = factors.solve(-matrix @ values)
+    duals = factors.solve(costs[basic], trans="T")
+
+    slopes = costs - matrix.T @ duals
+    wrong = np.select([status == "at_lower", status == "at_upper"], [-slopes, slopes], abs(slopes))
+    sizes = 1 + abs(costs) + abs(matrix.T * duals).max(axis=1).toarray()
+    x = dict(zip(model.col_names_, values[: model.num_col_], strict=True))
+    return {"x": x, "duals": dict(zip(model.row_names_, duals, strict=True))}, float((wrong / sizes).max())
+
+
+def crossover(bench: Bench) -> None:
+    if bench.data is None:
+        return
+    heading("Crossover, with the basis factored by SciPy", "files", "objective", "primal", "dual", "time over ipm", "")
+    for pattern in ["lp/*.mps", "lp/large/*.mps.gz"]:
+        errors, ratios = [], []
+        for path in sorted(bench.data.glob(pattern)):
+            model, result = load(path), bench.l0("lp", path, "--method", "ipm", "--crossover")
+            vertex, wrong_sign = vertex_of(model, result["basis"])
+            objective, primal, dual = violations(model, vertex)
+            errors.append([abs(objective / known_optima(bench.data)[path] - 1), primal, max(dual, wrong_sign)])
+            ratios.append(result["seconds"]["solve"] / bench.l0("lp", path, "--method", "ipm")["seconds"]["solve"])
+        worst = np.max(errors, axis=0)
+        verdict = bench.verdict(bool((worst <= [1e-7, 1e-6, 1e-6]).all()))
+        row(len(errors), *(f"{error:.0e}" for error in worst), f"{statistics.geometric_mean(ratios):.2f}", verdict)
 
 
 def is_proof(model: highspy.HighsLp, result: dict[str, Any]) -> bool:
@@ -177,4 +254,5 @@ def recovery(bench: Bench) -> None:
 
 
 if __name__ == "__main__":
-    main({"netlib": netlib, "infeasible": infeasible, "dense": dense, "recovery": recovery}, ["highspy"])
+    sections = [netlib, large, crossover, infeasible, dense, recovery]
+    main({section.__name__: section for section in sections}, ["highspy"])
