@@ -16,10 +16,10 @@ use crate::simplex::{Rival, Simplex};
 const MANY_DENSE_ROWS: usize = 200;
 
 /// The interior-point method's work for each entry, row and column, if its factor is sparse; and the least that is worth a change.
-const WORK_PER_ENTRY: f64 = 2000.0;
+const WORK_PER_ENTRY: f64 = 1000.0;
 const LEAST_WORK: f64 = 5e6;
 /// Its work over a whole run for each multiplication of one factorization.
-const WORK_PER_MULTIPLICATION: f64 = 1.5;
+const WORK_PER_MULTIPLICATION: f64 = 0.75;
 
 /// Solves a scaled linear program, and appends the names of what ran to `stages`.
 pub(crate) fn solve(

@@ -9,8 +9,10 @@ use crate::model::{Answer, Model, excess};
 const WORK_PER_FACTOR_ENTRY: f64 = 1.2;
 const WORK_PER_VECTOR_ENTRY: f64 = 10.0;
 
-/// The iterations that are taken to be left for each infeasibility.
-const ITERATIONS_PER_INFEASIBILITY: f64 = 4.0;
+/// Infeasibilities are taken to go on falling at their pace since they peaked, but to need no more iterations each than this.
+const MOST_ITERATIONS_PER_INFEASIBILITY: f64 = 32.0;
+/// The first iterations say little, so the solve goes on until it has spent this share of the least that the rival takes.
+const TRIAL_SHARE: f64 = 0.03;
 /// A solve with few infeasibilities can still crawl, so it is also taken to have this share of its work so far left.
 const SHARE_LEFT: f64 = 0.5;
 
@@ -22,10 +24,12 @@ const VARIABLES_PER_FURTHER_ITERATION: usize = 256;
 #[derive(Clone, Debug)]
 pub(crate) struct Rival {
     work: f64,
+    trial_work: f64,
     /// A better estimate than `work`, which is asked for once, before the solve would give up.
     second_look: Option<fn(&Model, &Control) -> f64>,
     /// The solve's iterations and work at the last review.
     reviewed: (usize, f64),
+    peak_infeasibilities: usize,
     has_won: bool,
 }
 
@@ -33,6 +37,8 @@ impl Rival {
     pub(crate) fn new(least_work: f64, second_look: fn(&Model, &Control) -> f64) -> Self {
         Self {
             work: least_work,
+            trial_work: TRIAL_SHARE * least_work,
+            peak_infeasibilities: 0,
             second_look: Some(second_look),
             reviewed: (0, 0.0),
             has_won: false,
@@ -66,15 +72,20 @@ impl Simplex {
         let work = WORK_PER_FACTOR_ENTRY * self.basis.entries_read()
             + WORK_PER_VECTOR_ENTRY * self.vector_entries as f64;
         let per_iteration = (work - rival.reviewed.1) / (self.iterations - rival.reviewed.0) as f64;
-        let left = (ITERATIONS_PER_INFEASIBILITY * self.infeasibilities() as f64 * per_iteration)
-            .max(SHARE_LEFT * work);
         rival.reviewed = (self.iterations, work);
+
+        let infeasibilities = self.infeasibilities();
+        rival.peak_infeasibilities = rival.peak_infeasibilities.max(infeasibilities);
+        let removed = (rival.peak_infeasibilities - infeasibilities) as f64;
+        let pace = (self.iterations as f64 / removed).min(MOST_ITERATIONS_PER_INFEASIBILITY);
+        let left = (pace * infeasibilities as f64 * per_iteration).max(SHARE_LEFT * work);
         tracing::trace!(self.iterations, work, left, rival.work, "review");
 
-        if let Some(second_look) = rival.second_look.take_if(|_| left > rival.work) {
+        let is_tried = work > rival.trial_work;
+        if let Some(second_look) = rival.second_look.take_if(|_| is_tried && left > rival.work) {
             rival.work = second_look(&self.model, control);
         }
-        rival.has_won = left > rival.work;
+        rival.has_won = is_tried && left > rival.work;
         self.rival.insert(rival).has_won
     }
 
