@@ -40,8 +40,14 @@ pub(crate) fn solve(
     }
 
     stages.push("ipm");
-    let interior =
-        Interior { quadratic: None, separable: None, max_iterations, control }.solve(&model);
+    let interior = Interior {
+        quadratic: None,
+        separable: None,
+        users_objective: None,
+        max_iterations,
+        control,
+    }
+    .solve(&model);
     iterations += interior.iterations;
     if interior.status != Status::Optimal {
         return Answer { iterations, ..interior };

@@ -6,7 +6,7 @@ use l0_core::{
 
 use crate::columns::Columns;
 use crate::input::{checked_costs, checked_hessian, checked_ranges, crossed};
-use crate::interior::{Interior, Quadratic, negative_curvature};
+use crate::interior::{Interior, Quadratic, UsersObjective, negative_curvature};
 use crate::model::{Answer, Model};
 use crate::presolve::Presolve;
 use crate::scale::Scale;
@@ -234,6 +234,14 @@ impl<'a> LinearProgram<'a> {
         let may_presolve =
             self.presolve && self.nonlinear_term().is_none() && !model.matrix.is_mostly_full();
         let presolve = may_presolve.then(|| Presolve::new(model, control)).flatten();
+        if may_presolve
+            && presolve.is_none()
+            && let Some(status) = control.stopped()
+        {
+            // A solver would first copy and scale the whole model, which on a huge one takes long.
+            let stopped = LpSolution::verified(model, goal, Answer::empty(status, 0));
+            return LpSolution { stages: vec!["presolve"], ..stopped };
+        }
         let attempts = methods.iter().flat_map(|&method| {
             presolve.iter().map(Some).chain([None]).map(move |presolve| (method, presolve))
         });
@@ -277,6 +285,7 @@ impl<'a> LinearProgram<'a> {
     ) -> Answer {
         let reduced = presolve.reduced();
         let is_solved = reduced.costs.is_empty();
+        let goal = Goal { constant: goal.constant + goal.sense * presolve.constant(), ..goal };
         let answer = self.run(reduced, method, goal, control, stages);
         match answer.status {
             Status::Infeasible | Status::Unbounded | Status::NumericalFailure => {
@@ -314,7 +323,8 @@ impl<'a> LinearProgram<'a> {
 
         let unit = scale.objective_unit();
         let constant = unit * goal.sense * goal.constant;
-        let quadratic = hessian.map(|hessian| Quadratic { hessian, constant, unit });
+        let quadratic = hessian.map(|hessian| Quadratic { hessian });
+        let needs_constant = quadratic.is_some() || constant != 0.0;
         let term = goal.separable.map(|term| {
             |column: usize, value: f64| {
                 let own = scale.variable_unit(column);
@@ -325,6 +335,7 @@ impl<'a> LinearProgram<'a> {
         let interior = Interior {
             quadratic: quadratic.as_ref(),
             separable: term.as_ref().map(|term| term as _),
+            users_objective: needs_constant.then_some(UsersObjective { constant, unit }),
             max_iterations: self.max_iterations,
             control,
         };

@@ -27,7 +27,7 @@ pub(crate) use self::convexity::negative_curvature;
 use self::feasibility::{Farkas, elastic, recession_program};
 use self::path::{FEASIBLE, TARGET};
 pub(crate) use self::reduced::iteration_cost;
-pub(crate) use self::settings::{Interior, Quadratic, Separable};
+pub(crate) use self::settings::{Interior, Quadratic, Separable, UsersObjective};
 use self::standard::Standard;
 use crate::model::{Answer, Model, Range};
 

@@ -104,7 +104,7 @@ impl Interior<'_> {
     }
 
     fn is_gap_small_for_user(self, Errors { gap, objective, .. }: Errors) -> bool {
-        self.quadratic
+        self.users_objective
             .is_none_or(|own| gap <= ACCEPTABLE * (own.unit + (objective + own.constant).abs()))
     }
 

@@ -11,8 +11,12 @@ pub(crate) type Separable<'a> = &'a (dyn Fn(usize, f64) -> [f64; 3] + Sync);
 pub(crate) struct Quadratic {
     /// `Q`, with both triangles.
     pub(crate) hessian: Columns,
-    /// The objective's constant, and the user's unit of the objective, in scaled units. A sum of squares is often near
-    /// zero only with its constant, and the gap must be small beside that sum.
+}
+
+/// The objective's constant, and the user's unit of the objective, in scaled units. A sum of squares, or an objective
+/// that presolve has rewritten, is often near zero only with its constant, and the gap must be small beside that sum.
+#[derive(Clone, Copy)]
+pub(crate) struct UsersObjective {
     pub(crate) constant: f64,
     pub(crate) unit: f64,
 }
@@ -21,6 +25,7 @@ pub(crate) struct Quadratic {
 pub(crate) struct Interior<'a> {
     pub(crate) quadratic: Option<&'a Quadratic>,
     pub(crate) separable: Option<Separable<'a>>,
+    pub(crate) users_objective: Option<UsersObjective>,
     pub(crate) max_iterations: Option<usize>,
     pub(crate) control: &'a Control,
 }
@@ -28,6 +33,6 @@ pub(crate) struct Interior<'a> {
 impl Interior<'_> {
     /// For a side problem, whose objective is its costs alone.
     pub(super) fn linear(self) -> Self {
-        Self { quadratic: None, separable: None, ..self }
+        Self { quadratic: None, separable: None, users_objective: None, ..self }
     }
 }

@@ -100,7 +100,7 @@ impl Reducer<'_> {
 
     fn absorb(&mut self, row: usize, column: usize, entry: f64) {
         let dual = self.costs[column].over(entry);
-        self.shift_costs(row, dual);
+        self.shift_costs(row, self.limits[row][LOWER].value, dual);
         self.remove_column(column, Rounded::default());
 
         let (bounds, range) = (self.bounds[column], self.range(row));

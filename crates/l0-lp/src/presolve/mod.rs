@@ -54,6 +54,7 @@ use crate::model::{Answer, Model, Range};
 
 pub(crate) struct Presolve {
     reduced: Model,
+    constant: f64,
     /// The index in the whole model of each row and column of the reduced one.
     kept_rows: Vec<usize>,
     kept_columns: Vec<usize>,
@@ -84,6 +85,7 @@ impl Presolve {
         let history = reducer.history;
         is_within_range(&reduced).then_some(Self {
             reduced,
+            constant: reducer.constant,
             kept_rows,
             kept_columns,
             height,
@@ -94,6 +96,11 @@ impl Presolve {
 
     pub(crate) fn reduced(&self) -> Model {
         self.reduced.clone()
+    }
+
+    /// What the whole model's objective has beyond the reduced one's.
+    pub(crate) fn constant(&self) -> f64 {
+        self.constant
     }
 
     /// The answer must have a point. The result has duals only if it is optimal.

@@ -31,6 +31,8 @@ pub(super) type Outcome<T = ()> = Result<T, GiveUp>;
 pub(super) struct Reducer<'a> {
     pub(super) matrix: EditableMatrix,
     pub(super) costs: Vec<Rounded>,
+    /// What the reductions have taken out of the objective.
+    pub(super) constant: f64,
     pub(super) bounds: Vec<Range>,
     pub(super) limits: Vec<Interval>,
     /// The number of rows and columns that are left.
@@ -69,6 +71,7 @@ impl<'a> Reducer<'a> {
                 .collect(),
             matrix,
             costs: model.costs.iter().copied().map(Rounded::new).collect(),
+            constant: 0.0,
             bounds: model.bounds.clone(),
             limits: model.rows.iter().copied().map(interval).collect(),
             lines: height + width,
@@ -254,15 +257,17 @@ impl<'a> Reducer<'a> {
         }
         let entries = self.history.save(&self.matrix.columns[column]);
         self.history.push(Step::Fixed { column, value, cost: self.costs[column].value, entries });
+        self.constant += self.costs[column].value * value;
         self.remove_column(column, Rounded::new(value));
         Ok(())
     }
 
-    /// Subtracts a multiple of an equation from the objective, which changes that only by a constant.
-    pub(super) fn shift_costs(&mut self, row: usize, multiple: Rounded) {
+    /// Subtracts a multiple of a row that holds at `limit` from the objective, which changes that only by a constant.
+    pub(super) fn shift_costs(&mut self, row: usize, limit: f64, multiple: Rounded) {
         if multiple.value == 0.0 {
             return;
         }
+        self.constant += multiple.value * limit;
         for entry in &self.matrix.rows[row] {
             let cost = &mut self.costs[entry.index()];
             *cost = cost.less(multiple.passed_on(entry.value));

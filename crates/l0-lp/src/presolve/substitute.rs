@@ -223,7 +223,7 @@ impl Reducer<'_> {
         }
 
         let cost = self.costs[column];
-        self.shift_costs(row, cost.over(entry));
+        self.shift_costs(row, limit.value, cost.over(entry));
         self.remove_row(row);
 
         let others = self.history.save(&self.pivot_row.others);

@@ -228,6 +228,7 @@ fn check(seed: u64, rules: Rules, method: LpMethod, is_scaled: bool) -> bool {
     let is_from_vertex =
         method == LpMethod::Simplex && !is_scaled && !has_idle && is_vertex(&reduced, &answer.x);
 
+    let objective = dot(&reduced.costs, &answer.x) + presolve.constant();
     let convert = |answer: Answer, rows: &[f64], columns: &[f64]| {
         let times =
             |values: &[f64], units: &[f64]| values.iter().zip(units).map(|(a, b)| a * b).collect();
@@ -243,6 +244,11 @@ fn check(seed: u64, rules: Rules, method: LpMethod, is_scaled: bool) -> bool {
         assert!(is_excused, "seed {seed}, {rules:?}: {restored:?} for {whole:?}");
         return true;
     }
+    let expected = dot(&whole.costs, &restored.x);
+    assert!(
+        (objective - expected).abs() <= tolerance * (1.0 + expected.abs()),
+        "seed {seed}, {rules:?}: the constant"
+    );
     assert!(
         !is_from_vertex || !has_vertices(&whole, &restored.x) || is_vertex(&whole, &restored.x),
         "seed {seed}, {rules:?}: no vertex"

@@ -247,9 +247,14 @@ fn weights(
     let term = |column: usize, slack: f64| {
         if column < width { merit.evaluate(slack, smoothing).map(|part| -part) } else { [0.0; 3] }
     };
-    let answer =
-        Interior { quadratic: None, separable: Some(&term), max_iterations: None, control }
-            .solve(&model);
+    let answer = Interior {
+        quadratic: None,
+        separable: Some(&term),
+        users_objective: None,
+        max_iterations: None,
+        control,
+    }
+    .solve(&model);
     tracing::debug!(%answer.status, answer.iterations, "NRW's weights");
     let found = answer.x.get(width..2 * width).ok_or(answer.status)?;
     Ok(found.iter().enumerate().map(|(column, weight)| weight * unit(column)).collect())
