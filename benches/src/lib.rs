@@ -64,6 +64,7 @@ impl Regression {
 #[doc = include_str!("../../docs/responses.md")]
 #[doc = include_str!("../../docs/portfolio.md")]
 #[doc = include_str!("../../docs/trend.md")]
+#[doc = include_str!("../../docs/solve.md")]
 #[doc = include_str!("../../docs/lp.md")]
 #[doc = include_str!("../../docs/graphs.md")]
 #[doc = include_str!("../../docs/objectives.md")]

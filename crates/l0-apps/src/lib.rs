@@ -10,6 +10,7 @@ mod fit;
 mod maxcut;
 #[doc(hidden)]
 pub mod measures;
+mod model;
 mod mrf;
 mod portfolio;
 mod qubo;
@@ -29,13 +30,15 @@ pub use fit::{Spelling, TextColumn};
 
 pub use l0_convex::{CustomLoss, Loss, Ties};
 pub use l0_core::{
-    Bounds, Control, Effort, Error, Graph, Matrix, Merge, Progress, Result, Status, faer, sprs,
+    Bounds, Control, Effort, Error, Expression, Graph, Matrix, Merge, Model, Progress, Result,
+    Status, Variable, VariableKind, faer, sprs,
 };
 pub use l0_lp::{
     BasisStatus, LinearProgram, LpMethod, LpSolution, Merit, Reweighting, Sparsest, SparsestMethod,
     SparsestSolution, WarmSimplex,
 };
 pub use maxcut::MaxCut;
+pub use model::{ModelMethod, ModelSolution, ModelSolver};
 pub use mrf::Mrf;
 pub use portfolio::{Allocation, Infeasibility, Market, Portfolio, PortfolioMethod, Returns};
 pub use qubo::Qubo;

@@ -6,13 +6,13 @@ mod failure;
 mod fit;
 mod graph;
 mod limits;
-mod lp;
 mod plot;
 mod portfolio;
 mod predict;
 mod report;
 mod segment;
 mod session;
+mod solve;
 mod sparsest;
 mod text;
 mod trend;
@@ -43,8 +43,14 @@ enum Command {
     Trend(trend::Arguments),
     /// Find the solution of Ax = b with the fewest nonzeros
     Sparsest(sparsest::Arguments),
+    /// Solve a linear or convex quadratic model in LP format or MPS
+    #[command(after_help = "Examples:\n  l0 solve model.lp\n  l0 solve model.qps.gz --json")]
+    Solve(solve::WithProving),
     /// Solve a linear program
-    Lp(lp::Arguments),
+    #[command(
+        after_help = "Examples:\n  l0 lp model.lp\n  l0 lp model.mps.gz --method ipm --crossover --json"
+    )]
+    Lp(solve::Arguments),
     /// Split a graph into two halves, cutting the least weight
     Bisect(graph::arguments::Bisect),
     /// Split a graph in two, cutting the most weight
@@ -96,7 +102,8 @@ fn run(command: Command, warnings: &mut Vec<String>) -> Result<ExitCode, failure
         Command::Portfolio(arguments) => portfolio::run(&arguments, warnings),
         Command::Trend(arguments) => trend::run(&arguments, warnings),
         Command::Sparsest(arguments) => sparsest::run(&arguments, warnings),
-        Command::Lp(arguments) => lp::run(&arguments, warnings),
+        Command::Solve(solve) => solve::run("solve", &solve.arguments, warnings),
+        Command::Lp(arguments) => solve::run("lp", &arguments, warnings),
         Command::Bisect(arguments) => graph::bisect(&arguments, warnings),
         Command::Maxcut(arguments) => graph::maxcut(&arguments, warnings),
         Command::Densest(arguments) => graph::densest(&arguments, warnings),

@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Write};
 use std::time::Duration;
 
 use l0_apps::{
-    Allocation, Fit, Labelling, LpSolution, Restoration, SparsestSolution, Status, TrendFit,
+    Allocation, Fit, Labelling, ModelSolution, Restoration, SparsestSolution, Status, TrendFit,
 };
 use serde::{Serialize, Serializer};
 
@@ -89,7 +89,7 @@ macro_rules! summarize {
     )+};
 }
 
-summarize!(Allocation, Fit, LpSolution, TrendFit);
+summarize!(Allocation, Fit, ModelSolution, TrendFit);
 
 impl From<&Labelling> for Summary {
     fn from(answer: &Labelling) -> Self {

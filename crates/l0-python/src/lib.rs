@@ -9,6 +9,7 @@ mod linear;
 mod losses;
 mod messages;
 mod minimize;
+mod models;
 mod options;
 mod portfolio;
 mod run;
@@ -32,6 +33,8 @@ mod _l0 {
     use crate::losses::{concordance, losses, means};
     #[pymodule_export]
     use crate::minimize::{minimize_alpa, minimize_binary, minimize_orthogonal, minimize_sparse};
+    #[pymodule_export]
+    use crate::models::{solve_arrays, solve_file};
     #[pymodule_export]
     use crate::portfolio::portfolio;
     #[pymodule_export]

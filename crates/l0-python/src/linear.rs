@@ -1,12 +1,40 @@
 //! Linear programs and sparsest solutions.
 
-use l0_apps::{LinearProgram, Sparsest};
+use l0_apps::{BasisStatus, LinearProgram, Sparsest};
 use numpy::ToPyArray;
 use pyo3::prelude::*;
 
 use crate::arrays::{AnyMatrix, Ranges, Vector};
 use crate::options::{Options, answer_fields, with_options};
 use crate::run::{Fields, run};
+
+/// The fields of a linear program's solution or a model's, which have the same methods.
+macro_rules! program_fields {
+    ($py:ident, $solution:ident) => {
+        $crate::options::answer_fields!(
+            $py,
+            $solution,
+            x: numpy::PyArray1::from_slice($py, $solution.x()),
+            duals: numpy::PyArray1::from_slice($py, $solution.duals()),
+            reduced_costs: numpy::PyArray1::from_slice($py, $solution.reduced_costs()),
+            certificate: numpy::PyArray1::from_slice($py, $solution.certificate()),
+            primal_violation: $solution.primal_violation(),
+            dual_violation: $solution.dual_violation(),
+            column_basis: $crate::linear::basis($solution.column_basis(), $solution.column_basis()),
+            row_basis: $crate::linear::basis($solution.row_basis(), $solution.column_basis()),
+        )
+    };
+}
+
+pub(crate) use program_fields;
+
+/// The names of `statuses`, if there is a basis. `columns` tells, since a program may have no rows.
+pub(crate) fn basis(
+    statuses: &[BasisStatus],
+    columns: &[BasisStatus],
+) -> Option<Vec<&'static str>> {
+    (!columns.is_empty()).then(|| statuses.iter().map(|status| status.name()).collect())
+}
 
 #[pyfunction]
 pub(crate) fn lp<'py>(
@@ -19,18 +47,9 @@ pub(crate) fn lp<'py>(
     let (py, options) = (options.py(), &Options::new(options)?);
     let task =
         LinearProgram::new(costs.as_slice()?, matrix.view()?, rows.into()).bounds(bounds.into());
-    let task = with_options!(task, options, maximize, presolve, max_iterations; method);
+    let task = with_options!(task, options, maximize, presolve, crossover, max_iterations; method);
     let solution = run(options, |control| task.control(control).solve())?;
-    Ok(answer_fields!(
-        py,
-        solution,
-        x: solution.x().to_pyarray(py),
-        duals: solution.duals().to_pyarray(py),
-        reduced_costs: solution.reduced_costs().to_pyarray(py),
-        certificate: solution.certificate().to_pyarray(py),
-        primal_violation: solution.primal_violation(),
-        dual_violation: solution.dual_violation(),
-    ))
+    Ok(program_fields!(py, solution))
 }
 
 #[pyfunction]

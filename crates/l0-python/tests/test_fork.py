@@ -31,6 +31,7 @@ def call_every_task():
     l0opt.portfolio((1 + returns).cumprod(), 2, **brief)
     l0opt.portfolio(returns.cov(), 2, input="covariance", repair=True, **brief)
     l0opt.trend(returns[0], 2, degree=0, **brief)
+    l0opt.solve(np.ones(900), small[:20], quadratic=np.eye(900), row_lower=1, **brief)
     l0opt.lp(np.ones(900), small, row_lower=1, **brief)
     l0opt.sparsest(small, small[:, 0], **brief)
     l0opt.qubo(a[:600, :600], **brief)

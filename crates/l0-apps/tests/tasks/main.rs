@@ -4,5 +4,6 @@ mod denoise;
 mod entry_points;
 mod fit;
 mod graphs;
+mod models;
 mod portfolio;
 mod trend;

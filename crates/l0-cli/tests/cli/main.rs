@@ -6,6 +6,7 @@ mod graphs;
 mod linear;
 mod losses;
 mod messy;
+mod models;
 mod outputs;
 mod portfolio;
 mod predict;

@@ -15,8 +15,9 @@ from ._graphs import bisect, communities, densest, maxcut, mrf, qubo
 from ._linear import lp, sparsest
 from ._messages import InputWarning
 from ._minimize import minimize
+from ._models import solve
 from ._portfolio import frontier, portfolio
-from ._results import Allocation, Fit, Labelling, LpSolution, Restoration, Result, Solution, TrendFit
+from ._results import Allocation, Fit, Labelling, LpSolution, ModelSolution, Restoration, Result, Solution, TrendFit
 from ._signals import denoise, segment, trend
 
 __version__ = _l0.VERSION
@@ -34,6 +35,7 @@ __all__ = [
     "InputWarning",
     "Labelling",
     "LpSolution",
+    "ModelSolution",
     "Restoration",
     "Result",
     "Solution",
@@ -50,6 +52,7 @@ __all__ = [
     "portfolio",
     "qubo",
     "segment",
+    "solve",
     "sparsest",
     "trend",
 ]

@@ -13,11 +13,13 @@ MOST_LISTED = 8
 
 # The library's warnings name the command's flags. These are the ones that are not simply `name=` in Python.
 SPELLINGS = {
+    "--constant as-written": 'constant="as-written"',
     "--drop-missing": "drop_missing=True",
     "--input covariance": 'input="covariance"',
     "--input returns": 'input="returns"',
     "--merge max": 'merge="max"',
     "--merge sum": 'merge="sum"',
+    "--minimize or --maximize": "maximize=False or maximize=True",
     "--transpose": "transpose=True",
     "--weight COLUMN": "weight=COLUMN",
     "--weight none": "weight=None",

@@ -22,6 +22,7 @@ Status = Literal[
     "no_feasible_point",
     "numerical_failure",
 ]
+BasisStatus = Literal["basic", "at_lower", "at_upper", "free"]
 LONGEST = 8
 
 
@@ -155,6 +156,20 @@ class LpSolution(Result):
     """The labels of `x` and `reduced_costs`, if the input had any."""
     rows: list[Hashable] | None = None
     """The labels of `duals`, if the input had any."""
+    column_basis: list[BasisStatus] | None = None
+    """After crossover, each variable's place in an optimal basis."""
+    row_basis: list[BasisStatus] | None = None
+    """After crossover, each row's place in that basis."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ModelSolution(LpSolution):
+    """The solution of a model, or a certificate that it has none."""
+
+    @property
+    def values(self) -> dict[Hashable, float]:
+        """Each variable's value by its label, or else by its position. It is empty if there is no solution."""
+        return dict(zip(self.variables or range(len(self.x)), self.x.tolist(), strict=False))
 
 
 R = TypeVar("R", bound=Result)

@@ -1,0 +1,131 @@
+//! Quadratic rows that stand for a part of the objective.
+//!
+//! SCIP has only linear objectives, so it writes `min q(x)` in epigraph form: `min t` with `t ≥ q(x)`. In general, let `t`
+//! have the cost `c`, and occur in one row `a·t + r(x)` and nowhere else. If `t` is free, the objective pushes it until
+//! the row meets one of its limits, `b`. Then `t = (b − r(x))/a`, the term `c·t` is `λ·(b − r(x))` for `λ = c/a`, and `λ`
+//! is the row's dual.
+//!
+//! Bounds on `t` are dropped, which relaxes the model. So an answer that keeps them anyway is an answer to the model
+//! itself. If it does not, the row is a true quadratic constraint.
+
+use l0_core::{Expression, Model, Result, Status, Variable};
+
+use super::{ModelSolution, refusal};
+
+/// The share by which `t` may miss a bound through rounding, as when `t ≥ 0` and the least sum of squares is 0.
+const ROUNDING: f64 = 1e-8;
+
+pub(super) struct Epigraph<'a> {
+    model: &'a Model,
+    row: usize,
+    /// `t`, and its bounds.
+    variable: Variable,
+    bounds: (f64, f64),
+    /// `a`, `b` and `λ`.
+    coefficient: f64,
+    limit: f64,
+    dual: f64,
+}
+
+impl<'a> Epigraph<'a> {
+    /// One for each quadratic row, or the refusal of a row that is none.
+    pub(super) fn find_all(model: &'a Model, bounds: &[(f64, f64)]) -> Result<Vec<Self>> {
+        let rows = model.rows();
+        let quadratic: Vec<usize> =
+            (0..rows.len()).filter(|&row| !rows[row].products().is_empty()).collect();
+        if quadratic.is_empty() {
+            return Ok(Vec::new());
+        }
+
+        // The uses of each variable, other than by its cost. Zeros are not uses: SCIP writes many.
+        let mut uses = vec![0_usize; bounds.len()];
+        let terms = rows.iter().flat_map(Expression::terms).filter(|term| term.1 != 0.0);
+        let products = rows.iter().chain([model.objective()]).flat_map(Expression::products);
+        for variable in
+            terms.map(|term| term.0).chain(products.flat_map(|product| [product.0, product.1]))
+        {
+            uses[variable.index()] += 1;
+        }
+
+        let costs = model.objective().coefficients(bounds.len());
+        let find = |row: usize| {
+            let (lower, upper) = model.row_limits()[row];
+            let candidates = rows[row].terms().iter().filter_map(|&(variable, coefficient)| {
+                let (place, dual) = (variable.index(), costs[variable.index()] / coefficient);
+                let limit = if (dual > 0.0) == model.is_maximized() { upper } else { lower };
+                let is_defined =
+                    uses[place] == 1 && dual.is_normal() && limit.is_finite() && lower <= upper;
+                is_defined.then_some(Self {
+                    model,
+                    row,
+                    variable,
+                    bounds: bounds[place],
+                    coefficient,
+                    limit,
+                    dual,
+                })
+            });
+            candidates
+                .min_by_key(Self::finite_bounds)
+                .ok_or_else(|| refusal::quadratic_row(model, row))
+        };
+        quadratic.into_iter().map(find).collect()
+    }
+
+    fn finite_bounds(&self) -> usize {
+        usize::from(self.bounds.0 != f64::NEG_INFINITY)
+            + usize::from(self.bounds.1 != f64::INFINITY)
+    }
+
+    /// Moves the row into the objective. The row is freed and `t` is fixed at 0, so that every position stays as it is.
+    pub(super) fn substitute(
+        &self,
+        objective: &mut Expression,
+        bounds: &mut [(f64, f64)],
+        limits: &mut [(f64, f64)],
+    ) {
+        *objective += self.dual * (self.limit - self.model.rows()[self.row].clone());
+        bounds[self.variable.index()] = (0.0, 0.0);
+        limits[self.row] = (f64::NEG_INFINITY, f64::INFINITY);
+    }
+
+    /// Gives `t` its value and the row its dual.
+    pub(super) fn restore(&self, solution: &mut ModelSolution) -> Result<()> {
+        let (row, place, (lower, upper)) =
+            (&self.model.rows()[self.row], self.variable.index(), self.bounds);
+        if solution.x.is_empty() {
+            return Ok(());
+        }
+
+        let value = (self.limit - row.value(&solution.x)) / self.coefficient;
+        let nearest = value.max(lower).min(upper);
+        let mut is_within =
+            lower <= upper && (value - nearest).abs() <= ROUNDING * (1.0 + value.abs());
+        if solution.status == Status::Unbounded {
+            // The objective has no curvature along a ray, so `t` changes at a steady rate.
+            let rate = -derivative(row, &solution.x, &solution.certificate) / self.coefficient;
+            is_within &= (rate >= 0.0 || lower == f64::NEG_INFINITY)
+                && (rate <= 0.0 || upper == f64::INFINITY);
+            solution.certificate[place] = rate;
+        }
+        if !is_within {
+            return Err(refusal::quadratic_row(self.model, self.row));
+        }
+
+        solution.x[place] = nearest + 0.0;
+        if !solution.duals.is_empty() {
+            (solution.duals[self.row], solution.reduced_costs[place]) = (self.dual, 0.0);
+        }
+        Ok(())
+    }
+}
+
+/// The derivative of `row` at `x` along `direction`.
+fn derivative(row: &Expression, x: &[f64], direction: &[f64]) -> f64 {
+    let linear = row.terms().iter().map(|&(variable, factor)| factor * direction[variable.index()]);
+    let quadratic = row.products().iter().map(|&(first, second, factor)| {
+        let (first, second) = (first.index(), second.index());
+        factor * (x[first] * direction[second] + direction[first] * x[second])
+    });
+    linear.chain(quadratic).sum()
+}

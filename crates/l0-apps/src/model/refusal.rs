@@ -1,0 +1,59 @@
+//! Why a model is not solved, in its own names.
+
+use l0_core::{Error, Model, VariableKind};
+
+/// The most variables that the evidence against convexity names.
+const MOST_NAMED: usize = 8;
+
+pub(super) fn discrete(model: &Model) -> Error {
+    let describe = |&kind: &VariableKind| {
+        let mut names = model.names().iter().zip(model.kinds()).filter(|pair| *pair.1 == kind);
+        let first = names.next()?.0;
+        Some(match names.count() {
+            0 => format!("{first:?} is {kind}"),
+            others => format!("{first:?} and {others} more are {kind}"),
+        })
+    };
+    let kinds = VariableKind::ALL.iter().filter(|&&kind| kind != VariableKind::Continuous);
+    let found: Vec<String> = kinds.filter_map(describe).collect();
+    Error::model(format!("only continuous variables are supported, but {}", found.join(", and ")))
+}
+
+pub(super) fn quadratic_row(model: &Model, row: usize) -> Error {
+    let name = &model.row_names()[row];
+    Error::model(format!("quadratic constraints are not supported, and the row {name:?} is one"))
+}
+
+/// `curvature` is the objective's second derivative along `direction`, whose largest entries are shown.
+pub(super) fn not_convex(
+    model: &Model,
+    direction: &[(usize, f64)],
+    curvature: f64,
+    has_quadratic_rows: bool,
+) -> Error {
+    let mut largest = direction.to_vec();
+    largest.sort_by(|left, right| right.1.abs().total_cmp(&left.1.abs()));
+    let entry =
+        |&(place, rate): &(usize, f64)| format!("{:?} = {}", model.names()[place], rounded(rate));
+    let mut shown = largest.iter().take(MOST_NAMED).map(entry).collect::<Vec<_>>().join(", ");
+    if largest.len() > MOST_NAMED {
+        shown += &format!(" and {} more", largest.len() - MOST_NAMED);
+    }
+
+    let subject = if has_quadratic_rows {
+        "the objective that the quadratic rows define"
+    } else {
+        "the objective"
+    };
+    let (shape, sign) =
+        if model.is_maximized() { ("concave", "negative") } else { ("convex", "positive") };
+    Error::model(format!(
+        "{subject} is not {shape}, as its matrix is not {sign} semidefinite: its second derivative is {} in the direction {shown}",
+        rounded(curvature)
+    ))
+}
+
+/// To six digits.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.5e}").parse().unwrap_or(value)
+}
