@@ -26,13 +26,17 @@ type Parsed<T = ()> = std::result::Result<T, Fault>;
 
 /// Whether a file whose first line is this is meant as LP format, or as lp_solve's format of the same name.
 pub(crate) fn opens_with(line: &[u8]) -> bool {
-    let section = heading::keyword(&decode(line)).map(|keyword| keyword.section);
+    let section = heading::keyword(text::plain_characters(decode(line)).trim_start())
+        .map(|keyword| keyword.section);
     matches!(line, [b'\\', ..] | [b'/', b'*' | b'/', ..])
         || matches!(section, Some(Section::Objective { .. } | Section::Rows))
 }
 
 pub(crate) fn read(lines: &mut Lines<'_>) -> Result<NamedModel> {
     let text = Text::read(lines)?;
+    if text.body.trim_ascii().is_empty() {
+        return Err(Error::new(lines.name(), "is empty, or has only comments"));
+    }
     let mut reader = Reader::new(&text);
     reader.read().map_err(|Fault { line, cause }| {
         Error::new(lines.name(), cause).at(line).after(&reader.warnings)

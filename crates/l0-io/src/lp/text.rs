@@ -1,17 +1,19 @@
 //! An LP file without its comments, and what those said.
 
+use std::borrow::Cow;
+
 use crate::Result;
 use crate::error::quote;
 use crate::lines::{Lines, decode};
 use crate::program::draft::INFINITE;
 
-/// The opening comments of Gurobi, SCIP and HiGHS.
-const SIGNATURES: [&str; 3] =
-    ["LP format - for model browsing", "SCIP STATISTICS", "File written by HiGHS"];
+/// From the opening comments of Gurobi, SCIP, HiGHS and Pyomo.
+const SIGNATURES: [&str; 4] =
+    ["for model browsing", "SCIP STATISTICS", "File written by HiGHS", "Source Pyomo model"];
 
 /// What word processors put in place of the format's characters.
-const LOOKALIKES: [(char, &str); 5] =
-    [('−', "-"), ('≤', "<="), ('≥', ">="), ('\u{a0}', " "), ('²', "^2")];
+const LOOKALIKES: [(char, &str); 6] =
+    [('−', "-"), ('–', "-"), ('≤', "<="), ('≥', ">="), ('\u{a0}', " "), ('²', "^2")];
 
 /// How names are told from what surrounds them.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -41,9 +43,9 @@ impl Text {
         let mut text = Self::default();
         let mut has_pulp_title = false;
         while let Some((number, line)) = lines.next_numbered()? {
-            let line = decode(line);
+            let line = plain_characters(decode(line));
             let (content, comment) = line.split_once('\\').unwrap_or((&line, ""));
-            text.push_line(content);
+            text.body.extend([content, "\n"]);
             if !comment.is_empty() {
                 has_pulp_title |= number == 1 && is_pulp_title(comment.trim_end());
                 text.read_comment(number, comment.trim_matches(['*', '\\', ' ', '\t']));
@@ -56,18 +58,8 @@ impl Text {
         Ok(text)
     }
 
-    fn push_line(&mut self, content: &str) {
-        if content.is_ascii() {
-            self.body.push_str(content);
-        } else {
-            let replace = |line: String, &(old, new): &(char, &str)| line.replace(old, new);
-            self.body.push_str(&LOOKALIKES.iter().fold(content.to_owned(), replace));
-        }
-        self.body.push('\n');
-    }
-
     fn read_comment(&mut self, line: usize, comment: &str) {
-        if SIGNATURES.iter().any(|signature| comment.starts_with(signature)) {
+        if SIGNATURES.iter().any(|signature| comment.contains(signature)) {
             self.dialect = Dialect::Spaced;
         } else if let Some(value) = comment.strip_prefix("constant term = ") {
             let constant = value.parse().ok().filter(|value: &f64| value.abs() < INFINITE);
@@ -82,6 +74,13 @@ impl Text {
             ));
         }
     }
+}
+
+pub(super) fn plain_characters(line: Cow<'_, str>) -> Cow<'_, str> {
+    if line.is_ascii() {
+        return line;
+    }
+    LOOKALIKES.iter().fold(line, |line, &(old, new)| line.replace(old, new).into())
 }
 
 /// PuLP does not give its name. It opens with `\* title *\`, in which it allows no blank.

@@ -62,7 +62,7 @@ struct Reader {
     /// Whether the columns are between the markers of integer variables.
     is_marked: bool,
     /// The variables that `BOUNDS` is the first to name.
-    late_names: Vec<String>,
+    late_columns: Vec<usize>,
     quadratics: Vec<Quadratic>,
     /// The row and column of each entry that is not zero.
     seen: HashSet<(usize, usize)>,
@@ -355,7 +355,7 @@ impl Reader {
 
         if self.is_first_set(set) {
             if !self.names.contains(name) {
-                self.late_names.push(decode(name).into_owned());
+                self.late_columns.push(self.columns.len());
             }
             let column = self.variable(name);
             bounds::apply(&kind, value, &mut self.columns[column]);
@@ -380,7 +380,18 @@ impl Reader {
         Ok(())
     }
 
+    /// Pyomo leaves a variable out of `COLUMNS` if it has only quadratic terms, and that one is no misspelling.
+    fn unused_late_names(&self) -> Vec<String> {
+        let mut is_used = vec![false; self.columns.len()];
+        for entry in self.quadratics.iter().flat_map(|section| &section.entries) {
+            (is_used[entry.pair.0], is_used[entry.pair.1]) = (true, true);
+        }
+        let unused = self.late_columns.iter().filter(|&&column| !is_used[column]);
+        unused.map(|&column| self.columns[column].name.clone()).collect()
+    }
+
     fn finish(self) -> Parsed<NamedModel> {
+        let late_names = self.unused_late_names();
         let Self { mut rows, mut columns, mut warnings, .. } = self;
         if let Some(name) = self.objective_name.filter(|_| self.objective.is_none()) {
             return Err(format!("OBJNAME names {}, which is no row of kind N", shown(&name)));
@@ -390,10 +401,10 @@ impl Reader {
         if spare > 0 {
             warnings.push(format!("rows of kind N beside the objective are dropped: {spare}"));
         }
-        if !self.late_names.is_empty() {
+        if !late_names.is_empty() {
             warnings.push(format!(
                 "variables that only BOUNDS names have no cost and are in no row, so check their spelling: {}",
-                list(self.late_names.iter())
+                list(late_names.iter())
             ));
         }
         warnings.extend(bounds::complete(&mut columns));

@@ -40,13 +40,14 @@ fn each_writers_dialect_gives_the_model() {
         ("cplex", "x#0", "y(1,2)", -19263.0, 209.0),
         ("gurobi", "A->B", "y[a-b,2]", -19263.0, 211.0),
         ("highs", "2x", "bin", -19263.0, 210.0),
-        ("pyomo", "x(1)", "end", -19263.0, 210.0),
+        ("pyomo", "2x(1)", "end", -19263.0, 210.0),
         ("glpk", "x", "y(1,2)", -163.0, 209.0),
         ("scip", "x_(1, 2)", "New-York", -162.0, -19101.0),
     ] {
         let text = seed(&format!("models/{writer}.lp"));
         let (model, point) = (without_warnings(&text), [(x, 10.0), (y, 100.0)]);
         assert!(model.is_maximized());
+        assert_eq!(without_warnings(&text.replace(' ', "\u{a0}")), model);
         assert_eq!(value(&model, model.objective(), &point), objective, "{writer}");
         assert_eq!(value(&model, &model.rows()[0], &point), first_row, "{writer}");
         let bounds = [x, y].map(|name| model.bounds()[model.variable(name).unwrap().index()]);
@@ -213,6 +214,8 @@ fn each_quadratic_section_means_what_it_does_to_cplex() {
         let model = without_warnings(&file(section));
         assert_eq!(model.objective().value(&[10.0, 100.0]), 10.0 + 100.0 + 3000.0, "{section}");
     }
+
+    without_warnings(&file("BOUNDS\n FR b z\nQUADOBJ\n z z 1"));
 
     for (section, message) in [
         ("QUADOBJ\n x y 3\n y x 3", "line 7: the entry of \"x\" and \"y\" is in both triangles"),
