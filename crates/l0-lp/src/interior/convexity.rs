@@ -6,7 +6,7 @@
 use l0_core::{Control, Status, norms};
 
 use super::cholesky::{Cholesky, Pattern};
-use super::ordering::order;
+use super::ordering::{improve, order};
 use crate::columns::Columns;
 
 /// Files often hold six or seven digits. Errors of this share in a row's entries move an eigenvalue by at most this
@@ -71,7 +71,9 @@ pub(crate) fn negative_curvature(
 
     let (graph, failure) =
         (pattern.graph(), || control.stopped().unwrap_or(Status::NumericalFailure));
-    let elimination = order(&graph, control).ok_or_else(failure)?;
+    let elimination = order(&graph, control)
+        .and_then(|greedy| improve(&graph, greedy, control))
+        .ok_or_else(failure)?;
     let mut cholesky = Cholesky::new(&pattern, &graph, &elimination, 0).ok_or_else(failure)?;
     if !cholesky.factor(&entries, BOOST, control) {
         return Err(failure());

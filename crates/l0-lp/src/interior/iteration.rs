@@ -6,6 +6,7 @@
 use l0_core::kernels::axpy;
 use l0_core::norms;
 
+use super::lengths::Lengths;
 use super::newton::{Newton, Tolerances};
 use super::path::TARGET;
 use super::point::{Errors, Point, Residuals};
@@ -19,19 +20,6 @@ const SHORT_STEP: f64 = 0.1;
 /// Gondzio's correctors try to lengthen the step by this much, until it is `LONG_STEP`.
 const STRETCH: f64 = 0.3;
 const LONG_STEP: f64 = 0.9;
-
-/// How far the primal and the dual variables can follow a direction.
-#[derive(Clone, Copy, Debug)]
-struct Lengths {
-    primal: f64,
-    dual: f64,
-}
-
-impl Lengths {
-    fn shorter(self) -> f64 {
-        self.primal.min(self.dual)
-    }
-}
 
 pub(super) struct Iteration<'a> {
     settings: Interior<'a>,
@@ -78,63 +66,62 @@ impl<'a> Iteration<'a> {
 
     /// Moves on from the point that was last measured. False if the run must stop.
     pub(super) fn advance(&mut self, errors: Errors) -> bool {
-        let is_smooth = self.settings.separable.is_none();
-        let removable = self.removable_shares(errors);
-        self.residuals.scale(removable);
+        // The tolerances of the solves follow from the residuals that they are to remove.
+        let removable = self.removable_share(errors);
+        self.residuals.scale(removable, 1.0);
         let Some(predicted) = self.predict(errors) else { return false };
 
-        let mut lengths = predicted;
         if !self.wanted.is_empty() {
-            let reached: f64 = self.products_after(predicted).sum();
-            let ratio = reached / (errors.mean * self.wanted.len() as f64).max(f64::MIN_POSITIVE);
-            let centring = ratio.powi(3).clamp(if is_smooth { 1e-6 } else { 0.1 }, 1.0);
-            let target = centring * errors.mean;
+            let ratio = predicted.mean_product(&self.point, &self.direction) / errors.mean;
+            let least = if self.settings.separable.is_some() { 0.1 } else { 1e-6 };
+            let centring = if ratio < 1.0 { ratio.powi(3).max(least) } else { 1.0 };
+            let target = (centring * errors.mean).max(self.least_target(errors, predicted));
 
             // Residuals that fell faster than `μ` would drive the iterates off along an unbounded set of optima.
-            let most = 1.0 - centring.min(0.5);
-            self.residuals
-                .scale(removable.map(|share| if share > most { most / share } else { 1.0 }));
-            lengths = self.correct_second_order(target, predicted);
+            let share = 1.0 - centring.min(0.5);
+            self.residuals.scale((share / removable).min(1.0), share);
 
-            let correctors = if self.newton.factor_cost() > 3.0 { 2 } else { 1 };
-            for _ in 0..correctors {
-                if lengths.shorter() >= LONG_STEP {
-                    break;
-                }
+            let mut lengths = self.correct_second_order(target, predicted);
+            for _ in 0..if self.newton.factor_cost() > 3.0 { 2 } else { 1 } {
                 let Some(longer) = self.correct_centrality(target, lengths) else { break };
                 lengths = longer;
             }
         }
-        tracing::trace!(?lengths, self.damping, self.inaccuracy);
-
-        self.step(if is_smooth { 0.9995 } else { 0.95 });
+        self.step();
         true
     }
 
-    /// The shares of the residuals of the rows, the duals and the bounds that are worth removing.
+    /// If the optimum is far larger than the starting point, `μ` falls too soon, and the iterates crawl along the
+    /// boundary. The sign is a short predictor, with a gap that is mostly due to the residuals. `μ` may then rise to meet
+    /// that part of the gap, which lets the iterates grow geometrically.
+    fn least_target(&self, Errors { gap, mean, .. }: Errors, predicted: Lengths) -> f64 {
+        let from_residuals = gap / self.wanted.len() as f64 - mean;
+        if predicted.shorter() < 0.5 { from_residuals.min(10.0 * mean) } else { 0.0 }
+    }
+
+    /// The share of the rows' residual that is worth removing.
     ///
     /// Limits that leave no interior may, after rounding, leave no point at all. Chasing the last digits of a residual
     /// then blocks every step, and sends the multipliers to infinity. So a little is left, which acts as if the rows
     /// were that much wider. It shrinks with the complementarity, so that it never holds up the gap.
-    fn removable_shares(&self, Errors { relative, mean, objective, .. }: Errors) -> [f64; 3] {
+    fn removable_share(&self, Errors { relative, mean, objective, .. }: Errors) -> f64 {
         let complementarity = mean * self.wanted.len() as f64 / (1e-2 + objective.abs());
         let left = (1e-3 * complementarity).min(1e-2 * TARGET);
-        let rows = if relative[0] > left { 1.0 - left / relative[0] } else { 0.0 };
-        [rows, 1.0, 1.0]
+        if relative[0] > left { 1.0 - left / relative[0] } else { 0.0 }
     }
 
-    /// Goes this share of the way to the boundary, or the whole direction if that is nearer.
-    fn step(&mut self, share: f64) {
-        let length = |values, changes| (share * longest_step(values, changes, 2.0)).min(1.0);
-        let lengths = Lengths {
-            primal: length(&self.point.slacks, &self.direction.slacks),
-            dual: length(&self.point.multipliers, &self.direction.multipliers),
+    fn step(&mut self) {
+        // A separable term may change steeply near a bound.
+        let lengths = match self.settings.separable {
+            Some(_) => Lengths::towards_boundary(&self.point, &self.direction, 0.95),
+            None => Lengths::centred(&self.point, &self.direction),
         };
         let (primal, dual) = if self.may_differ(lengths) {
             (lengths.primal, lengths.dual)
         } else {
             (lengths.shorter(), lengths.shorter())
         };
+        tracing::trace!(?lengths, self.damping, self.inaccuracy);
 
         let (point, direction) = (&mut self.point, &self.direction);
         axpy(primal, &direction.main.x, &mut point.main.x);
@@ -147,12 +134,14 @@ impl<'a> Iteration<'a> {
     /// The gradient moves with `x`, so unequal steps add `(primal − dual) Q·dx` to the dual residual. They are allowed if
     /// it still does not grow.
     fn may_differ(&self, Lengths { primal, dual }: Lengths) -> bool {
-        if self.settings.quadratic.is_none() || self.settings.separable.is_some() {
-            return self.settings.separable.is_none();
+        if self.settings.separable.is_some() {
+            return false;
+        } else if self.settings.quadratic.is_none() || primal == dual {
+            return true;
         }
-        let residuals = self.residuals.duals.iter().enumerate();
-        let growth = residuals.map(|(variable, residual)| {
-            let change = self.form.hessian_times(variable, &self.direction.main.x);
+        let mut changes = vec![0.0; self.form.costs.len()];
+        self.form.add_hessian_product(&self.direction.main.x, &mut changes);
+        let growth = self.residuals.duals.iter().zip(changes).map(|(residual, change)| {
             ((1.0 - dual) * residual + (primal - dual) * change).powi(2) - residual * residual
         });
         growth.sum::<f64>() <= 0.0
@@ -205,14 +194,14 @@ impl<'a> Iteration<'a> {
     /// Pulls in the products that a longer step would leave far from the target. `None`, and the same direction, if that
     /// does not lengthen the step.
     fn correct_centrality(&mut self, target: f64, lengths: Lengths) -> Option<Lengths> {
+        if lengths.shorter() >= LONG_STEP {
+            return None;
+        }
         let [primal, dual] = [lengths.primal, lengths.dual].map(|own| (own + STRETCH).min(1.0));
-        let mut wanted = std::mem::take(&mut self.wanted);
-        for (wanted, product) in
-            wanted.iter_mut().zip(self.products_after(Lengths { primal, dual }))
-        {
+        let products = Lengths { primal, dual }.products(&self.point, &self.direction);
+        for (wanted, product) in self.wanted.iter_mut().zip(products) {
             *wanted += (product.clamp(0.1 * target, 10.0 * target) - product).max(-10.0 * target);
         }
-        self.wanted = wanted;
 
         std::mem::swap(&mut self.direction, &mut self.spare);
         let longer = Some(self.solve()).filter(|new| {
@@ -223,13 +212,6 @@ impl<'a> Iteration<'a> {
             std::mem::swap(&mut self.direction, &mut self.spare);
         }
         longer
-    }
-
-    /// Each `s·z` after a step along the direction.
-    fn products_after(&self, Lengths { primal, dual }: Lengths) -> impl Iterator<Item = f64> {
-        let slacks = self.point.slacks.iter().zip(&self.direction.slacks);
-        let multipliers = self.point.multipliers.iter().zip(&self.direction.multipliers);
-        slacks.zip(multipliers).map(move |((s, ds), (z, dz))| (s + primal * ds) * (z + dual * dz))
     }
 
     /// Finds the direction for the wanted changes.
@@ -253,16 +235,6 @@ impl<'a> Iteration<'a> {
         multipliers.clear();
         multipliers
             .extend(pairs().zip(&*slacks).map(|(((s, z), wanted), ds)| (wanted - z * ds) / s));
-        Lengths {
-            primal: longest_step(&point.slacks, slacks, 1.0),
-            dual: longest_step(&point.multipliers, multipliers, 1.0),
-        }
+        Lengths::towards_boundary(point, direction, 1.0)
     }
-}
-
-/// The longest step, up to `most`, that keeps the values from falling below zero.
-fn longest_step(values: &[f64], changes: &[f64], most: f64) -> f64 {
-    values.iter().zip(changes).fold(most, |step, (value, change)| {
-        if value + step * change < 0.0 { -value / change } else { step }
-    })
 }

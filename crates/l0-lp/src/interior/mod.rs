@@ -12,7 +12,9 @@ mod cholesky;
 mod convexity;
 mod feasibility;
 mod iteration;
+mod lengths;
 mod newton;
+mod operator;
 mod ordering;
 mod path;
 mod point;
@@ -35,8 +37,10 @@ use crate::model::{Answer, Model, Range};
 const FAR: f64 = 1e6;
 /// A scaled optimum beyond this may only be a point on a ray.
 const REMOTE: f64 = 1e9;
-/// The most rows of a normal matrix that a fallback may fill. That many take 800 MB.
-const MOST_DENSE_ROWS: usize = 10_000;
+/// The most rows of a normal matrix that a fallback may fill. That many take 600 MB.
+const MOST_DENSE_ROWS: usize = 5000;
+/// The most columns of a model whose certificate is solved for directly.
+const MOST_FARKAS_ROWS: usize = 10_000;
 
 impl Interior<'_> {
     /// The model should be scaled.
@@ -113,7 +117,7 @@ impl Interior<'_> {
     /// Solves for Farkas's multipliers directly. The answer is `Infeasible` only if they pass the test.
     fn search_for_certificate(self, model: &Model, may_keep: bool) -> Answer {
         // The normal matrix has a row for each of the model's columns, and may be far fuller than the model's own.
-        if model.costs.len() > MOST_DENSE_ROWS || self.control.stopped().is_some() {
+        if model.costs.len() > MOST_FARKAS_ROWS || self.control.stopped().is_some() {
             return self.failure(0);
         }
 

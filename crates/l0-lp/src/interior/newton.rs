@@ -43,6 +43,8 @@ pub(super) struct Newton<'a> {
     weights: Vec<f64>,
     /// A vector of the reduced system: an entry for each kept variable, and then for each row.
     work: Vec<f64>,
+    /// `Aᵀdy` for the step in hand, which `precondition` leaves and `multiply` uses up.
+    transposed: Vec<f64>,
 }
 
 impl<'a> Newton<'a> {
@@ -55,6 +57,7 @@ impl<'a> Newton<'a> {
             barrier: ones.clone(),
             weights: ones,
             work: Vec::new(),
+            transposed: Vec::new(),
         })
     }
 
@@ -90,6 +93,7 @@ impl<'a> Newton<'a> {
 
         let mut refined = step.clone();
         self.refine(within, &mut refined);
+        self.transpose(&refined.y);
         let refined_error = self.measure(h, r, within, &refined);
         if refined_error < error {
             *step = refined;
@@ -157,12 +161,9 @@ impl<'a> Newton<'a> {
     /// Puts `Aᵀdy − H·dx` for the kept variables, and then `A·dx`, in `work`. The other equations hold by construction.
     fn multiply(&mut self, Step { x, y }: &Step) {
         let (form, kept) = (self.form, self.reduced.kept());
+        form.add_couplings(-1.0, x, &mut self.transposed);
         self.work.clear();
-        self.work.extend(kept.iter().map(|&column| {
-            form.matrix.dot(column, y)
-                - x[column] / self.weights[column]
-                - form.coupled_sum(column, x)
-        }));
+        self.work.extend(kept.iter().map(|&own| self.transposed[own] - x[own] / self.weights[own]));
         self.work.resize(kept.len() + y.len(), 0.0);
         form.matrix.add_product(1.0, x, &mut self.work[kept.len()..]);
     }
@@ -170,21 +171,31 @@ impl<'a> Newton<'a> {
     /// Solves by the factor alone. The right side is in `work`, but for the eliminated variables, where it is `h` or 0.
     fn precondition(&mut self, h: Option<&[f64]>, Step { x, y }: &mut Step) {
         let (matrix, first_row) = (&self.form.matrix, self.reduced.kept().len());
+        x.clear();
         if let Some(h) = h {
-            let rows = &mut self.work[first_row..];
-            for &column in self.reduced.eliminated() {
-                matrix.add_to(column, -self.weights[column] * h[column], rows);
-            }
+            x.extend(h.iter().zip(&self.weights).map(|(h, weight)| h * weight));
+            self.reduced.kept().iter().for_each(|&column| x[column] = 0.0);
+            matrix.add_product(-1.0, x, &mut self.work[first_row..]);
         }
         self.reduced.solve(&mut self.work);
 
         y.clear();
         y.extend(&self.work[first_row..]);
-        x.resize(matrix.width(), 0.0);
-        self.reduced.kept().iter().zip(&self.work).for_each(|(&column, &own)| x[column] = own);
-        for &column in self.reduced.eliminated() {
-            x[column] =
-                self.weights[column] * (h.map_or(0.0, |h| h[column]) + matrix.dot(column, y));
+        self.transpose(y);
+        x.clear();
+        let products = self.transposed.iter().zip(&self.weights);
+        match h {
+            Some(h) => {
+                x.extend(products.zip(h).map(|((product, weight), h)| weight * (h + product)))
+            }
+            None => x.extend(products.map(|(product, weight)| weight * product)),
         }
+        self.reduced.kept().iter().zip(&self.work).for_each(|(&column, &own)| x[column] = own);
+    }
+
+    fn transpose(&mut self, y: &[f64]) {
+        self.transposed.clear();
+        self.transposed.resize(self.weights.len(), 0.0);
+        self.form.matrix.add_transposed_product(1.0, y, &mut self.transposed);
     }
 }

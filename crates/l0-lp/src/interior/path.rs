@@ -18,12 +18,16 @@ pub(super) const FEASIBLE: f64 = 1e-7;
 const PATIENCE: usize = 15;
 const FINAL_PATIENCE: usize = 2;
 const MOST_ITERATIONS: usize = 500;
+/// Beyond this the rounding in `Aᵀy` is as large as scaled costs are.
+const LARGEST_DUAL: f64 = 1e12;
 
 /// The best point so far, and how long ago an error last fell.
 struct Record {
     best: Step,
     least_error: f64,
     marks: [f64; 3],
+    /// The size of the duals when they last grew fourfold.
+    dual_size: f64,
     idle: usize,
 }
 
@@ -37,6 +41,11 @@ impl Record {
         }
 
         self.idle += 1;
+        // While the rows are unmet, duals that grow are on their way to a distant optimum, or to a certificate.
+        let size = norms::max(&point.y);
+        if errors[0] > TARGET && size > 4.0 * self.dual_size && size < LARGEST_DUAL {
+            (self.dual_size, self.idle) = (size, 0);
+        }
         for (mark, error) in self.marks.iter_mut().zip(errors) {
             if error < 0.8 * *mark && *mark > TARGET {
                 (*mark, self.idle) = (error, 0);
@@ -61,8 +70,13 @@ impl Interior<'_> {
             return self.failure(0);
         };
         let best = state.point.main.clone();
-        let mut record =
-            Record { best, least_error: f64::INFINITY, marks: [f64::INFINITY; 3], idle: 0 };
+        let mut record = Record {
+            best,
+            least_error: f64::INFINITY,
+            marks: [f64::INFINITY; 3],
+            dual_size: 1.0,
+            idle: 0,
+        };
 
         let mut iterations = 0;
         let status = loop {

@@ -82,9 +82,7 @@ impl Residuals {
         }
         let objective = self.set_gradient(settings, form, x, barrier);
         let gradient_size = norms::max(&self.duals).max(norms::max(&form.costs));
-        for (variable, residual) in self.duals.iter_mut().enumerate() {
-            *residual -= form.matrix.dot(variable, y);
-        }
+        form.matrix.add_transposed_product(-1.0, y, &mut self.duals);
 
         let mut primal = 0.0_f64;
         self.bounds.clear();
@@ -122,10 +120,7 @@ impl Residuals {
     ) -> f64 {
         self.duals.clone_from(&form.costs);
         if settings.quadratic.is_some() {
-            self.duals
-                .iter_mut()
-                .enumerate()
-                .for_each(|(own, slope)| *slope += form.hessian_times(own, x));
+            form.add_hessian_product(x, &mut self.duals);
         }
         let mut objective = form.constant + 0.5 * (dot(&form.costs, x) + dot(&self.duals, x));
 
@@ -140,10 +135,10 @@ impl Residuals {
         objective
     }
 
-    /// Keeps these shares of the residuals of the rows, the duals and the bounds.
-    pub(super) fn scale(&mut self, shares: [f64; 3]) {
-        let all = [&mut self.rows, &mut self.duals, &mut self.bounds];
-        for (residuals, share) in all.into_iter().zip(shares).filter(|pair| pair.1 != 1.0) {
+    /// Keeps one share of the rows' residual, and another of the rest.
+    pub(super) fn scale(&mut self, rows: f64, others: f64) {
+        let all = [(&mut self.rows, rows), (&mut self.duals, others), (&mut self.bounds, others)];
+        for (residuals, share) in all.into_iter().filter(|pair| pair.1 != 1.0) {
             residuals.iter_mut().for_each(|residual| *residual *= share);
         }
     }

@@ -16,7 +16,7 @@ use l0_core::faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use l0_core::faer::{Accum, Mat, Par};
 
 use super::cholesky::{Cholesky, Pattern};
-use super::ordering::{Elimination, Graph, order};
+use super::ordering::{Elimination, Graph, improve, order};
 use super::standard::Standard;
 use crate::columns::Columns;
 use crate::model::Model;
@@ -31,6 +31,8 @@ const BOOST: f64 = 1e55;
 const BLOCK: usize = 256;
 /// The time to add one product to the normal equations by sparse loops, in multiplications by a dense kernel.
 const PRODUCT_COST: f64 = 20.0;
+/// A list of this many products takes 16 MB. A longer one would be slower to read than to compute.
+const MOST_LISTED: f64 = 1e6;
 
 /// The unknowns are the kept variables, and then the rows.
 pub(super) struct Reduced<'a> {
@@ -38,6 +40,12 @@ pub(super) struct Reduced<'a> {
     split: Split,
     cholesky: Cholesky,
     entries: Vec<f64>,
+    /// The kept variables' entries come first in `entries`, and only their diagonals change.
+    constant_entries: usize,
+    /// The row, the variable and the squared entry, wherever a row is eliminated before one of its kept variables.
+    early_rows: Vec<(usize, usize, f64)>,
+    /// Each product `aᵢⱼaₖⱼ` in the normal equations, after its place among them and its `j`, unless there are too many.
+    products: Option<Vec<(u32, u32, f64)>>,
 }
 
 /// A choice of the variables to keep, with the pattern that it gives.
@@ -115,6 +123,29 @@ impl Split {
         }
         Some(Self { kept, eliminated, by_row, pattern })
     }
+
+    fn list_products(&self, form: &Standard) -> Option<Vec<(u32, u32, f64)>> {
+        let count = products(form, &self.eliminated);
+        let by_row = self.by_row.as_ref().filter(|_| count <= MOST_LISTED)?;
+        let mut listed = Vec::with_capacity(count as usize + by_row.stored());
+        let (mut places, mut passed) =
+            (vec![0; form.matrix.height()], vec![0; form.matrix.width()]);
+        let mut next = 0..;
+        for row in 0..form.matrix.height() {
+            for (&other, place) in self.pattern.column(self.kept.len() + row).iter().zip(&mut next)
+            {
+                places[other as usize - self.kept.len()] = place;
+            }
+            for (column, entry) in by_row.entries(row) {
+                let later = form.matrix.entries_from(column, passed[column]);
+                listed.extend(
+                    later.map(|(other, value)| (places[other], column as u32, entry * value)),
+                );
+                passed[column] += 1;
+            }
+        }
+        Some(listed)
+    }
 }
 
 impl Plan {
@@ -139,9 +170,10 @@ impl Plan {
         let augmented = Self::new(form, longest, control)?;
 
         // The normal equations hold a full block for the longest column, and may be too large even to write down.
-        let block = (0..form.matrix.width()).map(|column| length(form, column)).max();
-        let block = block.unwrap_or(0) as f64;
-        if block * block * (block / 6.0 + 75.0) >= 2.0 * augmented.cost {
+        let uncoupled = (0..form.matrix.width()).filter(|&column| !form.is_coupled(column));
+        let block = uncoupled.map(|column| length(form, column)).max();
+
+        if Elimination::cost_of_clique(block.unwrap_or(0)) >= 2.0 * augmented.cost {
             return Some(augmented);
         }
         let normal = Self::new(form, usize::MAX, control)?;
@@ -154,8 +186,8 @@ pub(crate) fn iteration_cost(model: &Model, control: &Control) -> Option<f64> {
     Plan::best(&Standard::new(model, None), true, control).map(|plan| plan.cost)
 }
 
-/// A length above which columns may be worth keeping: they are fewer than the rows, and make most of the products in
-/// the normal equations. Of such lengths it is the one at which the matrix would have the fewest entries.
+/// The length above which keeping columns would leave the fewest entries, if that is under half of those in the normal
+/// equations. It is a guess, from the lengths alone.
 pub(super) fn long_column_limit(form: &Standard) -> Option<usize> {
     const SHORT: usize = 10;
     let height = form.matrix.height() as f64;
@@ -187,17 +219,27 @@ impl<'a> Reduced<'a> {
     /// `None` if the factor would not fit, or `control` stops the ordering.
     pub(super) fn new(form: &'a Standard, may_keep: bool, control: &Control) -> Option<Self> {
         let Plan { split, graph, elimination, .. } = Plan::best(form, may_keep, control)?;
+        let elimination = improve(&graph, elimination, control)?;
         let cholesky = Cholesky::new(&split.pattern, &graph, &elimination, split.kept.len())?;
         tracing::debug!(stored = cholesky.stored(), work = cholesky.work(), "factor");
-        Some(Self { form, split, cholesky, entries: Vec::new() })
+        let (mut entries, mut early_rows) =
+            (Vec::with_capacity(split.pattern.rows.len()), Vec::new());
+        for (unknown, &column) in split.kept.iter().enumerate() {
+            entries.push(0.0);
+            entries.extend(form.later_couplings(column).map(|entry| -entry.1));
+            entries.extend(form.matrix.values(column));
+            for (row, entry) in form.matrix.entries(column) {
+                if cholesky.position(split.kept.len() + row) < cholesky.position(unknown) {
+                    early_rows.push((row, column, entry * entry));
+                }
+            }
+        }
+        let (constant_entries, products) = (entries.len(), split.list_products(form));
+        Some(Self { form, split, cholesky, entries, constant_entries, early_rows, products })
     }
 
     pub(super) fn kept(&self) -> &[usize] {
         &self.split.kept
-    }
-
-    pub(super) fn eliminated(&self) -> &[usize] {
-        &self.split.eliminated
     }
 
     /// About how many solves take as long as factoring does.
@@ -217,34 +259,34 @@ impl<'a> Reduced<'a> {
 
     /// `weights` holds `1/Hⱼⱼ`. False if `control` stops it.
     pub(super) fn factor(&mut self, weights: &[f64], control: &Control) -> bool {
-        let (form, kept) = (self.form, &self.split.kept);
-        let mut shifts = vec![0.0; form.matrix.height()];
-        self.entries.clear();
-        for (unknown, &column) in kept.iter().enumerate() {
-            self.entries.push(-weights[column].recip());
-            self.entries.extend(form.later_couplings(column).map(|entry| -entry.1));
-            self.entries.extend(form.matrix.values(column));
-            for (row, entry) in form.matrix.entries(column) {
-                if self.cholesky.position(kept.len() + row) < self.cholesky.position(unknown) {
-                    shifts[row] += SHIFT_SHARE * weights[column] * entry * entry;
-                }
-            }
+        for (&start, &column) in self.split.pattern.starts.iter().zip(&self.split.kept) {
+            self.entries[start] = -weights[column].recip();
         }
-
-        let first_row = kept.len();
-        let is_whole = match self.split.by_row {
-            Some(_) => self.add_sparse_products(weights, control),
-            None => self.add_dense_products(weights, control),
+        self.entries.truncate(self.constant_entries);
+        let is_whole = if let Some(products) = &self.products {
+            self.entries.resize(self.split.pattern.rows.len(), 0.0);
+            let sums = &mut self.entries[self.constant_entries..];
+            for &(place, column, product) in products {
+                sums[place as usize] += product * weights[column as usize];
+            }
+            true
+        } else if self.split.by_row.is_some() {
+            self.add_sparse_products(weights, control)
+        } else {
+            self.add_dense_products(weights, control)
         };
         if !is_whole {
             return false;
         }
-        for (&start, shift) in self.split.pattern.starts[first_row..].iter().zip(shifts) {
-            let diagonal = &mut self.entries[start];
+
+        let mut shifts = vec![0.0; self.form.matrix.height()];
+        for &(row, column, square) in &self.early_rows {
+            shifts[row] += SHIFT_SHARE * weights[column] * square;
+        }
+        let diagonals = self.split.pattern.starts[self.split.kept.len()..].iter().zip(shifts);
+        for (&start, shift) in diagonals.filter(|pair| pair.1 > 0.0) {
             // A shift must survive rounding, or the row would be taken for a dependent one.
-            if shift > 0.0 {
-                *diagonal += shift.min(MOST_SHIFT) + 1e-13 * *diagonal;
-            }
+            self.entries[start] += shift.min(MOST_SHIFT) + 1e-13 * self.entries[start];
         }
         self.cholesky.factor(&self.entries, BOOST, control)
     }

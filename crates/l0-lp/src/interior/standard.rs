@@ -1,5 +1,6 @@
 //! A model as equalities and bounds, with no fixed variable.
 
+use super::operator::Operator;
 use crate::columns::Columns;
 use crate::model::{Model, Range};
 
@@ -21,12 +22,12 @@ impl Bound {
 /// Minimize `costs·x + xᵀQx/2 + constant` with `Ax = right`. The variables are the model's, and then one for each
 /// inequality.
 pub(super) struct Standard {
-    pub(super) matrix: Columns,
+    pub(super) matrix: Operator,
     pub(super) right: Vec<f64>,
     pub(super) costs: Vec<f64>,
     /// The diagonal of `Q`, and the rest of it unless that is zero.
     pub(super) diagonal: Vec<f64>,
-    couplings: Option<Columns>,
+    couplings: Option<Operator>,
     pub(super) constant: f64,
     pub(super) ranges: Vec<Range>,
     pub(super) bounds: Vec<Bound>,
@@ -89,7 +90,7 @@ impl Standard {
             }
         }
 
-        let (diagonal, couplings) = (vec![0.0; costs.len()], None);
+        let (matrix, diagonal, couplings) = (Operator::new(matrix), vec![0.0; costs.len()], None);
         let mut form = Self {
             matrix,
             right,
@@ -134,7 +135,7 @@ impl Standard {
             couplings.push(entries.filter(|entry| entry.0 != own));
         }
         (self.columns.len()..self.costs.len()).for_each(|_| couplings.push([]));
-        self.couplings = (couplings.stored() > 0).then_some(couplings);
+        self.couplings = (couplings.stored() > 0).then(|| Operator::new(couplings));
     }
 
     pub(super) fn is_boxed(&self, variable: usize) -> bool {
@@ -152,16 +153,17 @@ impl Standard {
         entries.filter(move |entry| entry.0 > variable)
     }
 
-    /// An entry of `Qx`, without the diagonal's part.
-    #[inline]
-    pub(super) fn coupled_sum(&self, variable: usize, x: &[f64]) -> f64 {
-        self.couplings.as_ref().map_or(0.0, |couplings| couplings.dot(variable, x))
+    /// `out += factor · Qx`, without the diagonal's part.
+    pub(super) fn add_couplings(&self, factor: f64, x: &[f64], out: &mut [f64]) {
+        if let Some(couplings) = &self.couplings {
+            couplings.add_transposed_product(factor, x, out);
+        }
     }
 
-    /// An entry of `Qx`.
-    #[inline]
-    pub(super) fn hessian_times(&self, variable: usize, x: &[f64]) -> f64 {
-        self.diagonal[variable] * x[variable] + self.coupled_sum(variable, x)
+    /// `out += Qx`.
+    pub(super) fn add_hessian_product(&self, x: &[f64], out: &mut [f64]) {
+        out.iter_mut().zip(&self.diagonal).zip(x).for_each(|((own, entry), x)| *own += entry * x);
+        self.add_couplings(1.0, x, out);
     }
 
     /// The model's point, within its bounds.

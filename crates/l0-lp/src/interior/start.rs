@@ -1,5 +1,6 @@
 //! Mehrotra's starting point: the least-squares point and duals, moved well inside the bounds.
 
+use l0_core::kernels::axpy;
 use l0_core::norms;
 
 use super::newton::{Newton, Step, Tolerances};
@@ -20,16 +21,21 @@ pub(super) fn start(
         return None;
     }
     let (mut primal, mut dual) = (Step::default(), Step::default());
-    let nearest: Vec<f64> =
+    let mut pull: Vec<f64> =
         form.ranges.iter().map(|range| 0.0_f64.clamp(range.0, range.1)).collect();
-    newton.solve(&nearest, &form.right, ROUGHLY, &mut primal);
-    let descent: Vec<f64> = (0..nearest.len())
-        .map(|own| -form.costs[own] - form.hessian_times(own, &primal.x))
-        .collect();
+    // With curvature, the costs have as much say in the size of the optimum as the rows do.
+    if settings.quadratic.is_some() {
+        axpy(-1.0, &form.costs, &mut pull);
+    }
+    newton.solve(&pull, &form.right, ROUGHLY, &mut primal);
+
+    let mut gradient = form.costs.clone();
+    form.add_hessian_product(&primal.x, &mut gradient);
+    let descent: Vec<f64> = gradient.iter().map(|slope| -slope).collect();
     newton.solve(&descent, &vec![0.0; form.right.len()], ROUGHLY, &mut dual);
 
     let multipliers = form.bounds.iter().map(|bound| {
-        let reduced_cost = -descent[bound.variable] - form.matrix.dot(bound.variable, &dual.y);
+        let reduced_cost = gradient[bound.variable] - form.matrix.dot(bound.variable, &dual.y);
         bound.sign * reduced_cost * if form.is_boxed(bound.variable) { 0.5 } else { 1.0 }
     });
     let mut point = Point {

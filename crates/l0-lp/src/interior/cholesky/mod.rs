@@ -8,12 +8,14 @@
 //! computers", SIAM Journal on Scientific Computing, 1993).
 
 mod dense;
+mod flat;
 mod layout;
 mod numeric;
 mod solve;
 #[cfg(test)]
 mod tests;
 
+use self::flat::Flat;
 use self::layout::Layout;
 use super::ordering::{Elimination, Graph};
 
@@ -52,6 +54,7 @@ pub(super) struct Cholesky {
     places: Vec<usize>,
     /// The panels of `L`, one after another.
     values: Vec<f64>,
+    flat: Flat,
     /// A right side in the order of elimination.
     permuted: Vec<f64>,
 }
@@ -69,7 +72,13 @@ impl Cholesky {
         let layout = Layout::new(graph, elimination, negatives);
         values.try_reserve_exact(layout.stored).ok()?;
         let places = layout.places(pattern);
-        Some(Self { layout, places, values, permuted: vec![0.0; pattern.size()] })
+        Some(Self {
+            flat: Flat::new(&layout),
+            layout,
+            places,
+            values,
+            permuted: vec![0.0; pattern.size()],
+        })
     }
 
     /// When an unknown is eliminated, counting from 0.

@@ -32,18 +32,26 @@ impl Cholesky {
     ) -> bool {
         let layout = &self.layout;
         self.values.clear();
-        self.values.resize(layout.stored, 0.0);
+        while self.values.len() < layout.stored {
+            // Even clearing a huge factor takes long.
+            if !self.values.is_empty() && control.stopped().is_some() {
+                return false;
+            }
+            self.values.resize(layout.stored.min(self.values.len() + (1 << 22)), 0.0);
+        }
         for (&place, &entry) in self.places.iter().zip(entries) {
             self.values[place] = entry;
         }
 
         let job = Job { layout, boost, control, is_shared: layout.work >= SHARED_FACTOR };
-        if job.is_shared {
+        let is_whole = if job.is_shared {
             // From outside the pool, each parallel loop would have to wait for a thread to wake.
             rayon::scope(|_| job.share(&mut self.values))
         } else {
             job.run(0..layout.panels.len(), &mut self.values, 0)
-        }
+        };
+        self.flat.load(&self.values);
+        is_whole
     }
 }
 

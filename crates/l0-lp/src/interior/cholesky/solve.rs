@@ -4,6 +4,7 @@ use l0_core::kernels::{axpy, axpy4, dot, dot4};
 
 use super::Cholesky;
 use super::dense::short_dot;
+use super::layout::{Layout, Panel};
 
 /// From this width a panel's rows go through the vector kernels.
 const WIDE: usize = 12;
@@ -41,70 +42,91 @@ impl Cholesky {
         }
     }
 
-    /// `x ← SL⁻¹x`.
+    /// `x ← SL⁻¹x`, but for the scale of the small columns, which `backward` allows for.
     fn forward(&mut self) {
-        let x = &mut self.permuted[..];
-        for panel in &self.layout.panels {
-            let (width, end) = (panel.width, panel.first + panel.width);
-            let (triangle, below) = self.values[panel.values()].split_at(width * width);
-            let rows = &self.layout.rows(panel)[width..];
-            if width == 1 {
-                let own = x[panel.first] / triangle[0];
-                x[panel.first] = panel.sign * own;
-                rows.iter().zip(below).for_each(|(&row, value)| x[row as usize] -= value * own);
-                continue;
-            }
-
-            let (own, later) = x[panel.first..].split_at_mut(width);
-            for (column, factors) in triangle.chunks_exact(width).enumerate() {
-                let (factors, pivot, known) = (&factors[..column], factors[column], &own[..column]);
-                let sum =
-                    if column < WIDE { short_dot(factors, known) } else { dot(factors, known) };
-                own[column] = (own[column] - sum) / pivot;
-            }
-
-            let grouped = if width < WIDE { 0 } else { rows.len() / 4 * 4 };
-            for (rows, factors) in rows[..grouped].chunks_exact(4).zip(below.chunks(4 * width)) {
-                let sums = dot4(four_rows(factors, width), own);
-                rows.iter().zip(sums).for_each(|(&row, sum)| later[row as usize - end] -= sum);
-            }
-            for (&row, factors) in rows.iter().zip(below.chunks_exact(width)).skip(grouped) {
-                later[row as usize - end] -= short_dot(factors, own);
-            }
-            if panel.sign < 0.0 {
-                own.iter_mut().for_each(|value| *value = -*value);
+        for run in &self.flat.runs {
+            self.flat.forward(run, &mut self.permuted);
+            if let Some(index) = run.large {
+                forward_panel(
+                    &self.layout,
+                    &self.layout.panels[index],
+                    &self.values,
+                    &mut self.permuted,
+                );
             }
         }
     }
 
     /// `x ← L⁻ᵀx`.
     fn backward(&mut self) {
-        let x = &mut self.permuted[..];
-        for panel in self.layout.panels.iter().rev() {
-            let (width, end) = (panel.width, panel.first + panel.width);
-            let (triangle, below) = self.values[panel.values()].split_at(width * width);
-            let rows = &self.layout.rows(panel)[width..];
-            if width == 1 {
-                let known = rows.iter().zip(below).map(|(&row, value)| value * x[row as usize]);
-                x[panel.first] = known.fold(x[panel.first], |own, term| own - term) / triangle[0];
-                continue;
+        for run in self.flat.runs.iter().rev() {
+            if let Some(index) = run.large {
+                backward_panel(
+                    &self.layout,
+                    &self.layout.panels[index],
+                    &self.values,
+                    &mut self.permuted,
+                );
             }
-
-            let (own, later) = x[panel.first..].split_at_mut(width);
-            let grouped = if width < WIDE { 0 } else { rows.len() / 4 * 4 };
-            for (rows, factors) in rows[..grouped].chunks_exact(4).zip(below.chunks(4 * width)) {
-                let known = std::array::from_fn(|index| -later[rows[index] as usize - end]);
-                axpy4(known, four_rows(factors, width), own);
-            }
-            for (&row, factors) in rows.iter().zip(below.chunks_exact(width)).skip(grouped) {
-                subtract(later[row as usize - end], factors, own);
-            }
-
-            for (column, factors) in triangle.chunks_exact(width).enumerate().rev() {
-                own[column] /= factors[column];
-                subtract(own[column], &factors[..column], &mut own[..column]);
-            }
+            self.flat.backward(run, &mut self.permuted);
         }
+    }
+}
+
+fn forward_panel(layout: &Layout, panel: &Panel, values: &[f64], x: &mut [f64]) {
+    let (width, end) = (panel.width, panel.first + panel.width);
+    let (triangle, below) = values[panel.values()].split_at(width * width);
+    let rows = &layout.rows(panel)[width..];
+    if width == 1 {
+        let own = x[panel.first] / triangle[0];
+        x[panel.first] = panel.sign * own;
+        rows.iter().zip(below).for_each(|(&row, value)| x[row as usize] -= value * own);
+        return;
+    }
+
+    let (own, later) = x[panel.first..].split_at_mut(width);
+    for (column, factors) in triangle.chunks_exact(width).enumerate() {
+        let (factors, pivot, known) = (&factors[..column], factors[column], &own[..column]);
+        let sum = if column < WIDE { short_dot(factors, known) } else { dot(factors, known) };
+        own[column] = (own[column] - sum) / pivot;
+    }
+
+    let grouped = if width < WIDE { 0 } else { rows.len() / 4 * 4 };
+    for (rows, factors) in rows[..grouped].chunks_exact(4).zip(below.chunks(4 * width)) {
+        let sums = dot4(four_rows(factors, width), own);
+        rows.iter().zip(sums).for_each(|(&row, sum)| later[row as usize - end] -= sum);
+    }
+    for (&row, factors) in rows.iter().zip(below.chunks_exact(width)).skip(grouped) {
+        later[row as usize - end] -= short_dot(factors, own);
+    }
+    if panel.sign < 0.0 {
+        own.iter_mut().for_each(|value| *value = -*value);
+    }
+}
+
+fn backward_panel(layout: &Layout, panel: &Panel, values: &[f64], x: &mut [f64]) {
+    let (width, end) = (panel.width, panel.first + panel.width);
+    let (triangle, below) = values[panel.values()].split_at(width * width);
+    let rows = &layout.rows(panel)[width..];
+    if width == 1 {
+        let known = rows.iter().zip(below).map(|(&row, value)| value * x[row as usize]);
+        x[panel.first] = known.fold(x[panel.first], |own, term| own - term) / triangle[0];
+        return;
+    }
+
+    let (own, later) = x[panel.first..].split_at_mut(width);
+    let grouped = if width < WIDE { 0 } else { rows.len() / 4 * 4 };
+    for (rows, factors) in rows[..grouped].chunks_exact(4).zip(below.chunks(4 * width)) {
+        let known = std::array::from_fn(|index| -later[rows[index] as usize - end]);
+        axpy4(known, four_rows(factors, width), own);
+    }
+    for (&row, factors) in rows.iter().zip(below.chunks_exact(width)).skip(grouped) {
+        subtract(later[row as usize - end], factors, own);
+    }
+
+    for (column, factors) in triangle.chunks_exact(width).enumerate().rev() {
+        own[column] /= factors[column];
+        subtract(own[column], &factors[..column], &mut own[..column]);
     }
 }
 

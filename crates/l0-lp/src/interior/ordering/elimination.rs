@@ -42,15 +42,21 @@ impl Elimination {
         self.counts.iter().map(|&count| count as usize).sum()
     }
 
-    /// The time of one iteration's factorization and solves, in multiplications by a dense kernel. Each entry of the
-    /// factor is also assembled, and read by several solves, at the far lower speed of sparse loops.
+    /// The time of one iteration's factorization and solves, in multiplications by a dense kernel.
     pub(in crate::interior) fn cost(&self) -> f64 {
-        const PER_ENTRY: f64 = 150.0;
-        self.counts
-            .iter()
-            .map(|&count| f64::from(count) * (0.5 * f64::from(count) + PER_ENTRY))
-            .sum()
+        self.counts.iter().map(|&count| column_cost(f64::from(count))).sum()
     }
+
+    /// A lower bound on the cost of any graph that holds a clique of this size.
+    pub(in crate::interior) fn cost_of_clique(size: usize) -> f64 {
+        (1..=size).map(|count| column_cost(count as f64)).sum()
+    }
+}
+
+/// Each entry of the factor is also assembled, and read by several solves, at the far lower speed of sparse loops.
+fn column_cost(count: f64) -> f64 {
+    const PER_ENTRY: f64 = 150.0;
+    count * (0.5 * count + PER_ENTRY)
 }
 
 /// The parent of a column is its first row below the diagonal in the factor.

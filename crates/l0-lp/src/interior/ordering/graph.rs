@@ -33,6 +33,11 @@ impl Graph {
         self.starts.len() - 1
     }
 
+    /// Whether a node has so many neighbours that it should come last, unseen by the orderings, which it would only slow.
+    pub(super) fn is_dense(&self, node: usize) -> bool {
+        self.neighbours(node).len().saturating_pow(2) > 100 * self.size()
+    }
+
     #[inline]
     pub(in crate::interior) fn neighbours(&self, node: usize) -> &[u32] {
         &self.neighbours[self.starts[node]..self.starts[node + 1]]
