@@ -2,7 +2,7 @@
 
 use crate::{Result, python, shell};
 
-const SCRIPTS: [&str; 16] = [
+const SCRIPTS: [&str; 17] = [
     "fit",
     "losses",
     "counts",
@@ -13,6 +13,7 @@ const SCRIPTS: [&str; 16] = [
     "portfolio",
     "certify",
     "lp",
+    "qp",
     "trend",
     "denoise",
     "reading",
