@@ -107,7 +107,8 @@ impl<'a> Iteration<'a> {
     fn removable_share(&self, Errors { relative, mean, objective, .. }: Errors) -> f64 {
         let complementarity = mean * self.wanted.len() as f64 / (1e-2 + objective.abs());
         let left = (1e-3 * complementarity).min(1e-2 * TARGET);
-        if relative[0] > left { 1.0 - left / relative[0] } else { 0.0 }
+        // Once near that little, the residual is left alone, since each solve disturbs it a bit.
+        if relative[0] > 10.0 * left { 1.0 - left / relative[0] } else { 0.0 }
     }
 
     fn step(&mut self) {
@@ -157,7 +158,7 @@ impl<'a> Iteration<'a> {
         // A direction should miss by far less than the residual that it removes, and must miss by somewhat less.
         let (rows, duals) = (norms::max(&self.residuals.rows), norms::max(&self.residuals.duals));
         self.tolerances = Tolerances {
-            primal: (1e-3 * rows).max(0.1 * TARGET),
+            primal: (1e-3 * rows).max(1e-2 * TARGET),
             dual: (1e-3 * duals).max(0.1 * TARGET * errors.dual_unit),
         };
         let enough =

@@ -134,7 +134,9 @@ impl Interior<'_> {
     /// For a feasible model. The answer is `Unbounded` only if the direction passes the test.
     fn search_for_ray(self, model: &Model, may_keep: bool) -> Answer {
         let program = recession_program(model, self.quadratic.map(|quadratic| &quadratic.hessian));
-        let found = self.linear().follow_path(&program, may_keep);
+        let mut found = self.linear().follow_path(&program, may_keep);
+        // An entry that is only rounding, times a huge cost, must not pass for a fall in the objective.
+        found.x.iter_mut().filter(|rate| rate.abs() < 1e-2 * TARGET).for_each(|rate| *rate = 0.0);
         let cone = Model { bounds: model.bounds.clone(), ..program };
         if !found.x.is_empty() && cone.proves_unbounded(&found.x) {
             Answer { ray: found.x, ..Answer::empty(Status::Unbounded, found.iterations) }

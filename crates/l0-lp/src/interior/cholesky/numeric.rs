@@ -20,10 +20,13 @@ const SHARED_PANEL: f64 = 2e6;
 const TASK_ROWS: usize = 384;
 /// The multiplications between two looks at the clock.
 const UNCHECKED_WORK: f64 = 1e6;
+/// A negative pivot is a variable's, and is lost where the objective is nearly flat. It is put just clear of the
+/// rounding, so that the variable can still move, and refinement finds out how far.
+const NEGATIVE_BOOST: f64 = 10.0;
 
 impl Cholesky {
-    /// Factors the matrix with these entries, in the pattern's order. A pivot that is lost to rounding, or has the wrong
-    /// sign, is replaced by `boost` times that error. False if `control` stops it.
+    /// Factors the matrix with these entries, in the pattern's order. A positive pivot that is lost to rounding, or has the
+    /// wrong sign, is replaced by `boost` times that error. False if `control` stops it.
     pub(in crate::interior) fn factor(
         &mut self,
         entries: &[f64],
@@ -70,6 +73,10 @@ struct Finished<'a> {
 }
 
 impl Job<'_> {
+    fn boost(&self, panel: usize) -> f64 {
+        if self.layout.panels[panel].sign < 0.0 { NEGATIVE_BOOST } else { self.boost }
+    }
+
     fn share(&self, values: &mut [f64]) -> bool {
         let (panels, mut rest) = (&self.layout.panels, &mut *values);
         let mut tasks = Vec::new();
@@ -107,7 +114,7 @@ impl Job<'_> {
             } else {
                 self.update(index, 0..rows.len(), own, finished, &ranks, &mut product);
                 let (triangle, below) = own.split_at_mut(width * width);
-                dense::factor(triangle, width, &floors, self.boost);
+                dense::factor(triangle, width, &floors, self.boost(index));
                 dense::divide(triangle, width, below);
             }
 
@@ -170,7 +177,7 @@ impl Job<'_> {
         });
 
         let (triangle, below) = own.split_at_mut(width * width);
-        dense::factor(triangle, width, floors, self.boost);
+        dense::factor(triangle, width, floors, self.boost(index));
         let height = even_share(below.len() / width).max(1);
         below
             .par_chunks_mut(height * width)
