@@ -3,7 +3,7 @@
 //! All solve the linearized optimality conditions with one factorization, and differ in the change `w` that they want in
 //! each product `s·z`. Eliminating `ds = B·dx + (Bx − s − l)` and `dz = (w − z·ds)/s` leaves the Newton system.
 
-use l0_core::kernels::axpy;
+use l0_core::kernels::{axpy, dot};
 use l0_core::norms;
 
 use super::lengths::Lengths;
@@ -94,9 +94,14 @@ impl<'a> Iteration<'a> {
     /// If the optimum is far larger than the starting point, `μ` falls too soon, and the iterates crawl along the
     /// boundary. The sign is a short predictor, with a gap that is mostly due to the residuals. `μ` may then rise to meet
     /// that part of the gap, which lets the iterates grow geometrically.
-    fn least_target(&self, Errors { gap, mean, .. }: Errors, predicted: Lengths) -> f64 {
+    fn least_target(&self, Errors { relative, gap, mean, .. }: Errors, predicted: Lengths) -> f64 {
         let from_residuals = gap / self.wanted.len() as f64 - mean;
-        if predicted.shorter() < 0.5 { from_residuals.min(10.0 * mean) } else { 0.0 }
+        let is_infeasible = relative[0].max(relative[1]) > TARGET;
+        if is_infeasible && predicted.shorter() < 0.5 {
+            from_residuals.min(10.0 * mean)
+        } else {
+            0.0
+        }
     }
 
     /// The share of the rows' residual that is worth removing.
@@ -105,8 +110,14 @@ impl<'a> Iteration<'a> {
     /// then blocks every step, and sends the multipliers to infinity. So a little is left, which acts as if the rows
     /// were that much wider. It shrinks with the complementarity, so that it never holds up the gap.
     fn removable_share(&self, Errors { relative, mean, objective, .. }: Errors) -> f64 {
-        let complementarity = mean * self.wanted.len() as f64 / (1e-2 + objective.abs());
+        let products = mean * self.wanted.len() as f64;
+        let complementarity = products / (1e-2 + objective.abs());
         let left = (1e-3 * complementarity).min(1e-2 * TARGET);
+        // Where it only makes room, its part in the gap is no more than the products of the slacks that it widens.
+        let effect = dot(&self.residuals.rows, &self.point.main.y).abs();
+        if effect > 2.0 * products {
+            return 1.0 - (left / relative[0]).min(0.01 * products / effect);
+        }
         // Once near that little, the residual is left alone, since each solve disturbs it a bit.
         if relative[0] > 10.0 * left { 1.0 - left / relative[0] } else { 0.0 }
     }

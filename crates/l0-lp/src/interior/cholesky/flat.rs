@@ -70,7 +70,7 @@ impl Flat {
             *value = values[place] * self.reciprocals[*column as usize];
         }
         for &(column, _, sign) in &self.diagonals {
-            self.reciprocals[column] *= sign * self.reciprocals[column];
+            self.reciprocals[column] = sign * self.reciprocals[column].powi(2);
         }
     }
 

@@ -64,8 +64,8 @@ pub(super) fn eliminate(graph: &Graph, stages: &[u8], control: &Control) -> Opti
     let mut checked = 0;
     for stage in 0..=stages.iter().copied().max().unwrap_or(0) {
         quotient.stage = stage;
-        for variable in 0..graph.size() {
-            if stages[variable] == stage && quotient.nodes[variable].weight > 0 {
+        for (variable, &own) in stages.iter().enumerate() {
+            if own == stage && quotient.nodes[variable].weight > 0 {
                 quotient.enqueue(variable, 0);
             }
         }
