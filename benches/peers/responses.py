@@ -21,6 +21,8 @@ WIDE = (1000, 5000)
 LEAST_SPEEDUP = 3
 SCORE_MARGIN = 0.98
 FOLDS = 5
+# abess takes about a minute for one Cox fit on 8,000 rows, so a larger public set is cross-validated on a sample.
+MOST_VALIDATED_ROWS = 1000
 PEERS = {
     "cox": abess.CoxPHSurvivalAnalysis,
     "multinomial": abess.MultinomialRegression,
@@ -89,11 +91,9 @@ def quality(bench: Bench) -> None:
 def splits(bench: Bench) -> Iterator[list[tuple[Response, Response]]]:
     """Each problem's pairs of training and test rows. The public sets are small, so each is split in five ways."""
     for problem in public(bench.data):
-        parts = np.random.default_rng(0).permutation(len(problem.x)) % 5
-        yield [
-            (problem.rows(np.flatnonzero(parts != part)), problem.rows(np.flatnonzero(parts == part)))
-            for part in range(5)
-        ]
+        rows = np.random.default_rng(0).permutation(len(problem.x))[:MOST_VALIDATED_ROWS]
+        parts = np.arange(len(rows)) % 5
+        yield [(problem.rows(rows[parts != part]), problem.rows(rows[parts == part])) for part in range(5)]
     for kind in PEERS:
         problem = replace(generated(kind, (2 * WIDE[0], WIDE[1]), 10), name=f"{WIDE[0]} x {WIDE[1]}")
         yield [(problem.rows(np.arange(WIDE[0])), problem.rows(np.arange(WIDE[0], 2 * WIDE[0])))]
