@@ -21,13 +21,13 @@ const LEAST_WORK: f64 = 5e6;
 /// Its work over a whole run for each multiplication of one factorization.
 const WORK_PER_MULTIPLICATION: f64 = 0.75;
 
-/// Solves a scaled linear program, and appends the names of what ran to `stages`.
+/// Solves a scaled linear program within the limits of `interior`, and appends the names of what ran to `stages`.
 pub(crate) fn solve(
     model: Model,
-    max_iterations: Option<usize>,
-    control: &Control,
+    interior: Interior<'_>,
     stages: &mut Vec<&'static str>,
 ) -> Answer {
+    let Interior { max_iterations, control, .. } = interior;
     let (mut model, mut iterations) = (model, 0);
     if !(model.matrix.is_mostly_full() && model.rows.len() >= MANY_DENSE_ROWS) {
         stages.push("simplex");
@@ -40,14 +40,7 @@ pub(crate) fn solve(
     }
 
     stages.push("ipm");
-    let interior = Interior {
-        quadratic: None,
-        separable: None,
-        users_objective: None,
-        max_iterations,
-        control,
-    }
-    .solve(&model);
+    let interior = interior.solve(&model);
     iterations += interior.iterations;
     if interior.status != Status::Optimal {
         return Answer { iterations, ..interior };

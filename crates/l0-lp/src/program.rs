@@ -313,13 +313,6 @@ impl<'a> LinearProgram<'a> {
         };
         let (rows, columns) = (model.rows.len(), model.costs.len());
         tracing::debug!(rows, columns, entries = model.matrix.stored(), %method, "solving");
-        if method == LpMethod::Auto {
-            return scale.undo(auto::solve(model, self.max_iterations, control, stages));
-        }
-        stages.push(method.name());
-        if method == LpMethod::Simplex {
-            return scale.undo(Simplex::new(model).solve(self.max_iterations, control));
-        }
 
         let unit = scale.objective_unit();
         let constant = unit * goal.sense * goal.constant;
@@ -339,7 +332,15 @@ impl<'a> LinearProgram<'a> {
             max_iterations: self.max_iterations,
             control,
         };
-        scale.undo(interior.solve(&model))
+
+        if method != LpMethod::Auto {
+            stages.push(method.name());
+        }
+        scale.undo(match method {
+            LpMethod::Auto => auto::solve(model, interior, stages),
+            LpMethod::Simplex => Simplex::new(model).solve(self.max_iterations, control),
+            LpMethod::Ipm => interior.solve(&model),
+        })
     }
 
     fn sense(&self) -> f64 {
