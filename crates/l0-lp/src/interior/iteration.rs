@@ -82,13 +82,22 @@ impl<'a> Iteration<'a> {
             self.residuals.scale((share / removable).min(1.0), share);
 
             let mut lengths = self.correct_second_order(target, predicted);
-            for _ in 0..if self.newton.factor_cost() > 3.0 { 2 } else { 1 } {
+            for _ in 0..self.most_correctors() {
                 let Some(longer) = self.correct_centrality(target, lengths) else { break };
                 lengths = longer;
             }
         }
         self.step();
         true
+    }
+
+    /// A corrector costs a solve and may save part of a factorization.
+    fn most_correctors(&self) -> usize {
+        match self.newton.factor_cost() {
+            ..3.0 => 1,
+            3.0..10.0 => 2,
+            _ => 4,
+        }
     }
 
     /// If the optimum is far larger than the starting point, `μ` falls too soon, and the iterates crawl along the

@@ -242,7 +242,7 @@ impl<'a> Reduced<'a> {
         &self.split.kept
     }
 
-    /// About how many solves take as long as factoring does.
+    /// A rough measure of how long factoring takes beside a solve, which is near 1 for a very sparse factor.
     pub(super) fn factor_cost(&self) -> f64 {
         let matrix = &self.form.matrix;
         match self.split.by_row {
