@@ -30,6 +30,8 @@ SHARES = (0.01, 0.06, 0.21, 0.51, 0.96)
 LARGEST_K = 300
 # With hundreds of features chosen, each move that `auto` tries under the hinge loss is a large linear program.
 HINGE_SEARCH_SECONDS = 3
+# Under the hinge loss an x-step is ADMM on every feature, and from this many on the MPEC methods take minutes for one k.
+TOO_MANY_HINGE_FEATURES = 500
 # By seed, as in `Seeded`.
 TWO_CLASS_SETS = {0: ("a1a", "w1a", "colon-cancer", "duke.tr", "madelon"), 1: ("heart_scale", "leu", "mushrooms")}
 NOISE_LEVELS = (0.1, 0.3, 0.5, 0.7, 0.9)
@@ -140,6 +142,8 @@ def selection(report: Report) -> None:
     for loss, others in (("logistic", ("l1", *SPLITTINGS, "GraSP", "iht")), ("hinge", ("l1", *SPLITTINGS))):
         every: dict[int, list[Row]] = {seed: [] for seed in report.seeds}
         for seed, problem in two_class_sets(report):
+            if loss == "hinge" and len(problem.names) >= TOO_MANY_HINGE_FEATURES:
+                continue
             own = losses.HingeProblem(
                 **{part.name: getattr(problem, part.name) for part in dataclasses.fields(problem)}
             )
