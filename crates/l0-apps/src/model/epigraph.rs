@@ -12,8 +12,11 @@ use l0_core::{Expression, Model, Result, Status, Variable};
 
 use super::{ModelSolution, refusal};
 
-/// The share by which `t` may miss a bound through rounding, as when `t ≥ 0` and the least sum of squares is 0.
-const ROUNDING: f64 = 1e-8;
+/// The share by which `t` may miss a bound through the solver's error, as when `t ≥ 0` and the least sum of squares is 0.
+const TOLERANCE: f64 = 1e-8;
+/// It may also miss by this share of the row's terms, which SCIP writes to 15 digits. Those of a square that has been
+/// multiplied out can be far larger than their sum.
+const ROUNDING: f64 = 1e-14;
 
 pub(super) struct Epigraph<'a> {
     model: &'a Model,
@@ -99,8 +102,9 @@ impl<'a> Epigraph<'a> {
 
         let value = (self.limit - row.value(&solution.x)) / self.coefficient;
         let nearest = value.max(lower).min(upper);
-        let mut is_within =
-            lower <= upper && (value - nearest).abs() <= ROUNDING * (1.0 + value.abs());
+        let size = (self.limit.abs() + size_of_terms(row, &solution.x)) / self.coefficient.abs();
+        let allowed = TOLERANCE * (1.0 + value.abs()) + ROUNDING * size;
+        let mut is_within = lower <= upper && (value - nearest).abs() <= allowed;
         if solution.status == Status::Unbounded {
             // The objective has no curvature along a ray, so `t` changes at a steady rate.
             let rate = -derivative(row, &solution.x, &solution.certificate) / self.coefficient;
@@ -109,7 +113,12 @@ impl<'a> Epigraph<'a> {
             solution.certificate[place] = rate;
         }
         if !is_within {
-            return Err(refusal::quadratic_row(self.model, self.row));
+            if matches!(solution.status, Status::Optimal | Status::Unbounded) {
+                return Err(refusal::quadratic_row(self.model, self.row));
+            }
+            // A stopped run says nothing of where the optimum lies. Its point is merely not feasible.
+            solution.discard_point();
+            return Ok(());
         }
 
         solution.x[place] = nearest + 0.0;
@@ -118,6 +127,16 @@ impl<'a> Epigraph<'a> {
         }
         Ok(())
     }
+}
+
+/// The sum of the absolute values of the terms of `row` at `x`.
+fn size_of_terms(row: &Expression, x: &[f64]) -> f64 {
+    let linear = row.terms().iter().map(|&(variable, factor)| factor * x[variable.index()]);
+    let quadratic = row
+        .products()
+        .iter()
+        .map(|&(first, second, factor)| factor * x[first.index()] * x[second.index()]);
+    linear.chain(quadratic).map(f64::abs).sum()
 }
 
 /// The derivative of `row` at `x` along `direction`.

@@ -43,6 +43,12 @@ impl ModelSolution {
         }
     }
 
+    /// Leaves a stopped run as one that found no feasible point.
+    pub(super) fn discard_point(&mut self) {
+        self.x.clear();
+        (self.objective, self.primal_violation) = (f64::NAN, f64::NAN);
+    }
+
     /// How the run ended.
     pub fn status(&self) -> Status {
         self.status

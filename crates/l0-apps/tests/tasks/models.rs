@@ -46,6 +46,33 @@ fn a_ray_moves_the_variable_that_a_quadratic_row_defines() {
     assert!(with_least(-1e9).is_err());
 }
 
+/// The least `t` within `0..=most` that is at least `(x − centre)²`, multiplied out to 15 digits as SCIP writes it.
+fn distance_from(centre: f64, most: f64) -> Model {
+    let written = |value: f64| format!("{value:.14e}").parse::<f64>().unwrap();
+    let mut model = Model::new();
+    let x = model.add_variable("x", Continuous, 0.0..);
+    let t = model.add_variable("t", Continuous, 0.0..=most);
+    model.add_row("square", x * x - written(2.0 * centre) * x - t, ..=-written(centre * centre));
+    model.minimize(t);
+    model
+}
+
+#[test]
+fn rounding_in_large_terms_makes_no_quadratic_constraint() {
+    for centre in [123_456.789, 98_765.432_1, 31_415.926_5] {
+        let solution = ModelSolver::new(&distance_from(centre, f64::INFINITY)).solve().unwrap();
+        assert_eq!(solution.status(), Status::Optimal);
+        assert!((solution.x()[0] - centre).abs() < 0.1 && solution.x()[1] < 0.01, "{solution:?}");
+    }
+}
+
+#[test]
+fn a_stop_outside_the_defined_variables_bounds_is_no_refusal() {
+    let solution = ModelSolver::new(&distance_from(10.0, 1e-3)).max_iterations(1).solve().unwrap();
+    assert_eq!(solution.status(), Status::IterationLimit);
+    assert!(solution.x().is_empty() && solution.objective().is_nan());
+}
+
 #[test]
 fn a_malformed_model_is_an_error() {
     let mut model = Model::new();
