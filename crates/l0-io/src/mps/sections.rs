@@ -113,22 +113,7 @@ impl Reader {
             return Ok(());
         };
 
-        // Free files may begin their data in the first column too, even with a set called RHS.
-        let count = words(line).count();
-        if line.starts_with(first)
-            && (count == 1
-                || !matches!(
-                    self.section,
-                    Section::Right
-                        | Section::Ranges
-                        | Section::Bounds
-                        | Section::Columns
-                        | Section::Quadratic
-                )
-                || count == 2 && first.ends_with(b"SECTION")
-                || matches!(first, b"QCMATRIX" | b"CSECTION"))
-            && self.heading(line, first)?
-        {
+        if self.may_be_heading(line, first) && self.heading(line, first)? {
             return words(line)
                 .nth(1)
                 .filter(|_| matches!(self.section, Section::Sense | Section::Objective))
@@ -157,6 +142,21 @@ impl Reader {
 
     fn is_name(&self, word: &[u8]) -> bool {
         self.row_names.contains(word) || self.names.contains(word)
+    }
+
+    /// A heading begins in the first column, but in a free file so may data, even with a set called RHS. So among lines of
+    /// numbers, a heading must be one word or one of those that take arguments.
+    fn may_be_heading(&self, line: &[u8], first: &[u8]) -> bool {
+        use Section::{Bounds, Columns, Quadratic, Ranges, Right};
+        if !line.starts_with(first) {
+            return false;
+        }
+        let has_numbers = matches!(self.section, Columns | Right | Ranges | Bounds | Quadratic);
+        !has_numbers
+            || matches!(
+                (first, words(line).count()),
+                (_, 1) | (b"QSECTION", 2) | (b"QCMATRIX" | b"CSECTION", _)
+            )
     }
 
     /// Whether the line, whose first word is `word`, begins a section.

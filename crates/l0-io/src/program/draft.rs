@@ -38,11 +38,11 @@ impl Column {
 
     fn kind(&self) -> VariableKind {
         match (self.is_binary, self.is_integer, self.is_semi) {
-            (true, _, _) => VariableKind::Binary,
-            (_, true, true) => VariableKind::SemiInteger,
-            (_, true, false) => VariableKind::Integer,
-            (_, false, true) => VariableKind::SemiContinuous,
-            (_, false, false) => VariableKind::Continuous,
+            (true, _, false) => VariableKind::Binary,
+            (true, _, true) | (_, true, true) => VariableKind::SemiInteger,
+            (false, true, false) => VariableKind::Integer,
+            (false, false, true) => VariableKind::SemiContinuous,
+            (false, false, false) => VariableKind::Continuous,
         }
     }
 }
@@ -85,8 +85,12 @@ pub(crate) fn assemble(
 
     let mut model = Model::new();
     for column in columns {
-        let (lower, upper) = (column.lower.unwrap_or(0.0), column.upper.unwrap_or(f64::INFINITY));
+        let (mut lower, mut upper) =
+            (column.lower.unwrap_or(0.0), column.upper.unwrap_or(f64::INFINITY));
         check(&column.name, (lower, upper))?;
+        if column.is_binary {
+            (lower, upper) = (lower.max(0.0), upper.min(1.0));
+        }
         let kind = column.kind();
         model.add_variable(column.name, kind, lower..=upper);
     }

@@ -202,6 +202,19 @@ fn mps_has_every_kind_of_variable() {
 }
 
 #[test]
+fn a_binary_variable_that_is_semi_continuous_may_be_zero() {
+    let model = without_warnings("min\n x\nbounds\n x >= 1\nbin\n x\nsemi\n x\nend\n");
+    assert_eq!((model.kinds()[0], model.bounds()[0]), (VariableKind::SemiInteger, (1.0, 1.0)));
+}
+
+#[test]
+fn a_row_whose_name_ends_like_a_heading_is_a_row() {
+    let text =
+        "ROWS\nN c\nG CROSSSECTION\nCOLUMNS\nx c 1 CROSSSECTION 1\nRHS\nCROSSSECTION 2\nENDATA\n";
+    assert_eq!(without_warnings(text).row_limits(), [(2.0, INF)]);
+}
+
+#[test]
 fn each_quadratic_section_means_what_it_does_to_cplex() {
     let file = |section: &str| format!("ROWS\n N c\nCOLUMNS\n x c 1\n y c 0\n{section}\nENDATA\n");
     for section in [
