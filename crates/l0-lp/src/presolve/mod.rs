@@ -130,6 +130,7 @@ impl Presolve {
         Answer { x: point.x, y: if is_optimal { point.y } else { Vec::new() }, ..answer }
     }
 }
+
 /// The solvers count on numbers that a user could have given, and products of extreme ones may have overflowed.
 fn is_within_range(model: &Model) -> bool {
     const LARGEST: f64 = 1e100;

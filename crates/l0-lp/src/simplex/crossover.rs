@@ -19,11 +19,18 @@ use super::pivot::Pivot;
 use super::state::{Simplex, VariableState};
 use super::vector::{pairs, value_at};
 use crate::BasisStatus;
-use crate::model::Answer;
+use crate::model::{Answer, Range};
 
 /// A variable at a bound makes way for an interior one if the pivot is this share of its column's largest entry, and this large.
 const EXCHANGE_SHARE: f64 = 1e-3;
 const LEAST_EXCHANGE: f64 = 1e-5;
+/// A pivot is taken for rounding unless its value in the column is more than this share of its value in the row.
+const LEAST_AGREEMENT: f64 = 0.5;
+
+/// Whether `value` is nearer to the upper end of its range than to the lower.
+fn is_in_upper_half(value: f64, (lower, upper): Range) -> bool {
+    upper - value < value - lower
+}
 
 impl Simplex {
     /// Solves from `x` and the duals `y`, which should be nearly optimal. The basis must be that of the slacks.
@@ -86,7 +93,7 @@ impl Simplex {
         for (variable, value) in x.iter().copied().chain(slacks).enumerate() {
             // Of the distance to the nearer bound and the reduced cost, the smaller is taken for zero.
             let (lower, upper) = self.ranges[variable];
-            let is_nearer_upper = upper - value < value - lower;
+            let is_nearer_upper = is_in_upper_half(value, (lower, upper));
             let reduced_cost = self.reduced_cost_under(variable, y);
             let pressure = if is_nearer_upper { -reduced_cost } else { reduced_cost };
             let is_inside =
@@ -98,9 +105,12 @@ impl Simplex {
             } else {
                 reduced_cost
             });
+
+            // Slacks are basic, so their values follow from the others.
             if variable >= self.width() {
                 continue;
-            } else if is_inside {
+            }
+            if is_inside {
                 self.set_state(variable, VariableState::Free);
                 self.values[variable] = value;
             } else {
@@ -154,7 +164,7 @@ impl Simplex {
     /// Moves a nonbasic variable to its nearer bound, or to zero if it has none, unless a basic variable blocks it first.
     fn move_to_bound(&mut self, variable: usize, is_interior: &mut [bool]) {
         let (value, (lower, upper)) = (self.values[variable], self.ranges[variable]);
-        let is_nearer_upper = upper - value < value - lower;
+        let is_nearer_upper = is_in_upper_half(value, (lower, upper));
         let goal = Some(if is_nearer_upper { upper } else { lower })
             .filter(|bound| bound.is_finite())
             .unwrap_or(0.0);
@@ -185,8 +195,8 @@ impl Simplex {
 
     /// The leaving variable goes to the bound that it is at.
     fn exchange(&mut self, entering: usize, position: usize, primal_step: f64, dual_step: f64) {
-        let (value, (lower, upper)) = (self.basic_values[position], self.basic_ranges[position]);
-        let leaves_at_upper = upper - value < value - lower;
+        let leaves_at_upper =
+            is_in_upper_half(self.basic_values[position], self.basic_ranges[position]);
         self.apply_pivot(Pivot { entering, position, leaves_at_upper, primal_step, dual_step });
     }
 
@@ -198,11 +208,7 @@ impl Simplex {
             .copied()
             .filter(|&variable| self.reduced_costs[variable].abs() > self.tolerance)
             .collect();
-        let mut position_of = vec![0; self.variables()];
-        self.basic
-            .iter()
-            .enumerate()
-            .for_each(|(position, &variable)| position_of[variable] = position);
+        let mut position_of = self.positions();
 
         for variable in waiting {
             if let Some(status) = control.stopped() {
@@ -214,20 +220,28 @@ impl Simplex {
             if self.basis.should_refactor(self.updates) {
                 self.factor();
                 self.compute_basic_values();
-                self.basic
-                    .iter()
-                    .enumerate()
-                    .for_each(|(position, &variable)| position_of[variable] = position);
+                position_of = self.positions();
             }
         }
         None
     }
 
+    /// The position of each basic variable, which it keeps until it leaves or the basis is factored.
+    fn positions(&self) -> Vec<usize> {
+        let mut positions = vec![0; self.variables()];
+        for (position, &variable) in self.basic.iter().enumerate() {
+            positions[variable] = position;
+        }
+        positions
+    }
+
+    /// Takes a basic variable's reduced cost to zero, or exchanges it for the first variable whose own gets there.
     fn push_reduced_cost(&mut self, variable: usize, position: usize) {
         // The variable's own entry in its pivot row is 1, so a dual step of its reduced cost takes that to zero.
         let full_step = self.reduced_costs[variable];
         self.compute_pivot_row(position);
 
+        // The point must not move, so no bound may flip. With the least slope and endless spans, the test stops at once.
         let mut ratio_test = std::mem::take(&mut self.ratio_test);
         self.collect_breakpoints(full_step.signum(), &mut ratio_test.breakpoints);
         let first = ratio_test
@@ -241,7 +255,7 @@ impl Simplex {
             self.compute_pivot_column(point.variable());
 
             // A pivot on which the row and the column disagree is rounding. The simplex method mends what skipping it leaves.
-            if value_at(&self.pivot_column, position) / point.entry > 0.5 {
+            if value_at(&self.pivot_column, position) / point.entry > LEAST_AGREEMENT {
                 let step = (point.distance.max(0.0) / point.entry).copysign(full_step);
                 self.exchange(point.variable(), position, 0.0, step);
                 self.reduced_costs[variable] = full_step - step;

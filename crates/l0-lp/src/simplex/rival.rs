@@ -28,7 +28,8 @@ pub(crate) struct Rival {
     /// A better estimate than `work`, which is asked for once, before the solve would give up.
     second_look: Option<fn(&Model, &Control) -> f64>,
     /// The solve's iterations and work at the last review.
-    reviewed: (usize, f64),
+    reviewed_iterations: usize,
+    reviewed_work: f64,
     peak_infeasibilities: usize,
     has_won: bool,
 }
@@ -40,7 +41,8 @@ impl Rival {
             trial_work: TRIAL_SHARE * least_work,
             peak_infeasibilities: 0,
             second_look: Some(second_look),
-            reviewed: (0, 0.0),
+            reviewed_iterations: 0,
+            reviewed_work: 0.0,
             has_won: false,
         }
     }
@@ -66,13 +68,14 @@ impl Simplex {
     /// Whether there is a rival that would take less than the work that seems to be left.
     pub(super) fn is_beaten(&mut self, control: &Control) -> bool {
         let period = REVIEW_PERIOD + self.variables() / VARIABLES_PER_FURTHER_ITERATION;
-        let is_due = |rival: &mut Rival| self.iterations >= rival.reviewed.0 + period;
+        let is_due = |rival: &mut Rival| self.iterations >= rival.reviewed_iterations + period;
         let Some(mut rival) = self.rival.take_if(is_due) else { return false };
 
         let work = WORK_PER_FACTOR_ENTRY * self.basis.entries_read()
             + WORK_PER_VECTOR_ENTRY * self.vector_entries as f64;
-        let per_iteration = (work - rival.reviewed.1) / (self.iterations - rival.reviewed.0) as f64;
-        rival.reviewed = (self.iterations, work);
+        let per_iteration =
+            (work - rival.reviewed_work) / (self.iterations - rival.reviewed_iterations) as f64;
+        (rival.reviewed_iterations, rival.reviewed_work) = (self.iterations, work);
 
         let infeasibilities = self.infeasibilities();
         rival.peak_infeasibilities = rival.peak_infeasibilities.max(infeasibilities);
@@ -89,7 +92,7 @@ impl Simplex {
         self.rival.insert(rival).has_won
     }
 
-    /// Each method has only one kind.
+    /// The primal infeasibilities, which the dual method removes; or if there are none, the dual ones, which the primal does.
     fn infeasibilities(&self) -> usize {
         let basics = self.basic_values.iter().zip(&self.basic_ranges);
         match basics.filter(|&(&value, &range)| excess(value, range) > self.tolerance).count() {

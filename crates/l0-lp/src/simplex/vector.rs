@@ -3,7 +3,7 @@
 //! In a large program most vectors of an iteration have a few dozen nonzeros. Hall and McKinnon call that *hypersparsity*,
 //! in "Hyper-sparsity in the revised simplex method and how to exploit it", *Computational Optimization and Applications* 32,
 //! 2005. They find the nonzeros of a solve by a depth-first search. Here a bit marks each place that has been written, so a
-//! scan passes over 64 zeros at once, meets the places in order. A vector that fills up stops marking.
+//! scan passes over 64 zeros at once, and meets the places in order. A vector that fills up stops marking.
 
 use super::tolerances::DROP;
 
