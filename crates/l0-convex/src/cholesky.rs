@@ -13,11 +13,13 @@
 //! a banded matrix costs only its band. See George and Liu, *Computer Solution of Large Sparse Positive Definite Systems*,
 //! Prentice-Hall, 1981.
 
-use l0_core::faer::Mat;
+use l0_core::faer::{Mat, Side};
 use l0_core::kernels::{axpy, dot};
 
 /// A row is dependent on earlier ones if less than this share of its diagonal entry remains.
 const DEPENDENT: f64 = 1e-13;
+/// From this size on, `faer`'s blocked factorization is tried first.
+const BLOCKED_SIZE: usize = 64;
 
 /// The factor of a positive semidefinite matrix. Solutions are zero at its dependent rows.
 #[derive(Clone, Debug, Default)]
@@ -32,21 +34,41 @@ pub struct Cholesky {
 impl Cholesky {
     /// Factors the matrix whose lower triangle is `entry(row, column)`, reusing this factor's memory.
     pub fn factor(&mut self, size: usize, entry: impl Fn(usize, usize) -> f64) {
-        self.factor_envelope(size, |_| 0, entry);
+        if size < BLOCKED_SIZE || !self.factor_blocked(size, &entry) {
+            self.factor_envelope(size, |_| 0, entry);
+        }
     }
 
-    /// The same, for a matrix that is zero to the left of `first_column(row)`.
+    /// Returns false, and changes nothing, if a row is dependent.
+    fn factor_blocked(&mut self, size: usize, entry: &impl Fn(usize, usize) -> f64) -> bool {
+        let lower = Mat::from_fn(
+            size,
+            size,
+            |row, column| if column <= row { entry(row, column) } else { 0.0 },
+        );
+        let Ok(blocked) = lower.llt(Side::Lower) else { return false };
+        let factor = blocked.L();
+        if !(0..size).all(|row| is_independent(factor[(row, row)].powi(2), lower[(row, row)])) {
+            return false;
+        }
+
+        self.clear();
+        for row in 0..size {
+            self.entries.extend(factor.row(row).iter().take(row));
+            self.inverse_pivots.push(factor[(row, row)].recip());
+            self.starts.push(self.entries.len());
+        }
+        true
+    }
+
+    /// Like [`factor`](Self::factor), for a matrix that is zero to the left of `first_column(row)`.
     pub(crate) fn factor_envelope(
         &mut self,
         size: usize,
         first_column: impl Fn(usize) -> usize,
         entry: impl Fn(usize, usize) -> f64,
     ) {
-        self.starts.clear();
-        self.starts.push(0);
-        self.entries.clear();
-        self.inverse_pivots.clear();
-
+        self.clear();
         for row in 0..size {
             let start = self.entries.len();
             for column in first_column(row)..row {
@@ -59,9 +81,7 @@ impl Cholesky {
 
             let diagonal = entry(row, row);
             let squared_pivot = diagonal - dot(&self.entries[start..], &self.entries[start..]);
-            let is_independent =
-                squared_pivot > DEPENDENT * diagonal && squared_pivot > f64::MIN_POSITIVE;
-            self.inverse_pivots.push(if is_independent {
+            self.inverse_pivots.push(if is_independent(squared_pivot, diagonal) {
                 squared_pivot.sqrt().recip()
             } else {
                 0.0
@@ -99,7 +119,43 @@ impl Cholesky {
         inverse
     }
 
+    fn clear(&mut self) {
+        self.starts.clear();
+        self.starts.push(0);
+        self.entries.clear();
+        self.inverse_pivots.clear();
+    }
+
     fn row(&self, index: usize) -> &[f64] {
         &self.entries[self.starts[index]..self.starts[index + 1]]
+    }
+}
+
+fn is_independent(squared_pivot: f64, diagonal: f64) -> bool {
+    squared_pivot > DEPENDENT * diagonal && squared_pivot > f64::MIN_POSITIVE
+}
+
+#[cfg(test)]
+mod tests {
+    use l0_core::Random;
+
+    use super::*;
+
+    #[test]
+    fn the_blocked_factor_solves_as_the_plain_one_does_and_leaves_a_dependent_row_to_it() {
+        let (size, mut random) = (BLOCKED_SIZE + 3, Random::new(0, 0));
+        let mut vectors = Mat::from_fn(2 * size, size, |_, _| random.uniform() - 0.5);
+        for is_full_rank in [true, false] {
+            if !is_full_rank {
+                (0..2 * size).for_each(|row| vectors[(row, 40)] = vectors[(row, 7)]);
+            }
+            let entry = |a: usize, b: usize| dot(vectors.col_as_slice(a), vectors.col_as_slice(b));
+            let (mut blocked, mut plain) = (Cholesky::default(), Cholesky::default());
+            blocked.factor(size, entry);
+            plain.factor_envelope(size, |_| 0, entry);
+
+            assert_eq!(blocked.is_full_rank(), is_full_rank);
+            assert!((blocked.inverse() - plain.inverse()).norm_max() < 1e-12);
+        }
     }
 }

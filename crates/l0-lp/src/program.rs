@@ -258,7 +258,10 @@ impl<'a> LinearProgram<'a> {
             iterations += answer.iterations;
 
             solution = if self.crossover && answer.status == Status::Optimal {
-                stages.push("crossover");
+                // `auto` may have crossed over in the reduced model, which leaves this one little to do.
+                if stages.last() != Some(&"crossover") {
+                    stages.push("crossover");
+                }
                 let (answer, basis) =
                     cross_over(model.clone(), &answer, self.max_iterations, control);
                 iterations += answer.iterations;

@@ -64,15 +64,22 @@ pub(super) fn data_pricing(model: &LinearModel<'_>, size: usize) -> f64 {
         + 50.0 * design.rows() as f64
 }
 
-/// Screening for a working set of the usual width, forming its quadratic, and refitting once.
+/// Screening for a working set of the usual width, forming its quadratic, and refitting once. Coupled outputs also have
+/// their swaps confirmed by refits.
 pub(super) fn one_working_set(model: &LinearModel<'_>, size: usize) -> f64 {
+    const COUPLED_REFITS: f64 = 40.0;
+
     let design = model.design();
     let width = design.columns().min(3 * size + 192);
     let entries_per_column = (design.matrix().stored_entries() / design.columns() + 1) as f64;
     let coefficients = size * model.coupled_outputs();
-    data_pricing(model, size)
-        + entries_per_column
-            * (width * (width / 4 + 20) + 2 * coefficients * (coefficients + 20)) as f64
+    let hessian = entries_per_column * (2 * coefficients * (coefficients + 20)) as f64;
+    let refits = if model.coupled_outputs() > 1 {
+        COUPLED_REFITS * (hessian + quadratic_refit(coefficients))
+    } else {
+        hessian
+    };
+    data_pricing(model, size) + entries_per_column * (width * (width / 4 + 20)) as f64 + refits
 }
 
 /// Adding a column to a tableau.

@@ -102,6 +102,7 @@ impl Job for Stretch<'_> {
         }
 
         let (first_k, first_value) = (self.lane.k(), moves.value());
+        let unmoved = (self.problem.model.coupled_outputs() > 1).then(|| moves.clone());
         while !self.lane.is_done() {
             let (k, before) = (self.lane.k() + 1, moves.value());
             descend_to(&mut moves, k - uncounted, self.control);
@@ -123,7 +124,7 @@ impl Job for Stretch<'_> {
 
             if is_quadratic {
                 self.lane.record(k, self.proposal(&moves));
-            } else if !self.refit_step(k, &moves, is_first, gain) {
+            } else if !self.refit_step(k, &moves, unmoved.as_ref(), is_first, gain) {
                 return;
             }
         }
@@ -153,10 +154,11 @@ impl Stretch<'_> {
     }
 
     /// Refits a step on the data and records it. Returns whether the expansion predicted it well enough to go on with.
-    fn refit_step(
+    fn refit_step<N: Neighbourhood>(
         &mut self,
         k: usize,
-        moves: &impl Neighbourhood,
+        moves: &N,
+        unmoved: Option<&N>,
         is_first: bool,
         gain: f64,
     ) -> bool {
@@ -167,11 +169,9 @@ impl Stretch<'_> {
         if !is_improvement && !is_first {
             return false;
         } else if !is_improvement {
-            // Even a fresh expansion has misled, so the search that confirms each move takes this step.
-            let control = self.control.silent();
-            let mut run =
-                Run { perturbs: false, ..Run::new(self.problem, k, control.random(0), &control) };
-            fit = search_columns(&mut run, self.lane.fit.clone());
+            fit = unmoved
+                .and_then(|moves| self.add_alone(moves.clone()))
+                .unwrap_or_else(|| self.searched(k));
         }
         if self.control.stopped().is_some() {
             return false;
@@ -180,5 +180,22 @@ impl Stretch<'_> {
         let is_predicted = (fit.value - moves.value()).abs() <= EXPANSION_ERROR * gain;
         self.lane.record(k, fit);
         is_improvement && is_predicted
+    }
+
+    /// The lane's fit with the best add and no swap, if that helps. With coupled outputs the expansion's swaps often mislead,
+    /// and a search that confirms each of them is slow.
+    fn add_alone(&self, mut moves: impl Neighbourhood) -> Option<SupportFit> {
+        let previous = self.lane.fit.value;
+        moves.add_best(1);
+        let fit = self.problem.refit_smooth(self.proposal(&moves), previous, self.control);
+        is_better(fit.value, previous).then_some(fit)
+    }
+
+    /// The step to size `k` by the search that confirms each move, for when even a fresh expansion has misled.
+    fn searched(&self, k: usize) -> SupportFit {
+        let control = self.control.silent();
+        let mut run =
+            Run { perturbs: false, ..Run::new(self.problem, k, control.random(0), &control) };
+        search_columns(&mut run, self.lane.fit.clone())
     }
 }
