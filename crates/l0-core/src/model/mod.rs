@@ -4,7 +4,7 @@ mod expression;
 
 use std::ops::{Bound, RangeBounds};
 
-use sprs::{CsMat, TriMat};
+use sprs::CsMat;
 
 pub use self::expression::{Expression, Variable};
 use crate::{Error, Result, named_methods};
@@ -186,13 +186,20 @@ impl Model {
     /// The rows' linear coefficients, by columns. The model must pass [`check`](Self::check).
     #[doc(hidden)]
     pub fn matrix(&self) -> CsMat<f64> {
-        let mut matrix = TriMat::new((self.rows.len(), self.names.len()));
-        for (row, expression) in self.rows.iter().enumerate() {
-            for &(variable, coefficient) in expression.terms() {
-                matrix.add_triplet(row, variable.index(), coefficient);
+        let (mut starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
+        let mut terms = Vec::new();
+        for expression in &self.rows {
+            // A variable may have several terms in a row. The sort is stable, so they are added in their own order.
+            terms.clear();
+            terms.extend(expression.terms());
+            terms.sort_by_key(|&(variable, _): &(Variable, f64)| variable.index());
+            for same in terms.chunk_by(|a, b| a.0 == b.0) {
+                columns.push(same[0].0.index());
+                values.push(same.iter().map(|term| term.1).sum());
             }
+            starts.push(columns.len());
         }
-        matrix.to_csc()
+        CsMat::new((self.rows.len(), self.names.len()), starts, columns, values).into_csc()
     }
 }
 

@@ -186,7 +186,7 @@ pub(crate) fn iteration_cost(model: &Model, control: &Control) -> Option<f64> {
     Plan::best(&Standard::new(model, None), true, control).map(|plan| plan.cost)
 }
 
-/// The length above which keeping columns would leave the fewest entries, if that is under half of those in the normal
+/// The length above which keeping columns would leave the fewest entries, if that promises to halve the work of the normal
 /// equations. It is a guess, from the lengths alone.
 pub(super) fn long_column_limit(form: &Standard) -> Option<usize> {
     const SHORT: usize = 10;
@@ -200,15 +200,19 @@ pub(super) fn long_column_limit(form: &Standard) -> Option<usize> {
     lengths.retain(|&length| length > SHORT);
     lengths.sort_unstable_by(|a, b| b.cmp(a));
 
+    // Full normal equations take work in the cube of the rows, so even a border with more entries than they have pays.
+    let normal_entries = entries(products);
+    let share = if normal_entries < products { 1.5 } else { 0.5 };
+
     // A kept column is likely to end as a row of the factor that meets all the others.
-    let (mut best, mut least) = (None, 0.5 * entries(products));
+    let (mut best, mut least) = (None, share * normal_entries);
     let (mut count, mut kept_entries) = (0.0, 0.0);
     for equal in lengths.chunk_by(|a, b| a == b) {
         let (length, more) = (equal[0] as f64, equal.len() as f64);
         products -= more * length * length / 2.0;
         (count, kept_entries) = (count + more, kept_entries + more * length);
         let total = entries(products) + kept_entries + count * count / 2.0;
-        if total < least {
+        if total < least && entries(products) < 0.5 * normal_entries {
             (best, least) = (Some(equal[0] - 1), total);
         }
     }

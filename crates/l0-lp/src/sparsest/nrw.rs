@@ -199,7 +199,8 @@ fn weights(
     let (height, width) = (matrix.height(), matrix.width());
 
     // Units in which the columns' norms are about 1. A signed system has each column twice, hence the remainders.
-    let unit = |column: usize| units[column % units.len()] * units.len() as f64 / norms::l1(units);
+    let total = norms::l1(units);
+    let unit = |column: usize| units[column % units.len()] * units.len() as f64 / total;
     let size = (0..width).map(|column| unit(column) * first.x[column]).sum::<f64>();
     let start: Vec<f64> = (0..width).map(|column| unit(column) * first.x[column] / size).collect();
     let initial: Vec<f64> =

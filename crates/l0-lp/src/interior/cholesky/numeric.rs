@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::Cholesky;
 use super::dense::{self, LOST_PIVOT, short_dot};
-use super::layout::{Layout, Panel};
+use super::layout::{Layout, Panel, Update};
 
 /// The multiplications that repay waking another thread, for a factorization and for one panel.
 const SHARED_FACTOR: f64 = 2e7;
@@ -23,6 +23,10 @@ const UNCHECKED_WORK: f64 = 1e6;
 /// A negative pivot is a variable's, and is lost where the objective is nearly flat. It is put just clear of the
 /// rounding, so that the variable can still move, and refinement finds out how far.
 const NEGATIVE_BOOST: f64 = 10.0;
+/// Narrow panels that update most of a wide one are gathered, this many at a time, for one dense product.
+const GATHERED: usize = 128;
+const WIDEST_GATHERED: usize = 4;
+const NARROWEST_TARGET: usize = 16;
 
 impl Cholesky {
     /// Factors the matrix with these entries, in the pattern's order. A positive pivot that is lost to rounding, or has the
@@ -196,7 +200,12 @@ impl Job<'_> {
         product: &mut Vec<f64>,
     ) {
         let panel = &self.layout.panels[index];
+        let mut to_gather = Vec::new();
         for update in self.layout.updates(index) {
+            if self.is_worth_gathering(update, panel) {
+                to_gather.push(*update);
+                continue;
+            }
             let source = &self.layout.panels[update.source as usize];
             let (depth, skipped) = (source.width, update.skipped as usize);
             let rows = &self.layout.rows(source)[skipped..];
@@ -226,6 +235,57 @@ impl Job<'_> {
                 _ => outer.add_wide(depth, panel, block, start_of, product),
             }
         }
+
+        let sign = |update: &Update| self.layout.panels[update.source as usize].sign;
+        for run in to_gather.chunk_by(|a, b| sign(a) == sign(b)) {
+            for updates in run.chunks(GATHERED) {
+                let depth = self.gather(updates, panel, finished, ranks, product);
+                let sides = [
+                    &product[part.start * depth..part.end * depth],
+                    &product[..panel.width * depth],
+                ];
+                dense::multiply(block, Accum::Add, -sign(&run[0]) * panel.sign, sides, depth);
+            }
+        }
+    }
+
+    /// A long column of the matrix leaves many such updates: one from each row that it meets.
+    fn is_worth_gathering(&self, update: &Update, panel: &Panel) -> bool {
+        let source = &self.layout.panels[update.source as usize];
+        let reached = (source.rows.len() - update.skipped as usize) * update.count as usize;
+        panel.width >= NARROWEST_TARGET
+            && source.width <= WIDEST_GATHERED
+            && 2 * reached >= panel.rows.len() * panel.width
+    }
+
+    /// Writes the sources side by side into `out`, with a row for each of `panel`'s, and returns their total width.
+    fn gather(
+        &self,
+        updates: &[Update],
+        panel: &Panel,
+        finished: Finished<'_>,
+        ranks: &[u32],
+        out: &mut Vec<f64>,
+    ) -> usize {
+        let source_of = |update: &Update| &self.layout.panels[update.source as usize];
+        let depth = updates.iter().map(|update| source_of(update).width).sum();
+        out.clear();
+        out.resize(panel.rows.len() * depth, 0.0);
+
+        let mut first = 0;
+        for update in updates {
+            let source = source_of(update);
+            let values =
+                finished.values[source.offset - finished.offset..].chunks_exact(source.width);
+            for (&row, values) in
+                self.layout.rows(source).iter().zip(values).skip(update.skipped as usize)
+            {
+                let start = ranks[row as usize] as usize * depth + first;
+                out[start..].iter_mut().zip(values).for_each(|(own, value)| *own = *value);
+            }
+            first += source.width;
+        }
+        depth
     }
 }
 

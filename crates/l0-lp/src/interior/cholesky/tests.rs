@@ -5,13 +5,15 @@ use l0_core::{Control, Random, norms};
 use super::{Cholesky, Pattern};
 use crate::interior::ordering::order;
 
-/// A diagonally dominant matrix whose first third is negative, with its entries.
-fn random_matrix(size: usize, density: f64) -> (Pattern, Vec<f64>) {
+/// A diagonally dominant matrix whose first third is negative, with its entries. Its first `border` columns are full.
+fn random_matrix(size: usize, density: f64, border: usize) -> (Pattern, Vec<f64>) {
     let mut random = Random::new(size as u64, 0);
     let (mut pattern, mut entries) = (Pattern::new(), Vec::new());
     for column in 0..size {
         pattern.rows.push(column as u32);
-        entries.push(if column < size / 3 { -1.0 } else { 1.0 } * (20.0 + density * size as f64));
+        let density = if column < border { 1.0 } else { density };
+        let diagonal = 20.0 + density * size as f64 + border as f64;
+        entries.push(if column < size / 3 { -diagonal } else { diagonal });
         for row in column + 1..size {
             if random.uniform() < density {
                 pattern.rows.push(row as u32);
@@ -31,8 +33,10 @@ fn analyse(pattern: &Pattern) -> Cholesky {
 
 #[test]
 fn cholesky_solves_with_the_same_bits_on_any_number_of_threads() {
-    for (size, density) in [(0, 0.0), (1, 0.0), (9, 0.3), (150, 1.0), (400, 0.005), (1500, 0.006)] {
-        let (pattern, entries) = random_matrix(size, density);
+    let plain = [(0, 0.0), (1, 0.0), (9, 0.3), (150, 1.0), (400, 0.005), (1500, 0.006)]
+        .map(|(size, density)| (size, density, 0));
+    for (size, density, border) in plain.into_iter().chain([(1300, 0.0005, 200)]) {
+        let (pattern, entries) = random_matrix(size, density, border);
         let expected: Vec<f64> = (0..size).map(|index| (index as f64).sin()).collect();
         let (mut right, mut stored) = (vec![0.0; size], entries.iter());
         for column in 0..size {
@@ -60,7 +64,7 @@ fn cholesky_solves_with_the_same_bits_on_any_number_of_threads() {
 
 #[test]
 fn cholesky_stops_at_the_time_limit() {
-    let (pattern, entries) = random_matrix(600, 0.1);
+    let (pattern, entries) = random_matrix(600, 0.1, 0);
     let stopped = Control::new().time_limit(Duration::ZERO).start();
     assert!(!analyse(&pattern).factor(&entries, 1.0, &stopped));
 }
