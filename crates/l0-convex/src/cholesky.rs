@@ -41,14 +41,14 @@ impl Cholesky {
 
     /// Returns false, and changes nothing, if a row is dependent.
     fn factor_blocked(&mut self, size: usize, entry: &impl Fn(usize, usize) -> f64) -> bool {
-        let lower = Mat::from_fn(
-            size,
-            size,
-            |row, column| if column <= row { entry(row, column) } else { 0.0 },
-        );
-        let Ok(blocked) = lower.llt(Side::Lower) else { return false };
+        let mut upper = Mat::zeros(size, size);
+        for row in 0..size {
+            let entries = upper.col_as_slice_mut(row)[..=row].iter_mut().enumerate();
+            entries.for_each(|(column, own)| *own = entry(row, column));
+        }
+        let Ok(blocked) = upper.llt(Side::Upper) else { return false };
         let factor = blocked.L();
-        if !(0..size).all(|row| is_independent(factor[(row, row)].powi(2), lower[(row, row)])) {
+        if !(0..size).all(|row| is_independent(factor[(row, row)].powi(2), upper[(row, row)])) {
             return false;
         }
 

@@ -244,7 +244,8 @@ impl Layout {
         const BAND: usize = 4096;
 
         let (rows, size) = (probabilities.nrows(), vectors.len() * self.classes);
-        let (all, mut total): (Vec<usize>, _) = ((0..size).collect(), Mat::zeros(size, size));
+        let all: Vec<usize> = (0..size).collect();
+        let mut total: Option<Mat<f64>> = None;
         for first in (0..rows).step_by(BAND) {
             let mut band = Mat::zeros(BAND.min(rows - first), size);
             for (class, term) in (0..self.classes)
@@ -259,30 +260,44 @@ impl Layout {
                 }
             }
 
-            let (gram, _) = Design::plain(band.into()).gram(&all, None, &[], control)?;
-            for column in 0..size {
-                axpy(1.0, &gram.col_as_slice(column)[..size], total.col_as_slice_mut(column));
+            let (mut gram, _) = Design::plain(band.into()).gram(&all, None, &[], control)?;
+            gram.truncate(size, size);
+            if let Some(total) = &total {
+                for column in 0..size {
+                    axpy(1.0, total.col_as_slice(column), gram.col_as_slice_mut(column));
+                }
             }
+            total = Some(gram);
         }
-        Some(total)
+        total
     }
 
     /// Negates the [products](Self::products) of different classes. The blocks of each class sum to zero, which gives the one on
     /// the diagonal with none of the cancellation in `p − p²`.
     fn turn_into_hessian(self, products: &mut Mat<f64>) {
+        /// `entries` has a block for each class.
+        fn turn(entries: &mut [f64], class: usize, sums: &mut [f64]) {
+            let width = sums.len();
+            sums.fill(0.0);
+            for (_, block) in
+                entries.chunks_mut(width.max(1)).enumerate().filter(|pair| pair.0 != class)
+            {
+                for (sum, entry) in sums.iter_mut().zip(block) {
+                    *sum += *entry;
+                    *entry = -*entry;
+                }
+            }
+            entries[class * width..][..width].copy_from_slice(sums);
+        }
+
+        let mut sums = vec![0.0; self.columns];
         for (class, term) in
             (0..self.classes).flat_map(|class| (0..=self.columns).map(move |term| (class, term)))
         {
             let column = products.col_as_slice_mut(self.index(term, class));
-            for other_term in 0..=self.columns {
-                let mut sum = 0.0;
-                for other in (0..self.classes).filter(|&other| other != class) {
-                    let entry = &mut column[self.index(other_term, other)];
-                    sum += *entry;
-                    *entry = -*entry;
-                }
-                column[self.index(other_term, class)] = sum;
-            }
+            let (of_columns, of_intercepts) = column.split_at_mut(self.classes * self.columns);
+            turn(of_columns, class, &mut sums);
+            turn(of_intercepts, class, &mut [0.0]);
         }
     }
 
