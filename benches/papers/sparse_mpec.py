@@ -30,7 +30,7 @@ SHARES = (0.01, 0.06, 0.21, 0.51, 0.96)
 LARGEST_K = 300
 # With hundreds of features chosen, each move that `auto` tries under the hinge loss is a large linear program.
 HINGE_SEARCH_SECONDS = 3
-# Under the hinge loss an x-step is ADMM on every feature, and from this many on the MPEC methods take minutes for one k.
+# Under the hinge loss an x-step is ADMM on every feature, and from this many on one k takes minutes.
 TOO_MANY_HINGE_FEATURES = 500
 # By seed, as in `Seeded`.
 TWO_CLASS_SETS = {0: ("a1a", "w1a", "colon-cancer", "duke.tr", "madelon"), 1: ("heart_scale", "leu", "mushrooms")}
