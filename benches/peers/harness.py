@@ -74,6 +74,12 @@ def isolated(function: Callable[[], T]) -> T | None:
     return result
 
 
+def known_optima(data: Path, folder: str) -> dict[Path, float]:
+    """The value that `best.tsv` gives for each file under `folder`."""
+    lines = (line.split("\t") for line in (data / "best.tsv").read_text().splitlines())
+    return {data / fields[0]: float(fields[2]) for fields in lines if fields[0].startswith(f"{folder}/")}
+
+
 def heading(title: str, *columns: str) -> None:
     print(f"\n## {title}\n")
     row(*columns)

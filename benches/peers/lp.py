@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array, eye_array, hstack
 from scipy.sparse.linalg import splu
 
-from harness import THREADS, Bench, duration, heading, main, row
+from harness import THREADS, Bench, duration, heading, known_optima, main, row
 
 Array = NDArray[np.float64]
 
@@ -21,6 +21,10 @@ METHODS = ["simplex", "ipm"]
 TRIALS = 200
 # HiGHS is stopped at this time, and a problem on which it is stopped has no limit on our share of its time.
 HIGHS_SECONDS = 20
+# A run that takes longer is timed only once.
+LONGEST_REPEATED_SECONDS = 2
+# The most relative error in the objective, and the most primal and dual violation.
+MOST_ERRORS = [1e-7, 1e-6, 1e-6]
 
 
 def highs(method: str) -> highspy.Highs:
@@ -31,9 +35,8 @@ def highs(method: str) -> highspy.Highs:
 
 
 def least_of(seconds: Callable[[], float], repeats: int = 3) -> float:
-    """A run of more than two seconds is not repeated."""
     first = seconds()
-    return first if first > 2 else min([first, *(seconds() for _ in range(repeats - 1))])
+    return first if first > LONGEST_REPEATED_SECONDS else min([first, *(seconds() for _ in range(repeats - 1))])
 
 
 def highs_seconds(method: str, model: highspy.HighsLp, repeats: int = 3) -> float:
@@ -77,17 +80,13 @@ def violations(model: highspy.HighsLp, result: dict[str, Any]) -> tuple[float, f
     return float(costs @ x + model.offset_), primal, dual
 
 
-def known_optima(data: Path) -> dict[Path, float]:
-    lines = (line.split("\t") for line in (data / "best.tsv").read_text().splitlines())
-    return {data / name: float(value) for name, _, value, *_ in lines if name.startswith("lp/") and ".mps" in name}
-
-
-def checked_run(bench: Bench, path: Path, model: highspy.HighsLp, method: str, errors: list[Array]) -> float:
+def checked_run(
+    bench: Bench, path: Path, model: highspy.HighsLp, known: float, method: str, errors: list[Array]
+) -> float:
     """The seconds of one solve. Appends its errors in the objective, and its primal and dual violations."""
-    assert bench.data is not None
     result = bench.attempt("lp", path, "--method", method)
     objective, *misses = violations(model, result) if result["status"] == "optimal" else [np.inf] * 3
-    errors.append(np.array([abs(objective / known_optima(bench.data)[path] - 1), *misses]))
+    errors.append(np.array([abs(objective / known - 1), *misses]))
     return float(result["seconds"]["solve"])
 
 
@@ -95,7 +94,7 @@ def timed_set(bench: Bench, title: str, pattern: str, most_mean: float, most_rat
     """Each method beside the same method in HiGHS, and `auto` beside the quicker of the two on each file."""
     if bench.data is None:
         return
-    methods = [*METHODS, "auto"]
+    methods, optima = [*METHODS, "auto"], known_optima(bench.data, "lp")
     heading(title, "file", *(f"{method} {part}" for method in methods for part in ["error", "time", "over HiGHS"]))
     ratios: dict[str, list[float]] = {method: [] for method in methods}
     errors: dict[str, list[Array]] = {method: [] for method in methods}
@@ -105,7 +104,7 @@ def timed_set(bench: Bench, title: str, pattern: str, most_mean: float, most_rat
         theirs = {method: highs_seconds(method, model) for method in METHODS}
         theirs["auto"] = min(theirs.values())
         for method in methods:
-            seconds = least_of(partial(checked_run, bench, path, model, method, errors[method]))
+            seconds = least_of(partial(checked_run, bench, path, model, optima[path], method, errors[method]))
             ratios[method].append(ratio := seconds / theirs[method])
             if theirs[method] < HIGHS_SECONDS:
                 highest[method] = max(highest[method], ratio)
@@ -117,7 +116,7 @@ def timed_set(bench: Bench, title: str, pattern: str, most_mean: float, most_rat
         mean, quicker = statistics.geometric_mean(own), f"{sum(ratio < 1 for ratio in own)} of {len(own)}"
         worst = np.max(errors[method], axis=0)
         is_quick = mean < 1 if method == "auto" else mean <= most_mean and highest[method] <= most_ratio
-        verdict = bench.verdict(is_quick and bool((worst <= [1e-7, 1e-6, 1e-6]).all()))
+        verdict = bench.verdict(is_quick and bool((worst <= MOST_ERRORS).all()))
         row(method, *(f"{error:.0e}" for error in worst), f"{mean:.2f}", quicker, f"{highest[method]:.2f}", verdict)
 
 
@@ -154,16 +153,17 @@ def crossover(bench: Bench) -> None:
     if bench.data is None:
         return
     heading("Crossover, with the basis factored by SciPy", "files", "objective", "primal", "dual", "time over ipm", "")
+    optima = known_optima(bench.data, "lp")
     for pattern in ["lp/*.mps", "lp/large/*.mps.gz"]:
         errors, ratios = [], []
         for path in sorted(bench.data.glob(pattern)):
             model, result = load(path), bench.l0("lp", path, "--method", "ipm", "--crossover")
             vertex, wrong_sign = vertex_of(model, result["basis"])
             objective, primal, dual = violations(model, vertex)
-            errors.append([abs(objective / known_optima(bench.data)[path] - 1), primal, max(dual, wrong_sign)])
+            errors.append([abs(objective / optima[path] - 1), primal, max(dual, wrong_sign)])
             ratios.append(result["seconds"]["solve"] / bench.l0("lp", path, "--method", "ipm")["seconds"]["solve"])
         worst = np.max(errors, axis=0)
-        verdict = bench.verdict(bool((worst <= [1e-7, 1e-6, 1e-6]).all()))
+        verdict = bench.verdict(bool((worst <= MOST_ERRORS).all()))
         row(len(errors), *(f"{error:.0e}" for error in worst), f"{statistics.geometric_mean(ratios):.2f}", verdict)
 
 

@@ -19,7 +19,7 @@ import piqp
 from numpy.typing import NDArray
 from scipy.sparse import csc_array, csc_matrix, csr_array, eye_array, tril, vstack
 
-from harness import THREADS, Bench, duration, heading, main, row
+from harness import THREADS, Bench, duration, heading, known_optima, main, row
 
 Array = NDArray[np.float64]
 
@@ -139,14 +139,14 @@ def maros_meszaros(bench: Bench) -> None:
     if bench.data is None:
         return
     heading("Maros-Mészáros", "file", *(f"{name} {part}" for name in SOLVERS for part in ["error", "time"]))
-    best = dict(line.split("\t")[::2] for line in (bench.data / "best.tsv").read_text().splitlines())
+    optima = known_optima(bench.data, "qp")
     times: dict[str, list[float]] = {name: [] for name in SOLVERS}
     solved, false = dict.fromkeys(SOLVERS, 0), dict.fromkeys(SOLVERS, 0)
     for path in sorted(bench.data.glob("qp/*.qps.gz")):
         program, cells = load(path, bench.scratch), []
         for name, solve in SOLVERS.items():
             run = min((solve(bench, program) for _ in range(REPEATS)), key=lambda run: run.seconds)
-            miss = error(program, run, float(best[f"qp/{path.name}"]))
+            miss = error(program, run, optima[path])
             times[name].append(run.seconds)
             solved[name] += miss <= TOLERANCE
             false[name] += miss > TOLERANCE and run.status in ["optimal", "infeasible", "unbounded"]
