@@ -255,25 +255,45 @@ impl<'a> LinearProgram<'a> {
                 Some(presolve) => self.run_presolved(presolve, method, goal, control, &mut stages),
                 None => self.run(model.clone(), method, goal, control, &mut stages),
             };
-            iterations += answer.iterations;
-
-            solution = if self.crossover && answer.status == Status::Optimal {
-                // `auto` may have crossed over in the reduced model, which leaves this one little to do.
-                if stages.last() != Some(&"crossover") {
-                    stages.push("crossover");
-                }
-                let (answer, basis) =
-                    cross_over(model.clone(), &answer, self.max_iterations, control);
-                iterations += answer.iterations;
-                LpSolution::verified(model, goal, answer).with_basis(basis)
-            } else {
-                LpSolution::verified(model, goal, answer)
-            };
+            solution = self.conclude(model, goal, answer, control, &mut stages);
+            iterations += solution.iterations;
             if solution.status != Status::NumericalFailure {
                 break;
             }
         }
         LpSolution { stages, iterations, ..solution }
+    }
+
+    /// Verifies an answer, and crosses over from it if that is asked for, or if it is an optimum that fails its test.
+    ///
+    /// Undoing a presolve can magnify the small errors of an interior point. A vertex has none, and reaching one from so
+    /// near is far quicker than solving again.
+    fn conclude(
+        &self,
+        model: &Model,
+        goal: Goal<'_>,
+        answer: Answer,
+        control: &Control,
+        stages: &mut Vec<&'static str>,
+    ) -> LpSolution {
+        if answer.status != Status::Optimal || self.nonlinear_term().is_some() {
+            return LpSolution::verified(model, goal, answer);
+        }
+        if !self.crossover {
+            let solution = LpSolution::verified(model, goal, answer.clone());
+            if solution.status == Status::Optimal {
+                return solution;
+            }
+        }
+
+        // `auto` may have crossed over in the reduced model, which leaves this one little to do.
+        if stages.last() != Some(&"crossover") {
+            stages.push("crossover");
+        }
+        let (mut vertex, basis) = cross_over(model.clone(), &answer, self.max_iterations, control);
+        vertex.iterations += answer.iterations;
+        let solution = LpSolution::verified(model, goal, vertex);
+        if self.crossover { solution.with_basis(basis) } else { solution }
     }
 
     /// The answer for the whole model. A certificate must be of the whole model too, so one of the reduced model counts
