@@ -87,10 +87,8 @@ pub(crate) fn solve_arrays<'py>(
 
 fn solve<'py>(model: &Model, options: &Options<'py>) -> PyResult<Fields<'py>> {
     let task = with_options!(ModelSolver::new(model), options, relax, presolve, crossover, max_iterations; method);
-    let advice =
-        if task.needs_relax() { "; relax=True solves the continuous relaxation" } else { "" };
     let solution = run(options, |control| Ok(task.control(control).solve()))?;
-    let solution = solution.map_err(|error| bad_value(format!("{error}{advice}")))?;
+    let solution = solution.map_err(|error| bad_value(error.to_string()))?;
 
     let py = options.py();
     let fields = program_fields!(py, solution);

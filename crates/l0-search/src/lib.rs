@@ -5,6 +5,7 @@ mod evolve;
 mod holdings;
 mod knots;
 mod labels;
+mod mixed;
 mod proof;
 #[cfg(test)]
 mod random_graph;
@@ -20,6 +21,7 @@ pub use {
     holdings::{Basket, Holding, HoldingProblem},
     knots::{KnotSearch, best_steps},
     labels::renumber,
+    mixed::{MixedPoint, MixedProgram, Switch},
     proof::{Proof, ProofLimits},
     subset::{SwapSearch, trace_paths},
 };

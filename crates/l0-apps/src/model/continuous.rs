@@ -27,11 +27,18 @@ impl ModelSolver<'_> {
                 ModelMethod::Auto => LpMethod::Auto,
                 ModelMethod::Simplex => LpMethod::Simplex,
                 ModelMethod::Ipm => LpMethod::Ipm,
+                other => {
+                    return Err(Error::setting(
+                        "method",
+                        other,
+                        "auto, simplex or ipm, for a continuous model",
+                    ));
+                }
             })
             .presolve(self.presolve)
             .crossover(self.crossover)
             .control(control);
-        if let Some(count) = self.max_iterations {
+        if let Some(count) = self.search.max_iterations {
             program = program.max_iterations(count);
         }
         if !objective.products().is_empty() {

@@ -1,13 +1,18 @@
 //! Solving a [`Model`]: deciding its class, and handing it to the engine for that class.
 
 mod continuous;
+mod discrete;
+mod engines;
 mod epigraph;
+mod presolve;
 mod refusal;
 mod solution;
 
-use l0_core::{Control, Model, Result, VariableKind, named_methods};
+use l0_core::settings::SearchSettings;
+use l0_core::{Model, Result, VariableKind, named_methods, search_setters};
 
 pub use self::solution::ModelSolution;
+use crate::certify::{Certify, certify_setters};
 
 /// How to solve a model.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -20,9 +25,15 @@ pub enum ModelMethod {
     Simplex,
     /// The interior-point method.
     Ipm,
+    /// Yuan and Ghanem's exact penalty method over the polytope of the rows, for binary variables.
+    MpecEpm,
+    /// Their alternating direction method, likewise.
+    MpecAdm,
+    /// Teng, Yang, Yu and Song's augmented Lagrangian method, for binary or on/off variables.
+    Alpa,
 }
 
-named_methods!(ModelMethod { Auto => "auto", Simplex => "simplex", Ipm => "ipm" });
+named_methods!(ModelMethod { Auto => "auto", Simplex => "simplex", Ipm => "ipm", MpecEpm => "mpec-epm", MpecAdm => "mpec-adm", Alpa => "alpa" });
 
 /// Solves a [`Model`] with continuous variables, linear rows, and a linear or convex quadratic objective.
 ///
@@ -49,8 +60,8 @@ pub struct ModelSolver<'a> {
     relax: bool,
     presolve: bool,
     crossover: bool,
-    max_iterations: Option<usize>,
-    control: Control,
+    search: SearchSettings,
+    certify: Certify,
 }
 
 impl<'a> ModelSolver<'a> {
@@ -62,8 +73,8 @@ impl<'a> ModelSolver<'a> {
             relax: false,
             presolve: true,
             crossover: false,
-            max_iterations: None,
-            control: Control::default(),
+            search: SearchSettings::default(),
+            certify: Certify::default(),
         }
     }
 
@@ -95,33 +106,22 @@ impl<'a> ModelSolver<'a> {
         self
     }
 
-    /// The most iterations. By default it is only a guard against a run with no end.
-    #[must_use]
-    pub fn max_iterations(mut self, count: usize) -> Self {
-        self.max_iterations = Some(count);
-        self
+    search_setters! {
+        /// For a continuous model it limits the simplex or interior-point method, and by default is only a guard against a
+        /// run with no end.
     }
 
-    /// The time limit and cancel flag.
-    #[must_use]
-    pub fn control(mut self, control: Control) -> Self {
-        self.control = control;
-        self
-    }
+    certify_setters!();
 
-    /// Finds an optimum with its duals, or a certificate that there is none.
+    /// Solves the model. A continuous one gets an optimum with its duals, or a certificate that there is none. One with
+    /// discrete variables gets the best point that the search finds, and with [`certify`](Self::certify) a bound.
     pub fn solve(&self) -> Result<ModelSolution> {
-        let control = self.control.start();
         self.model.check()?;
-        if self.needs_relax() {
-            return Err(refusal::discrete(self.model));
+        self.certify.check()?;
+        if self.relax || self.model.kinds().iter().all(|&kind| kind == VariableKind::Continuous) {
+            self.solve_continuous(self.search.control.start())
+        } else {
+            self.solve_discrete(&self.certify.start(&self.search.control, self.search.effort))
         }
-        self.solve_continuous(control)
-    }
-
-    /// Whether the model is refused for its variables' kinds, so that a caller can offer `relax` in its own spelling.
-    #[doc(hidden)]
-    pub fn needs_relax(&self) -> bool {
-        !self.relax && self.model.kinds().iter().any(|&kind| kind != VariableKind::Continuous)
     }
 }

@@ -1,23 +1,9 @@
 //! Why a model is not solved, in its own names.
 
-use l0_core::{Error, Model, VariableKind};
+use l0_core::{Error, Model};
 
 /// The most variables that the evidence against convexity names.
 const MOST_NAMED: usize = 8;
-
-pub(super) fn discrete(model: &Model) -> Error {
-    let describe = |&kind: &VariableKind| {
-        let mut names = model.names().iter().zip(model.kinds()).filter(|pair| *pair.1 == kind);
-        let first = names.next()?.0;
-        Some(match names.count() {
-            0 => format!("{first:?} is {kind}"),
-            others => format!("{first:?} and {others} more are {kind}"),
-        })
-    };
-    let kinds = VariableKind::ALL.iter().filter(|&&kind| kind != VariableKind::Continuous);
-    let found: Vec<String> = kinds.filter_map(describe).collect();
-    Error::model(format!("only continuous variables are supported, but {}", found.join(", and ")))
-}
 
 pub(super) fn quadratic_row(model: &Model, row: usize) -> Error {
     let name = &model.row_names()[row];

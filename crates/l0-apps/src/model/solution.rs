@@ -20,6 +20,7 @@ pub struct ModelSolution {
     primal_violation: f64,
     dual_violation: f64,
     iterations: usize,
+    nodes: u64,
     stages: Vec<&'static str>,
 }
 
@@ -39,7 +40,37 @@ impl ModelSolution {
             primal_violation: answer.primal_violation(),
             dual_violation: answer.dual_violation(),
             iterations: answer.iterations(),
+            nodes: 0,
             stages: answer.stages().to_vec(),
+        }
+    }
+
+    pub(super) fn of_outcome(outcome: super::engines::Outcome, sense: f64) -> Self {
+        let value = outcome.point.as_ref().map_or(f64::NAN, |point| point.value);
+        let gap = ((value - outcome.bound) / value.abs()).max(0.0);
+        let status = match &outcome.point {
+            Some(_) if outcome.ray.is_some() => Status::Unbounded,
+            Some(_) if gap <= 1e-6 => Status::Optimal,
+            Some(_) => outcome.stop.unwrap_or(Status::Converged),
+            None if outcome.bound == f64::INFINITY => Status::Infeasible,
+            None => outcome.stop.unwrap_or(Status::NoFeasiblePoint),
+        };
+        Self {
+            status,
+            objective: sense * value,
+            bound: outcome.bound.is_finite().then_some(sense * outcome.bound),
+            gap: gap.is_finite().then_some(gap),
+            x: outcome.point.map(|point| point.x).unwrap_or_default(),
+            duals: Vec::new(),
+            reduced_costs: Vec::new(),
+            certificate: outcome.ray.unwrap_or_default(),
+            column_basis: Vec::new(),
+            row_basis: Vec::new(),
+            primal_violation: 0.0,
+            dual_violation: f64::NAN,
+            iterations: 0,
+            nodes: outcome.nodes,
+            stages: outcome.stages,
         }
     }
 
@@ -119,6 +150,11 @@ impl ModelSolution {
     /// The iterations, of every run that it took.
     pub fn iterations(&self) -> usize {
         self.iterations
+    }
+
+    /// The nodes of branch and bound.
+    pub fn nodes(&self) -> u64 {
+        self.nodes
     }
 
     /// The names of what ran, in order. They are for people.

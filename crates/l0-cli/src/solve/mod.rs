@@ -97,11 +97,8 @@ pub(crate) fn run(
         .presolve(!arguments.no_presolve)
         .crossover(arguments.crossover);
     let solver = common.max_iterations.into_iter().fold(solver, ModelSolver::max_iterations);
-    let advice =
-        if solver.needs_relax() { "; --relax solves the continuous relaxation" } else { "" };
     let solution = session.solve(|control| solver.control(control).solve());
-    let solution =
-        solution.map_err(|error| Failure::data(&arguments.file, format!("{error}{advice}")))?;
+    let solution = solution.map_err(|error| Failure::data(&arguments.file, error.to_string()))?;
 
     let report = session.report(&solution, warnings, Answer::new(&file.model, &solution));
     session.finish(&report, Answer::table, Answer::csv, |answer| {
