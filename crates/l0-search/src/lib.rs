@@ -21,7 +21,9 @@ pub use {
     holdings::{Basket, Holding, HoldingProblem},
     knots::{KnotSearch, best_steps},
     labels::renumber,
-    mixed::{MixedPoint, MixedProgram, Switch},
-    proof::{Proof, ProofLimits},
+    mixed::{
+        MixedPoint, MixedProgram, Query, Relax, Relaxation, Relaxed, Switch, SwitchRow, WarmStart,
+    },
+    proof::{Proof, ProofLimits, WorkBudget},
     subset::{SwapSearch, trace_paths},
 };

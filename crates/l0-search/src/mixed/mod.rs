@@ -11,5 +11,7 @@
 //! that is off be nonzero, and its range may be infinite.
 
 mod program;
+mod relaxation;
 
 pub use program::{MixedPoint, MixedProgram, Switch};
+pub use relaxation::{Query, Relax, Relaxation, Relaxed, SwitchRow, WarmStart};

@@ -7,6 +7,7 @@ use super::node::Node;
 use super::perspective::PerspectiveBound;
 use super::plan::Plan;
 use super::problem::Problem;
+use super::space::Space;
 use super::structure::Structure;
 use super::subset::SubsetBound;
 use super::tree::{Bounding, Tree};
@@ -44,7 +45,7 @@ pub(super) struct Start {
 }
 
 /// A slower search for a better incumbent.
-pub(super) type Improve<'a> = &'a mut dyn FnMut(&SupportFit) -> Option<SupportFit>;
+pub(super) type Improve<'a, P = SupportFit> = &'a mut dyn FnMut(&P) -> Option<P>;
 
 /// Runs branch and bound. `improve` is called at most once, if the proof is not quick or is about to end unfinished.
 pub(super) fn prove(
@@ -80,29 +81,56 @@ pub(super) fn grow_trees(
 
     let mut total = Visit::new(start.incumbent, limits.gap, structure.negligible, control);
     total.node_limit = limits.nodes;
-    let mut driver = Driver { structure, trees, total, bound: start.bound };
-    let stop = driver.run(improve);
-
-    let Driver { total: Visit { incumbent, nodes, work, .. }, bound, .. } = driver;
-    tracing::debug!(nodes, work, bound, best = incumbent.value, "branch and bound ended");
-
-    // Near a value of 0, a shortfall that is only rounding would be a wide relative gap.
-    let is_tight = bound >= incumbent.value - structure.negligible;
-    let bound = if is_tight { incumbent.value } else { bound };
-    Proof { best: incumbent, bound, nodes, stop }
+    let schedule = Schedule { patience: structure.patience, budget: WorkBudget::UNLIMITED };
+    Driver { trees, total, bound: start.bound, ceiling: structure.ceiling, schedule }.prove(improve)
 }
 
-struct Driver<'a> {
-    structure: &'a Structure,
-    trees: Vec<Tree<'a>>,
+/// The work after which a search ends, with the bound that it has.
+#[derive(Clone, Copy, Debug)]
+pub struct WorkBudget {
+    /// Once it has a feasible point.
+    pub with_point: f64,
+    /// While it has none.
+    pub without_point: f64,
+}
+
+impl WorkBudget {
+    /// Only the limits end the search.
+    pub const UNLIMITED: Self = Self { with_point: f64::INFINITY, without_point: f64::INFINITY };
+}
+
+pub(super) struct Schedule {
+    /// The work after which the slower search is worth its time.
+    pub(super) patience: f64,
+    pub(super) budget: WorkBudget,
+}
+
+pub(super) struct Driver<'a, S: Space> {
+    pub(super) trees: Vec<Tree<'a, S>>,
     /// The incumbent, and the nodes and work of all visits so far.
-    total: Visit<'a>,
-    bound: f64,
+    pub(super) total: Visit<'a, S>,
+    pub(super) bound: f64,
+    /// A value above this only stands in for an incumbent that has not been found.
+    pub(super) ceiling: f64,
+    pub(super) schedule: Schedule,
 }
 
-impl Driver<'_> {
+impl<S: Space> Driver<'_, S> {
+    /// Grows the trees to the end. `improve` is called at most once, if the proof is not quick or is about to end unfinished.
+    pub(super) fn prove(mut self, improve: Improve<'_, S::Point>) -> Proof<S::Point> {
+        let stop = self.run(improve);
+
+        let Self { total: Visit { incumbent, nodes, work, negligible, .. }, bound, .. } = self;
+        let best = S::value(&incumbent);
+        tracing::debug!(nodes, work, bound, best, "branch and bound ended");
+
+        // Near a value of 0, a shortfall that is only rounding would be a wide relative gap.
+        let bound = if bound >= best - negligible { best } else { bound };
+        Proof { best: incumbent, bound, nodes, stop }
+    }
+
     /// Returns the limit that ended the search, if one did.
-    fn run(&mut self, improve: Improve<'_>) -> Option<Status> {
+    fn run(&mut self, improve: Improve<'_, S::Point>) -> Option<Status> {
         let mut has_improved = false;
         loop {
             self.update_bound();
@@ -111,13 +139,15 @@ impl Driver<'_> {
                 return None;
             } else if let Some(status) = self.total.control.stopped() {
                 return Some(status);
+            } else if self.is_over_budget() {
+                return None;
             }
 
             // A tree with no open node below the cutoff is held back by a part that it closed, and can do no more.
             self.trees.retain(|tree| tree.open_bound() < cutoff);
 
             let is_ending = self.trees.is_empty() || self.total.is_out_of_nodes();
-            if !has_improved && (is_ending || self.total.work > self.structure.patience) {
+            if !has_improved && (is_ending || self.total.work > self.schedule.patience) {
                 has_improved = true;
                 if let Some(point) = improve(&self.total.incumbent) {
                     self.total.offer(point);
@@ -136,12 +166,20 @@ impl Driver<'_> {
     /// Each tree accounts for the whole problem, so the highest of their bounds holds. The trees keep no record of points
     /// that are no better than the incumbent, so its value caps the bound.
     fn update_bound(&mut self) {
-        let incumbent = self.total.incumbent.value;
+        let incumbent = S::value(&self.total.incumbent);
         self.bound = self.trees.iter().map(Tree::bound).fold(self.bound, f64::max).min(incumbent);
 
-        // A value above the ceiling only stands in for an incumbent that has not been found.
-        if incumbent <= self.structure.ceiling {
-            self.total.control.report(incumbent, Some(self.bound));
+        if self.has_point() && incumbent.is_finite() {
+            self.total.control.report(incumbent, self.bound.is_finite().then_some(self.bound));
         }
+    }
+
+    fn has_point(&self) -> bool {
+        S::value(&self.total.incumbent) <= self.ceiling
+    }
+
+    fn is_over_budget(&self) -> bool {
+        let WorkBudget { with_point, without_point } = self.schedule.budget;
+        self.total.work >= if self.has_point() { with_point } else { without_point }
     }
 }

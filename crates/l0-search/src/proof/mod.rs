@@ -19,7 +19,7 @@
 //! | `perspective` | Bounds for any f, from the dual of a convex relaxation |
 //! | `several` | The same two kinds of bound for several least-squares targets that share the support |
 //! | `plan`, `driver` | Which of the two to use. Each has a tree of its own, and the trees share the incumbent. |
-//! | `tree`, `visit`, `node` | The order of the nodes, and their sharing among threads |
+//! | `tree`, `visit`, `node`, `space` | The order of the nodes, and their sharing among threads, for any kind of node |
 //! | `work` | Estimates of time, which stand in for the clock so that runs repeat |
 //!
 //! # Why the result is a bound
@@ -42,6 +42,7 @@ mod plan;
 mod portfolios;
 mod problem;
 mod several;
+mod space;
 mod structure;
 mod subset;
 #[cfg(test)]
@@ -50,4 +51,4 @@ mod tree;
 mod visit;
 mod work;
 
-pub use driver::{Proof, ProofLimits};
+pub use driver::{Proof, ProofLimits, WorkBudget};

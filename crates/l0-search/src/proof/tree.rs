@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use rayon::prelude::*;
 
-use super::node::Node;
+use super::space::{Memory, Space, Supports};
 use super::visit::Visit;
 
 /// Beyond this many bytes of open nodes a tree goes depth first, which takes almost no more.
@@ -26,28 +26,28 @@ const LARGE_BATCH: u64 = 64;
 const EARLY_WORK: f64 = 1e9;
 
 /// A way of bounding nodes and branching on them.
-pub(super) trait Bounding: Sync {
+pub(super) trait Bounding<S: Space = Supports>: Sync {
     /// Accounts for every point of `node`, in one of the three ways of the [parent module](super). New nodes go to
     /// `visit.open`.
-    fn expand(&self, node: Node, visit: &mut Visit<'_>);
+    fn expand(&self, node: S::Node, visit: &mut Visit<'_, S>);
 }
 
-pub(super) struct Tree<'a> {
-    bounding: &'a dyn Bounding,
+pub(super) struct Tree<'a, S: Space = Supports> {
+    bounding: &'a dyn Bounding<S>,
     /// Its share of the work.
     share: f64,
-    heap: BinaryHeap<LowestBoundFirst>,
+    heap: BinaryHeap<LowestBoundFirst<S>>,
     /// The memory that the heap may still take.
     spare_bytes: usize,
     /// Open nodes that did not fit in the heap, and their descendants. They are taken first.
-    stack: Vec<Node>,
+    stack: Vec<S::Node>,
     /// The least bound of the parts that have been closed.
     closed_bound: f64,
     work: f64,
 }
 
-impl<'a> Tree<'a> {
-    pub(super) fn new(bounding: &'a dyn Bounding, root: Node, share: f64) -> Self {
+impl<'a, S: Space> Tree<'a, S> {
+    pub(super) fn new(bounding: &'a dyn Bounding<S>, root: S::Node, share: f64) -> Self {
         Self {
             bounding,
             share,
@@ -67,7 +67,7 @@ impl<'a> Tree<'a> {
     /// The least bound of an open node, or infinity if there is none.
     pub(super) fn open_bound(&self) -> f64 {
         let lowest_in_heap = self.heap.peek().map(|entry| &entry.0);
-        self.stack.iter().chain(lowest_in_heap).map(|node| node.bound).fold(f64::INFINITY, f64::min)
+        self.stack.iter().chain(lowest_in_heap).map(S::bound).fold(f64::INFINITY, f64::min)
     }
 
     /// The tree with the lowest turn grows next. Each counts one visit in advance, so that the larger share goes first.
@@ -76,14 +76,14 @@ impl<'a> Tree<'a> {
     }
 
     /// Visits one batch, and adds what it finds to `total`. The tree must have an open node, and `total` a node to spend.
-    pub(super) fn visit_batch(&mut self, total: &mut Visit<'_>) {
+    pub(super) fn visit_batch(&mut self, total: &mut Visit<'_, S>) {
         let nodes_left = total.node_limit - total.nodes;
         let largest = if self.work < EARLY_WORK { SMALL_BATCH } else { LARGE_BATCH };
         let batch = self.take_batch(nodes_left.min(largest) as usize);
 
         let node_limit = nodes_left / batch.len() as u64;
         let work_limit = (self.work / WORK_PER_VISIT_WORK).clamp(SHORTEST_VISIT, LONGEST_VISIT);
-        let visits: Vec<Visit<'_>> = batch
+        let visits: Vec<Visit<'_, S>> = batch
             .into_par_iter()
             .with_max_len(1)
             .map(|node| depth_first(self.bounding, node, total.fork(node_limit, work_limit)))
@@ -95,13 +95,14 @@ impl<'a> Tree<'a> {
             total.nodes += visit.nodes;
             total.charge(visit.work);
             total.offer(visit.incumbent);
+            total.memory.absorb(visit.memory);
             for node in visit.open {
                 self.push(node);
             }
         }
     }
 
-    fn take_batch(&mut self, size: usize) -> Vec<Node> {
+    fn take_batch(&mut self, size: usize) -> Vec<S::Node> {
         if !self.stack.is_empty() {
             return std::iter::from_fn(|| self.stack.pop()).take(size).collect();
         }
@@ -110,15 +111,15 @@ impl<'a> Tree<'a> {
         while batch.len() < size
             && let Some(LowestBoundFirst(node)) = self.heap.pop()
         {
-            self.spare_bytes += node.bytes();
+            self.spare_bytes += S::bytes(&node);
             batch.push(node);
         }
         batch
     }
 
-    fn push(&mut self, node: Node) {
-        if self.stack.is_empty() && node.bytes() <= self.spare_bytes {
-            self.spare_bytes -= node.bytes();
+    fn push(&mut self, node: S::Node) {
+        if self.stack.is_empty() && S::bytes(&node) <= self.spare_bytes {
+            self.spare_bytes -= S::bytes(&node);
             self.heap.push(LowestBoundFirst(node));
         } else {
             self.stack.push(node);
@@ -127,48 +128,47 @@ impl<'a> Tree<'a> {
 }
 
 /// Searches below `node` until the visit is spent.
-fn depth_first<'a>(bounding: &dyn Bounding, node: Node, mut visit: Visit<'a>) -> Visit<'a> {
+fn depth_first<'a, S: Space>(
+    bounding: &dyn Bounding<S>,
+    node: S::Node,
+    mut visit: Visit<'a, S>,
+) -> Visit<'a, S> {
     visit.open.push(node);
-    while !visit.is_spent()
-        && !visit.is_stopped()
-        && let Some(node) = visit.open.pop()
-    {
-        if !visit.prune(node.bound) {
-            visit.nodes += 1;
-            bounding.expand(node, &mut visit);
-        }
+    while let Some(node) = visit.next_node() {
+        bounding.expand(node, &mut visit);
     }
     visit
 }
 
 /// Orders nodes for a heap that gives its greatest first.
-struct LowestBoundFirst(Node);
+struct LowestBoundFirst<S: Space>(S::Node);
 
-impl Ord for LowestBoundFirst {
+impl<S: Space> Ord for LowestBoundFirst<S> {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.0.bound.total_cmp(&self.0.bound)
+        S::bound(&other.0).total_cmp(&S::bound(&self.0))
     }
 }
 
-impl PartialOrd for LowestBoundFirst {
+impl<S: Space> PartialOrd for LowestBoundFirst<S> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for LowestBoundFirst {
+impl<S: Space> PartialEq for LowestBoundFirst<S> {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for LowestBoundFirst {}
+impl<S: Space> Eq for LowestBoundFirst<S> {}
 
 #[cfg(test)]
 mod tests {
     use l0_core::Control;
 
     use super::*;
+    use crate::proof::node::Node;
     use crate::proof::testing::visit_against;
 
     /// Twelve levels of two children, with no bound to prune by.

@@ -1,9 +1,8 @@
 //! One thread's stretch of work in a tree: what it may spend, what it finds, and what it leaves open.
 
-use l0_convex::SupportFit;
 use l0_core::Control;
 
-use super::node::Node;
+use super::space::{Memory, Space, Supports};
 
 /// The work between two looks at the clock.
 const WORK_BETWEEN_CHECKS: f64 = 2e5;
@@ -11,26 +10,27 @@ const WORK_BETWEEN_CHECKS: f64 = 2e5;
 const USED_GAP: f64 = 0.99;
 
 /// A visit has its own copy of the incumbent, so what it does depends on no other thread.
-pub(super) struct Visit<'a> {
+pub(super) struct Visit<'a, S: Space = Supports> {
     pub(super) control: &'a Control,
-    pub(super) incumbent: SupportFit,
+    pub(super) incumbent: S::Point,
+    pub(super) memory: S::Memory,
     /// The least bound of the parts that it has closed.
     pub(super) closed_bound: f64,
     /// The nodes that it has still to expand or hand back. The last is taken first.
-    pub(super) open: Vec<Node>,
+    pub(super) open: Vec<S::Node>,
     pub(super) nodes: u64,
     pub(super) node_limit: u64,
     pub(super) work: f64,
     pub(super) work_limit: f64,
     work_at_last_check: f64,
     gap: f64,
-    negligible: f64,
+    pub(super) negligible: f64,
 }
 
-impl<'a> Visit<'a> {
+impl<'a, S: Space> Visit<'a, S> {
     /// A visit with no limits. `gap` is a share of the incumbent's value, and `negligible` is a further difference.
     pub(super) fn new(
-        incumbent: SupportFit,
+        incumbent: S::Point,
         gap: f64,
         negligible: f64,
         control: &'a Control,
@@ -38,6 +38,7 @@ impl<'a> Visit<'a> {
         Self {
             control,
             incumbent,
+            memory: S::Memory::default(),
             closed_bound: f64::INFINITY,
             open: Vec::new(),
             nodes: 0,
@@ -50,15 +51,17 @@ impl<'a> Visit<'a> {
         }
     }
 
-    /// A new visit that starts from this one's incumbent.
+    /// A new visit that starts from this one's incumbent and memory.
     pub(super) fn fork(&self, node_limit: u64, work_limit: f64) -> Self {
         let fresh = Self::new(self.incumbent.clone(), self.gap, self.negligible, self.control);
-        Self { node_limit, work_limit, ..fresh }
+        Self { memory: self.memory.fork(), node_limit, work_limit, ..fresh }
     }
 
-    /// A part whose bound reaches this need not be searched.
+    /// A part whose bound reaches this need not be searched. With no incumbent it is infinite, which only the bound of an
+    /// empty part reaches.
     pub(super) fn cutoff(&self) -> f64 {
-        self.incumbent.value * (1.0 - USED_GAP * self.gap) - self.negligible
+        let value = S::value(&self.incumbent);
+        value * (1.0 - (USED_GAP * self.gap).copysign(value)) - self.negligible
     }
 
     /// Closes a part with this bound if that reaches the cutoff, and returns whether it did.
@@ -76,10 +79,22 @@ impl<'a> Visit<'a> {
     }
 
     /// Makes a feasible point the incumbent, if it is better.
-    pub(super) fn offer(&mut self, point: SupportFit) {
-        if point.value < self.incumbent.value {
+    pub(super) fn offer(&mut self, point: S::Point) {
+        if S::value(&point) < S::value(&self.incumbent) {
             self.incumbent = point;
         }
+    }
+
+    /// Takes the newest open node that cannot be pruned, and counts it. `None` if there is none, or the visit is spent.
+    pub(super) fn next_node(&mut self) -> Option<S::Node> {
+        while !self.is_spent() && !self.is_stopped() {
+            let node = self.open.pop()?;
+            if !self.prune(S::bound(&node)) {
+                self.nodes += 1;
+                return Some(node);
+            }
+        }
+        None
     }
 
     pub(super) fn charge(&mut self, work: f64) {

@@ -4,6 +4,8 @@
 mod binary;
 mod general;
 mod holdings;
+mod linear;
+mod quadratic;
 
 use l0_core::settings::SearchSettings;
 use l0_core::{Control, Effort, Result, Status};
