@@ -7,7 +7,7 @@ use l0_core::{Control, Effort, Error, Result, Status};
 use l0_search::{Proof, ProofLimits};
 
 /// The largest relative gap at which an answer is [`Status::Optimal`].
-const OPTIMALITY_GAP: f64 = 1e-6;
+pub(crate) const OPTIMALITY_GAP: f64 = 1e-6;
 
 /// A task's settings for a proof.
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +43,11 @@ pub(crate) fn first_effort(effort: Effort, is_auto: bool) -> Effort {
     if is_auto || effort == Effort::Fast { Effort::Fast } else { Effort::Normal }
 }
 
+/// The time for the search that interrupts a proof. At the greatest effort it would use all there is, so it gets a quarter.
+pub(crate) fn time_to_improve(control: &Control, effort: Effort) -> Control {
+    control.share(if effort == Effort::Max { 4 } else { 1 })
+}
+
 /// How branch and bound ended, in the user's units.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Certificate {
@@ -76,7 +81,7 @@ impl Certificate {
 
 /// The share of the objective by which the bound falls short of it.
 pub(crate) fn gap(objective: f64, bound: f64) -> f64 {
-    if objective <= bound { 0.0 } else { 1.0 - bound / objective }
+    if objective <= bound { 0.0 } else { (objective - bound) / objective.abs() }
 }
 
 /// The bound to show beside an answer.

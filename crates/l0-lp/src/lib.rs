@@ -13,6 +13,8 @@ mod solution;
 mod sparsest;
 mod warm;
 
+#[doc(hidden)]
+pub use program::check_convex;
 pub use program::{LinearProgram, LpMethod};
 pub use solution::{BasisStatus, LpSolution};
 pub use sparsest::{Merit, Reweighting, Sparsest, SparsestMethod, SparsestSolution};

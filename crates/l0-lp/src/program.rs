@@ -385,6 +385,15 @@ impl<'a> LinearProgram<'a> {
     }
 }
 
+/// The test of [`LinearProgram::quadratic`] alone. A run that is stopped first passes.
+pub fn check_convex(hessian: &Matrix<'_>, control: &Control) -> Result<()> {
+    let Some(hessian) = checked_hessian(hessian, hessian.columns(), 1.0)? else { return Ok(()) };
+    match negative_curvature(&hessian, control) {
+        Ok(Some(found)) => Err(Error::not_convex(found.direction, found.value)),
+        _ => Ok(()),
+    }
+}
+
 /// From a nearly optimal answer to an optimal vertex, with the status of each column and then of each row.
 fn cross_over(
     mut model: Model,

@@ -23,6 +23,7 @@ pub use {
     labels::renumber,
     mixed::{
         MixedPoint, MixedProgram, Query, Relax, Relaxation, Relaxed, Switch, SwitchRow, WarmStart,
+        row_tolerance,
     },
     proof::{Proof, ProofLimits, WorkBudget},
     subset::{SwapSearch, trace_paths},

@@ -28,7 +28,7 @@ impl BestSubset<'_> {
     }
 
     /// The same as one step of a larger job, which has set the loss's parameter and will give any advice.
-    pub(super) fn inner_penalized(&self, penalty: f64) -> Result<Fit> {
+    pub(crate) fn inner_penalized(&self, penalty: f64) -> Result<Fit> {
         if self.certify.is_wanted {
             return self.proved_penalized(penalty);
         }

@@ -1,7 +1,7 @@
 //! Proofs for fits: a quick search for an incumbent, and then branch and bound.
 
 use l0_convex::SupportFit;
-use l0_core::{Control, Effort, LinearOperator, Result, Status};
+use l0_core::{Control, LinearOperator, Result, Status};
 use l0_search::SwapSearch;
 
 use super::answer::Answer;
@@ -9,7 +9,7 @@ use super::depth::Plan;
 use super::path::PathSolver;
 use super::scale::Scaled;
 use super::{BestSubset, Fit, FitMethod, verify};
-use crate::certify::{Certificate, first_effort};
+use crate::certify::{Certificate, first_effort, time_to_improve};
 
 /// With scaled ridges above this and more columns than this, the root's relaxation is tight and cheap. Rounding it then gives
 /// as good an incumbent as a search would.
@@ -41,7 +41,8 @@ impl BestSubset<'_> {
 
             let control = control.share(ks.len() - index);
             let mut improve = |incumbent: &SupportFit| {
-                let (effort, control) = (self.search.effort, self.time_to_improve(&control));
+                let (effort, control) =
+                    (self.search.effort, time_to_improve(&control, self.search.effort));
                 self.searches()
                     .then(|| search.search(incumbent.clone(), k, effort, self.restarts(), &control))
             };
@@ -83,7 +84,10 @@ impl BestSubset<'_> {
             fit
         };
         let mut improve = |_: &SupportFit| {
-            let task = self.borrowed().certify(false).control(self.time_to_improve(&control));
+            let task = self
+                .borrowed()
+                .certify(false)
+                .control(time_to_improve(&control, self.search.effort));
             named
                 .is_none()
                 .then(|| task.inner_penalized(penalty).ok().as_ref().map(in_model))
@@ -130,11 +134,6 @@ impl BestSubset<'_> {
         self.borrowed()
             .certify(false)
             .effort(first_effort(self.search.effort, self.method == FitMethod::Auto))
-    }
-
-    /// A search at the greatest effort would use all the time, so it gets a quarter and leaves the rest to the proof.
-    fn time_to_improve(&self, control: &Control) -> Control {
-        control.share(if self.search.effort == Effort::Max { 4 } else { 1 })
     }
 }
 

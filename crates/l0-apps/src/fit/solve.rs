@@ -34,7 +34,7 @@ impl BestSubset<'_> {
     }
 
     /// A path that is one step of a larger job, which has set the loss's parameter and will give any advice.
-    pub(super) fn inner_path(&self, ks: RangeInclusive<usize>) -> Result<Vec<Fit>> {
+    pub(crate) fn inner_path(&self, ks: RangeInclusive<usize>) -> Result<Vec<Fit>> {
         self.path_around(ks, None)
     }
 

@@ -45,8 +45,8 @@ pub struct BestSubset<'a> {
     pub(super) cv_groups: Option<&'a [usize]>,
     pub(super) cv_score: CvScore,
     pub(super) method: FitMethod,
-    pub(super) search: SearchSettings,
-    pub(super) certify: Certify,
+    pub(crate) search: SearchSettings,
+    pub(crate) certify: Certify,
 }
 
 #[derive(Clone, Debug)]

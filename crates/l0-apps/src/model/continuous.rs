@@ -3,41 +3,36 @@
 use l0_core::{Control, Error, Model, Result, VariableKind};
 use l0_lp::{LinearProgram, LpMethod};
 
-use super::epigraph::Epigraph;
+use super::epigraph::LinearRows;
 use super::{ModelMethod, ModelSolution, ModelSolver, refusal};
 
 impl ModelSolver<'_> {
     pub(super) fn solve_continuous(&self, control: Control) -> Result<ModelSolution> {
         let (model, count) = (self.model, self.model.names().len());
-        let mut bounds = relaxed_bounds(model);
-        let mut limits = model.row_limits().to_vec();
-        let mut objective = model.objective().clone();
-
-        let epigraphs = Epigraph::find_all(model, &bounds)?;
-        for epigraph in &epigraphs {
-            epigraph.substitute(&mut objective, &mut bounds, &mut limits);
-        }
+        let linear = LinearRows::new(model, relaxed_bounds(model), true)?;
+        let objective = &linear.objective;
 
         let (costs, matrix) = (objective.coefficients(count), model.matrix());
-        let mut program = LinearProgram::new(&costs, &matrix, limits.into_iter().collect())
-            .bounds(bounds.into_iter().collect())
-            .constant(objective.constant())
-            .maximize(model.is_maximized())
-            .method(match self.method {
-                ModelMethod::Auto => LpMethod::Auto,
-                ModelMethod::Simplex => LpMethod::Simplex,
-                ModelMethod::Ipm => LpMethod::Ipm,
-                other => {
-                    return Err(Error::setting(
-                        "method",
-                        other,
-                        "auto, simplex or ipm, for a continuous model",
-                    ));
-                }
-            })
-            .presolve(self.presolve)
-            .crossover(self.crossover)
-            .control(control);
+        let mut program =
+            LinearProgram::new(&costs, &matrix, linear.limits.iter().copied().collect())
+                .bounds(linear.bounds.iter().copied().collect())
+                .constant(objective.constant())
+                .maximize(model.is_maximized())
+                .method(match self.method {
+                    ModelMethod::Auto => LpMethod::Auto,
+                    ModelMethod::Simplex => LpMethod::Simplex,
+                    ModelMethod::Ipm => LpMethod::Ipm,
+                    other => {
+                        return Err(Error::setting(
+                            "method",
+                            other,
+                            "auto, simplex or ipm, for a continuous model",
+                        ));
+                    }
+                })
+                .presolve(self.presolve)
+                .crossover(self.crossover)
+                .control(control);
         if let Some(count) = self.search.max_iterations {
             program = program.max_iterations(count);
         }
@@ -47,14 +42,12 @@ impl ModelSolver<'_> {
 
         let answer = program.solve().map_err(|error| match error {
             Error::NotConvex { direction, curvature, .. } => {
-                refusal::not_convex(model, &direction, curvature, !epigraphs.is_empty())
+                refusal::not_convex(&linear, &direction, curvature, false)
             }
             other => other,
         })?;
         let mut solution = ModelSolution::of_program(&answer);
-        for epigraph in &epigraphs {
-            epigraph.restore(&mut solution)?;
-        }
+        linear.restore(&mut solution)?;
         Ok(solution)
     }
 }

@@ -1,37 +1,214 @@
-//! A model with discrete variables: presolve, search, prove, verify.
+//! The way through a model with discrete variables: check, presolve, search, prove, verify.
 
-use l0_core::{Control, Effort, Result};
-use l0_search::MixedPoint;
+use l0_core::{Control, Effort, Error, Result, Status};
+use l0_search::{MixedPoint, MixedProgram};
 
-use super::engines::{self, Outcome, Request};
-use super::{ModelMethod, ModelSolution, ModelSolver, presolve};
-use crate::certify::first_effort;
+use super::engines::{self, Engine, Outcome, Request};
+use super::epigraph::LinearRows;
+use super::presolve::{Draft, Infeasible};
+use super::verify::{Verifier, check_numbers};
+use super::{ModelMethod, ModelSolution, ModelSolver, refusal};
+use crate::certify::{OPTIMALITY_GAP, first_effort, gap, time_to_improve};
+
+/// Presolve multiplies squares out, so an engine's values are exact only to this share of the objective's terms.
+const OBJECTIVE_ROUNDING: f64 = 1e-12;
 
 impl ModelSolver<'_> {
     pub(super) fn solve_discrete(&self, control: &Control) -> Result<ModelSolution> {
-        let sense = if self.model.is_maximized() { -1.0 } else { 1.0 };
-        let control = &control.scaled(sense, 0.0);
-        let program = presolve::program(self.model);
-        let engine = engines::choose(&program);
-        let search = |effort, start: Option<&MixedPoint>, control: &Control| {
-            engine.search(
-                &Request { method: self.method, settings: &self.search, effort, start },
-                control,
-            )
+        self.check_discrete_settings()?;
+        check_numbers(self.model)?;
+        let linear = LinearRows::new(self.model, self.model.bounds().to_vec(), false)?;
+        let control = &control.scaled(self.sense(), 0.0);
+
+        // Presolve moves tolerances from row to row, so on a badly scaled model its answer may fail on the model itself.
+        let mut solution = self.attempt(&linear, self.presolve, control)?;
+        if self.presolve && solution.status == Status::NumericalFailure {
+            let second = self.attempt(&linear, false, control)?;
+            let stages = [&solution.stages[..], &second.stages].concat();
+            solution = ModelSolution { stages, nodes: solution.nodes + second.nodes, ..second };
+        }
+
+        linear.restore(&mut solution)?;
+        Ok(solution)
+    }
+
+    fn check_discrete_settings(&self) -> Result<()> {
+        if matches!(self.method, ModelMethod::Simplex | ModelMethod::Ipm) {
+            let requirement =
+                "auto, mpec-epm, mpec-adm or alpa, unless the discrete variables are relaxed";
+            return Err(Error::setting("method", self.method, requirement));
+        } else if self.crossover {
+            return Err(Error::setting(
+                "crossover",
+                true,
+                "left out, unless the discrete variables are relaxed",
+            ));
+        }
+        l0_core::check::at_least_one("starts", self.search.starts)
+    }
+
+    fn attempt(
+        &self,
+        linear: &LinearRows<'_>,
+        presolve: bool,
+        control: &Control,
+    ) -> Result<ModelSolution> {
+        let mut draft = Draft::new(self.model, linear);
+        let mut outcome = match draft.normalize() {
+            Ok(()) => {
+                self.check_convexity(&draft, linear, control)?;
+                self.presolve_and_run(&mut draft, presolve, control)?
+            }
+            Err(Infeasible) => Outcome::infeasible(),
         };
-        let effort = self.search.effort;
-        let outcome: Outcome = if self.certify.is_wanted {
-            let first =
-                search(first_effort(effort, self.method == ModelMethod::Auto), None, control)?;
-            let mut improve = |start: Option<&MixedPoint>| {
-                search(effort, start, &control.share(if effort == Effort::Max { 4 } else { 1 }))
-                    .ok()?
-                    .point
+        if presolve || outcome.stages.is_empty() {
+            outcome.stages.insert(0, "presolve");
+        }
+        Ok(self.verified(outcome, &draft, linear))
+    }
+
+    fn check_convexity(
+        &self,
+        draft: &Draft,
+        linear: &LinearRows<'_>,
+        control: &Control,
+    ) -> Result<()> {
+        let hessian = draft.continuous_hessian(self.model.names().len());
+        match l0_lp::check_convex(&hessian.into(), control) {
+            Err(Error::NotConvex { direction, curvature, .. }) => {
+                Err(refusal::not_convex(linear, &direction, self.sense() * curvature, true))
+            }
+            other => other,
+        }
+    }
+
+    /// Leaves `draft` as the one that the outcome is of.
+    fn presolve_and_run(
+        &self,
+        draft: &mut Draft,
+        presolve: bool,
+        control: &Control,
+    ) -> Result<Outcome> {
+        if presolve && draft.simplify(control).is_err() {
+            return Ok(Outcome::infeasible());
+        }
+        let program = draft.program();
+        if let Some(engine) = engines::for_residuals(&program, self.method) {
+            return self.run(&*engine, &program, control);
+        }
+
+        // Helper variables can hide a model's class. If they hide none, the model is better as it is, and sparser.
+        if presolve && draft.has_definitions() {
+            let Ok(expanded) = draft.without_definitions(control) else {
+                return Ok(Outcome::infeasible());
             };
-            engine.prove(first.point, self.certify.limits, &mut improve, control)
-        } else {
-            search(effort, None, control)?
+            let program = expanded.program();
+            if let Some(engine) = engines::special(&program, self.method) {
+                *draft = expanded;
+                return self.run(&*engine, &program, control);
+            }
+        }
+
+        let engine =
+            engines::special(&program, self.method).unwrap_or_else(|| engines::general(&program));
+        self.run(&*engine, &program, control)
+    }
+
+    fn run(
+        &self,
+        engine: &dyn Engine,
+        program: &MixedProgram,
+        control: &Control,
+    ) -> Result<Outcome> {
+        tracing::debug!(
+            variables = program.variables(),
+            rows = program.limits.len(),
+            switches = program.switches.len(),
+            "presolved"
+        );
+        if program.variables() == 0 {
+            return Ok(Outcome::proved(MixedPoint { x: Vec::new(), value: program.constant }));
+        }
+
+        let (method, effort) = (self.method, self.search.effort);
+        let search = |effort: Effort, start: Option<&MixedPoint>, control: &Control| {
+            engine.search(&Request { method, settings: &self.search, effort, start }, control)
         };
-        Ok(ModelSolution::of_outcome(outcome, sense))
+        if !self.certify.is_wanted {
+            return search(effort, None, control);
+        }
+
+        // The search is quick at first, and spends its full effort only if the proof is not quick.
+        let first_effort = first_effort(effort, method == ModelMethod::Auto);
+        let first = search(first_effort, None, control)?;
+        if first.is_within(self.certify.limits.gap) || first.stop.is_some() {
+            return Ok(first);
+        }
+        let mut improve = |start: Option<&MixedPoint>| {
+            let does_more =
+                effort != first_effort && (method == ModelMethod::Auto || self.search.refine);
+            does_more
+                .then(|| search(effort, start, &time_to_improve(control, effort)).ok()?.point)?
+        };
+        let proof = engine.prove(first.point.clone(), self.certify.limits, &mut improve, control);
+        Ok(first.followed_by(proof))
+    }
+
+    /// The outcome in the model's variables, with its feasibility and objective recomputed there.
+    fn verified(&self, outcome: Outcome, draft: &Draft, linear: &LinearRows<'_>) -> ModelSolution {
+        let Outcome { point, bound, ray, nodes, stop, stages } = outcome;
+        let (sense, count) = (self.sense(), self.model.names().len());
+        let finite = |bound: f64| bound.is_finite().then_some(sense * bound + 0.0);
+        let no_point = |status| ModelSolution {
+            nodes,
+            stages: stages.clone(),
+            ..ModelSolution::empty(status)
+        };
+
+        let Some(point) = point else {
+            let status = if bound == f64::INFINITY {
+                Status::Infeasible
+            } else {
+                stop.unwrap_or(Status::NoFeasiblePoint)
+            };
+            return ModelSolution { bound: finite(bound), ..no_point(status) };
+        };
+        let verifier = Verifier::new(self.model, &linear.bounds, &linear.limits);
+        let mut x = draft.restore_point(&point.x, count);
+        verifier.snap(&mut x);
+        let Some(primal_violation) = verifier.violation(&x) else {
+            return no_point(Status::NumericalFailure);
+        };
+        if let Some(ray) = ray {
+            let certificate = draft.restore_ray(&ray, count);
+            return ModelSolution {
+                x,
+                primal_violation,
+                certificate,
+                ..no_point(Status::Unbounded)
+            };
+        }
+
+        // Near an objective of 0, a shortfall that is only rounding would be a wide relative gap.
+        let value = sense * linear.objective.value(&x);
+        let rounding = OBJECTIVE_ROUNDING * (draft.constant().abs() + linear.size_of_objective(&x));
+        let bound = if bound >= value - rounding { value } else { bound };
+        let gap = Some(gap(value, bound)).filter(|gap| gap.is_finite());
+
+        let is_optimal = gap.is_some_and(|gap| gap <= OPTIMALITY_GAP);
+        let status = if is_optimal { Status::Optimal } else { stop.unwrap_or(Status::Converged) };
+        ModelSolution {
+            objective: sense * value + 0.0,
+            bound: finite(bound),
+            gap,
+            x,
+            primal_violation,
+            ..no_point(status)
+        }
+    }
+
+    /// The factor that makes the objective one to minimize.
+    fn sense(&self) -> f64 {
+        if self.model.is_maximized() { -1.0 } else { 1.0 }
     }
 }

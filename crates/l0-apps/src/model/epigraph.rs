@@ -8,7 +8,9 @@
 //! Bounds on `t` are dropped, which relaxes the model. So an answer that keeps them anyway is an answer to the model
 //! itself. If it does not, the row is a true quadratic constraint.
 
-use l0_core::{Expression, Model, Result, Status, Variable};
+use std::borrow::Cow;
+
+use l0_core::{Expression, Model, Result, Status, Variable, VariableKind};
 
 use super::{ModelSolution, refusal};
 
@@ -18,7 +20,47 @@ const TOLERANCE: f64 = 1e-8;
 /// multiplied out can be far larger than their sum.
 const ROUNDING: f64 = 1e-14;
 
-pub(super) struct Epigraph<'a> {
+/// A model whose quadratic rows have been moved into its objective, so that the rows that are left are linear.
+pub(super) struct LinearRows<'a> {
+    pub(super) model: &'a Model,
+    pub(super) objective: Cow<'a, Expression>,
+    pub(super) bounds: Vec<(f64, f64)>,
+    pub(super) limits: Vec<(f64, f64)>,
+    epigraphs: Vec<Epigraph<'a>>,
+}
+
+impl<'a> LinearRows<'a> {
+    /// Refuses a quadratic row that is a true constraint. `bounds` replace the model's own.
+    pub(super) fn new(
+        model: &'a Model,
+        mut bounds: Vec<(f64, f64)>,
+        is_relaxed: bool,
+    ) -> Result<Self> {
+        let (mut objective, mut limits) =
+            (Cow::Borrowed(model.objective()), model.row_limits().to_vec());
+        let epigraphs = Epigraph::find_all(model, &bounds, is_relaxed)?;
+        for epigraph in &epigraphs {
+            epigraph.substitute(objective.to_mut(), &mut bounds, &mut limits);
+        }
+        Ok(Self { model, objective, bounds, limits, epigraphs })
+    }
+
+    pub(super) fn has_epigraphs(&self) -> bool {
+        !self.epigraphs.is_empty()
+    }
+
+    /// The sum of the absolute values of the objective's terms at `x`.
+    pub(super) fn size_of_objective(&self, x: &[f64]) -> f64 {
+        size_of_terms(&self.objective, x)
+    }
+
+    /// Turns a solution of this form into one of the model.
+    pub(super) fn restore(&self, solution: &mut ModelSolution) -> Result<()> {
+        self.epigraphs.iter().try_for_each(|epigraph| epigraph.restore(solution))
+    }
+}
+
+struct Epigraph<'a> {
     model: &'a Model,
     row: usize,
     /// `t`, and its bounds.
@@ -32,7 +74,7 @@ pub(super) struct Epigraph<'a> {
 
 impl<'a> Epigraph<'a> {
     /// One for each quadratic row, or the refusal of a row that is none.
-    pub(super) fn find_all(model: &'a Model, bounds: &[(f64, f64)]) -> Result<Vec<Self>> {
+    fn find_all(model: &'a Model, bounds: &[(f64, f64)], is_relaxed: bool) -> Result<Vec<Self>> {
         let rows = model.rows();
         let quadratic: Vec<usize> =
             (0..rows.len()).filter(|&row| !rows[row].products().is_empty()).collect();
@@ -58,7 +100,8 @@ impl<'a> Epigraph<'a> {
                 let limit = if (dual > 0.0) == model.is_maximized() { upper } else { lower };
                 let is_defined =
                     uses[place] == 1 && dual.is_normal() && limit.is_finite() && lower <= upper;
-                is_defined.then_some(Self {
+                let is_continuous = is_relaxed || model.kinds()[place] == VariableKind::Continuous;
+                (is_defined && is_continuous).then_some(Self {
                     model,
                     row,
                     variable,
@@ -81,7 +124,7 @@ impl<'a> Epigraph<'a> {
     }
 
     /// Moves the row into the objective. The row is freed and `t` is fixed at 0, so that every position stays as it is.
-    pub(super) fn substitute(
+    fn substitute(
         &self,
         objective: &mut Expression,
         bounds: &mut [(f64, f64)],
@@ -93,7 +136,7 @@ impl<'a> Epigraph<'a> {
     }
 
     /// Gives `t` its value and the row its dual.
-    pub(super) fn restore(&self, solution: &mut ModelSolution) -> Result<()> {
+    fn restore(&self, solution: &mut ModelSolution) -> Result<()> {
         let (row, place, (lower, upper)) =
             (&self.model.rows()[self.row], self.variable.index(), self.bounds);
         if solution.x.is_empty() {
@@ -113,7 +156,7 @@ impl<'a> Epigraph<'a> {
             solution.certificate[place] = rate;
         }
         if !is_within {
-            if matches!(solution.status, Status::Optimal | Status::Unbounded) {
+            if matches!(solution.status, Status::Optimal | Status::Converged | Status::Unbounded) {
                 return Err(refusal::quadratic_row(self.model, self.row));
             }
             // A stopped run says nothing of where the optimum lies. Its point is merely not feasible.

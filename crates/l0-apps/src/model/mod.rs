@@ -7,6 +7,7 @@ mod epigraph;
 mod presolve;
 mod refusal;
 mod solution;
+mod verify;
 
 use l0_core::settings::SearchSettings;
 use l0_core::{Model, Result, VariableKind, named_methods, search_setters};
@@ -35,7 +36,8 @@ pub enum ModelMethod {
 
 named_methods!(ModelMethod { Auto => "auto", Simplex => "simplex", Ipm => "ipm", MpecEpm => "mpec-epm", MpecAdm => "mpec-adm", Alpa => "alpa" });
 
-/// Solves a [`Model`] with continuous variables, linear rows, and a linear or convex quadratic objective.
+/// Solves a [`Model`] with linear rows, variables of any kind, and a linear or quadratic objective. The objective may be
+/// anything in the binary variables, and must be convex in the rest.
 ///
 /// A quadratic row is taken if it only defines a variable of the objective, as in `minimize t` with `t ≥ x²`. Any other
 /// model is refused with [`Error::InvalidModel`](crate::Error::InvalidModel), which names what is in the way.
@@ -51,6 +53,21 @@ named_methods!(ModelMethod { Auto => "auto", Simplex => "simplex", Ipm => "ipm",
 ///
 /// let solution = ModelSolver::new(&model).solve()?;
 /// assert_eq!((solution.value(x), solution.duals()[labour]), (2.0, 1.0));
+/// # Ok::<(), l0_apps::Error>(())
+/// ```
+///
+/// With discrete variables the answer is the best that a search finds, and [`certify`](Self::certify) goes on to a proof.
+///
+/// ```
+/// use l0_apps::{Model, ModelSolver, Status, VariableKind::Binary};
+///
+/// let mut model = Model::new();
+/// let [a, b, c] = ["a", "b", "c"].map(|name| model.add_variable(name, Binary, ..));
+/// model.add_row("weight", 3.0 * a + 4.0 * b + 5.0 * c, ..=8.0);
+/// model.maximize(2.0 * a + 3.0 * b + 4.0 * c + 2.0 * (a * b));
+///
+/// let solution = ModelSolver::new(&model).certify(true).solve()?;
+/// assert_eq!((solution.x(), solution.status()), (&[1.0, 1.0, 0.0][..], Status::Optimal));
 /// # Ok::<(), l0_apps::Error>(())
 /// ```
 #[derive(Clone)]
@@ -92,7 +109,7 @@ impl<'a> ModelSolver<'a> {
         self
     }
 
-    /// With `false`, no row or column is removed before solving.
+    /// With `false`, the model is solved as it is written: nothing is removed, and no big-M row is recognized.
     #[must_use]
     pub fn presolve(mut self, presolve: bool) -> Self {
         self.presolve = presolve;
@@ -118,6 +135,10 @@ impl<'a> ModelSolver<'a> {
     pub fn solve(&self) -> Result<ModelSolution> {
         self.model.check()?;
         self.certify.check()?;
+        if matches!(self.method, ModelMethod::Auto | ModelMethod::Simplex | ModelMethod::Ipm) {
+            self.search.tuning.check(self.method.name(), &[])?;
+        }
+
         if self.relax || self.model.kinds().iter().all(|&kind| kind == VariableKind::Continuous) {
             self.solve_continuous(self.search.control.start())
         } else {

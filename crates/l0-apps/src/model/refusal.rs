@@ -2,6 +2,8 @@
 
 use l0_core::{Error, Model};
 
+use super::epigraph::LinearRows;
+
 /// The most variables that the evidence against convexity names.
 const MOST_NAMED: usize = 8;
 
@@ -12,11 +14,12 @@ pub(super) fn quadratic_row(model: &Model, row: usize) -> Error {
 
 /// `curvature` is the objective's second derivative along `direction`, whose largest entries are shown.
 pub(super) fn not_convex(
-    model: &Model,
+    linear: &LinearRows<'_>,
     direction: &[(usize, f64)],
     curvature: f64,
-    has_quadratic_rows: bool,
+    is_discrete: bool,
 ) -> Error {
+    let model = linear.model;
     let mut largest = direction.to_vec();
     largest.sort_by(|left, right| right.1.abs().total_cmp(&left.1.abs()));
     let entry =
@@ -26,15 +29,16 @@ pub(super) fn not_convex(
         shown += &format!(" and {} more", largest.len() - MOST_NAMED);
     }
 
-    let subject = if has_quadratic_rows {
+    let subject = if linear.has_epigraphs() {
         "the objective that the quadratic rows define"
     } else {
         "the objective"
     };
     let (shape, sign) =
         if model.is_maximized() { ("concave", "negative") } else { ("convex", "positive") };
+    let scope = if is_discrete { " in the variables that are not binary" } else { "" };
     Error::model(format!(
-        "{subject} is not {shape}, as its matrix is not {sign} semidefinite: its second derivative is {} in the direction {shown}",
+        "{subject} is not {shape}{scope}, as its matrix is not {sign} semidefinite: its second derivative is {} in the direction {shown}",
         rounded(curvature)
     ))
 }

@@ -8,20 +8,20 @@ use l0_lp::{BasisStatus, LpSolution};
 #[derive(Clone, Debug)]
 pub struct ModelSolution {
     pub(super) status: Status,
-    objective: f64,
-    bound: Option<f64>,
-    gap: Option<f64>,
+    pub(super) objective: f64,
+    pub(super) bound: Option<f64>,
+    pub(super) gap: Option<f64>,
     pub(super) x: Vec<f64>,
     pub(super) duals: Vec<f64>,
     pub(super) reduced_costs: Vec<f64>,
     pub(super) certificate: Vec<f64>,
-    column_basis: Vec<BasisStatus>,
-    row_basis: Vec<BasisStatus>,
-    primal_violation: f64,
-    dual_violation: f64,
-    iterations: usize,
-    nodes: u64,
-    stages: Vec<&'static str>,
+    pub(super) column_basis: Vec<BasisStatus>,
+    pub(super) row_basis: Vec<BasisStatus>,
+    pub(super) primal_violation: f64,
+    pub(super) dual_violation: f64,
+    pub(super) iterations: usize,
+    pub(super) nodes: u64,
+    pub(super) stages: Vec<&'static str>,
 }
 
 impl ModelSolution {
@@ -45,39 +45,31 @@ impl ModelSolution {
         }
     }
 
-    pub(super) fn of_outcome(outcome: super::engines::Outcome, sense: f64) -> Self {
-        let value = outcome.point.as_ref().map_or(f64::NAN, |point| point.value);
-        let gap = ((value - outcome.bound) / value.abs()).max(0.0);
-        let status = match &outcome.point {
-            Some(_) if outcome.ray.is_some() => Status::Unbounded,
-            Some(_) if gap <= 1e-6 => Status::Optimal,
-            Some(_) => outcome.stop.unwrap_or(Status::Converged),
-            None if outcome.bound == f64::INFINITY => Status::Infeasible,
-            None => outcome.stop.unwrap_or(Status::NoFeasiblePoint),
-        };
+    /// A run that ended with no point.
+    pub(super) fn empty(status: Status) -> Self {
         Self {
             status,
-            objective: sense * value,
-            bound: outcome.bound.is_finite().then_some(sense * outcome.bound),
-            gap: gap.is_finite().then_some(gap),
-            x: outcome.point.map(|point| point.x).unwrap_or_default(),
+            objective: f64::NAN,
+            bound: None,
+            gap: None,
+            x: Vec::new(),
             duals: Vec::new(),
             reduced_costs: Vec::new(),
-            certificate: outcome.ray.unwrap_or_default(),
+            certificate: Vec::new(),
             column_basis: Vec::new(),
             row_basis: Vec::new(),
-            primal_violation: 0.0,
+            primal_violation: f64::NAN,
             dual_violation: f64::NAN,
             iterations: 0,
-            nodes: outcome.nodes,
-            stages: outcome.stages,
+            nodes: 0,
+            stages: Vec::new(),
         }
     }
 
     /// Leaves a stopped run as one that found no feasible point.
     pub(super) fn discard_point(&mut self) {
         self.x.clear();
-        (self.objective, self.primal_violation) = (f64::NAN, f64::NAN);
+        (self.objective, self.primal_violation, self.gap) = (f64::NAN, f64::NAN, None);
     }
 
     /// How the run ended.
@@ -95,7 +87,8 @@ impl ModelSolution {
         self.bound
     }
 
-    /// The distance from the objective to the bound, over the objective's size if that is above 1.
+    /// The distance from the objective to the bound, over the objective's size. For a continuous model a size below 1 counts
+    /// as 1. For a discrete one, an objective of 0 has no gap until it is proved.
     pub fn gap(&self) -> Option<f64> {
         self.gap
     }
@@ -120,7 +113,7 @@ impl ModelSolution {
         &self.reduced_costs
     }
 
-    /// If infeasible, multipliers of the rows whose sum no point within the bounds can meet. If unbounded, a direction
+    /// If a continuous model is infeasible, multipliers of the rows whose sum no point within the bounds can meet. If unbounded, a direction
     /// from `x` in which the objective improves and no limit is met.
     pub fn certificate(&self) -> &[f64] {
         &self.certificate
@@ -147,7 +140,7 @@ impl ModelSolution {
         self.dual_violation
     }
 
-    /// The iterations, of every run that it took.
+    /// The iterations, of every run that a continuous model took.
     pub fn iterations(&self) -> usize {
         self.iterations
     }

@@ -13,5 +13,5 @@
 mod program;
 mod relaxation;
 
-pub use program::{MixedPoint, MixedProgram, Switch};
+pub use program::{MixedPoint, MixedProgram, Switch, row_tolerance};
 pub use relaxation::{Query, Relax, Relaxation, Relaxed, SwitchRow, WarmStart};

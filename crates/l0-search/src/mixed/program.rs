@@ -112,21 +112,28 @@ impl MixedProgram {
         miss <= 0.0 || miss <= self.row_tolerance(row, x)
     }
 
-    /// How far a row may be outside its limits at `x`. A large coefficient of an integer variable adds only its rounding,
-    /// so a big M hides nothing.
+    /// How far a row may be outside its limits at `x`.
     pub fn row_tolerance(&self, row: usize, x: &[f64]) -> f64 {
-        let (mut least_entry, mut tolerance) = (f64::INFINITY, 0.0_f64);
-        for (variable, entry) in self.row(row) {
-            let (entry, term) = (entry.abs(), (entry * x[variable]).abs());
-            least_entry = least_entry.min(entry);
-            tolerance = tolerance.max(if self.is_integer[variable] {
-                ROUNDING * term
-            } else {
-                CONTINUOUS_TERM_TOLERANCE * term + CONTINUOUS_ZERO_TOLERANCE * entry
-            });
-        }
-        if least_entry.is_finite() { tolerance + INTEGER_ROW_TOLERANCE * least_entry } else { 0.0 }
+        row_tolerance(
+            self.row(row).map(|(variable, entry)| (entry, x[variable], self.is_integer[variable])),
+        )
     }
+}
+
+/// How far a row may be outside its limits, given each term's coefficient, value, and whether its variable is an integer.
+/// A large coefficient of an integer adds only its rounding, so a big M hides nothing.
+pub fn row_tolerance(terms: impl Iterator<Item = (f64, f64, bool)>) -> f64 {
+    let (mut least_entry, mut tolerance) = (f64::INFINITY, 0.0_f64);
+    for (entry, value, is_integer) in terms {
+        let (entry, term) = (entry.abs(), (entry * value).abs());
+        least_entry = least_entry.min(entry);
+        tolerance = tolerance.max(if is_integer {
+            ROUNDING * term
+        } else {
+            CONTINUOUS_TERM_TOLERANCE * term + CONTINUOUS_ZERO_TOLERANCE * entry
+        });
+    }
+    if least_entry.is_finite() { tolerance + INTEGER_ROW_TOLERANCE * least_entry } else { 0.0 }
 }
 
 fn entries(matrix: &CsMat<f64>, line: usize) -> impl Iterator<Item = (usize, f64)> + Clone {

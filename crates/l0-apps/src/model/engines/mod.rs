@@ -6,12 +6,14 @@ mod general;
 mod holdings;
 mod linear;
 mod quadratic;
+mod subset;
 
 use l0_core::settings::SearchSettings;
 use l0_core::{Control, Effort, Result, Status};
 use l0_search::{MixedPoint, MixedProgram, ProofLimits};
 
 use super::ModelMethod;
+use crate::certify::gap;
 
 /// A way of solving one class of programs. Its controls report the program's own objective.
 pub(super) trait Engine {
@@ -63,15 +65,67 @@ impl Outcome {
         let (bound, stop) = (f64::NEG_INFINITY, control.stopped());
         Self { point, bound, ray: None, nodes: 0, stop, stages: vec![stage] }
     }
+
+    pub(super) fn infeasible() -> Self {
+        Self {
+            point: None,
+            bound: f64::INFINITY,
+            ray: None,
+            nodes: 0,
+            stop: None,
+            stages: Vec::new(),
+        }
+    }
+
+    /// The outcome of a point that is known to be optimal.
+    pub(super) fn proved(point: MixedPoint) -> Self {
+        Self { bound: point.value, point: Some(point), ..Self::infeasible() }
+    }
+
+    /// Whether there is nothing left to prove, given the relative gap that is allowed.
+    pub(super) fn is_within(&self, allowed: f64) -> bool {
+        match &self.point {
+            Some(point) => self.ray.is_some() || gap(point.value, self.bound) <= allowed,
+            None => self.bound == f64::INFINITY,
+        }
+    }
+
+    /// The outcome of this run and then a `later` one, which started from its point.
+    pub(super) fn followed_by(self, later: Self) -> Self {
+        let mut stages = self.stages;
+        for stage in later.stages {
+            if !stages.contains(&stage) {
+                stages.push(stage);
+            }
+        }
+        let (bound, nodes) = (self.bound.max(later.bound), self.nodes + later.nodes);
+        Self { point: later.point.or(self.point), bound, nodes, stages, ..later }
+    }
 }
 
-/// The most special engine that takes the program.
-pub(super) fn choose(program: &MixedProgram) -> Box<dyn Engine + '_> {
+/// The engine that wants a sum of squares with its residuals still there, if it takes the program.
+pub(super) fn for_residuals(
+    program: &MixedProgram,
+    method: ModelMethod,
+) -> Option<Box<dyn Engine + '_>> {
+    Some(Box::new(subset::Subset::recognize(program, method)?))
+}
+
+/// The engine for the program's class, if it is of a special one.
+pub(super) fn special(program: &MixedProgram, method: ModelMethod) -> Option<Box<dyn Engine + '_>> {
     if let Some(engine) = binary::Binary::recognize(program) {
-        Box::new(engine)
+        Some(Box::new(engine))
+    } else if let Some(engine) = for_residuals(program, method) {
+        Some(engine)
     } else if let Some(engine) = holdings::Holdings::recognize(program) {
-        Box::new(engine)
+        Some(Box::new(engine))
     } else {
-        Box::new(general::General::new(program))
+        // The general engine too is better off with no continuous variables.
+        program.is_integer.iter().all(|&is_integer| is_integer).then(|| general(program))
     }
+}
+
+/// The engine that takes any program.
+pub(super) fn general(program: &MixedProgram) -> Box<dyn Engine + '_> {
+    Box::new(general::General::new(program))
 }

@@ -1,0 +1,122 @@
+//! Programs that are best-subset regressions, which [`BestSubset`] solves.
+
+mod regression;
+
+use l0_core::settings::SearchSettings;
+use l0_core::{Bounds, Control, Effort, Result, Status};
+use l0_search::{MixedPoint, MixedProgram, ProofLimits};
+
+use self::regression::Regression;
+use super::general::General;
+use super::{Engine, Improve, Outcome, Request};
+use crate::model::ModelMethod;
+use crate::{BestSubset, Fit, FitMethod};
+
+pub(super) struct Subset<'a> {
+    program: &'a MixedProgram,
+    regression: Regression,
+}
+
+impl<'a> Subset<'a> {
+    /// ALPA is no method of a fit, so it is left to the engine for on/off variables.
+    pub(super) fn recognize(program: &'a MixedProgram, method: ModelMethod) -> Option<Self> {
+        let regression =
+            (method != ModelMethod::Alpa).then(|| Regression::recognize(program))??;
+        Some(Self { program, regression })
+    }
+
+    fn task(&self) -> BestSubset<'_> {
+        let Regression { x, y, .. } = &self.regression;
+        let task = BestSubset::new(x, y).intercept(self.regression.intercept.is_some());
+        let task = task.ridge(self.regression.ridge).keep(self.regression.kept.iter().copied());
+        task.groups(&self.regression.groups).at_most(self.regression.k)
+    }
+
+    /// A big M is meant never to bind, and the fit is far quicker without bounds. So they are imposed only if the fit
+    /// without them breaks one. That fit is a relaxation, so its bound holds either way.
+    fn fit(&self, task: BestSubset<'_>, control: &Control) -> Result<Fit> {
+        let Regression { ref ranges, penalty, k, .. } = self.regression;
+        let control = control.scaled(1.0, self.regression.offset);
+        let solve = |task: BestSubset<'_>, control: Control| {
+            let task = task.control(control);
+            if penalty > 0.0 {
+                task.inner_penalized(penalty)
+            } else {
+                Ok(task.inner_path(k..=k)?.remove(0))
+            }
+        };
+        let keeps_bounds = |fit: &Fit| {
+            fit.nonzeros()
+                .all(|(column, value)| ranges[column].0 <= value && value <= ranges[column].1)
+        };
+
+        // A quick fit comes first, so that a long one is not spent on the wrong problem.
+        if ranges.iter().all(|range| range.0 < 0.0 && 0.0 < range.1) {
+            let quick = solve(task.clone().effort(Effort::Fast).certify(false), control.silent())?;
+            if keeps_bounds(&quick) {
+                let is_enough = task.search.effort == Effort::Fast && !task.certify.is_wanted;
+                let fit =
+                    if is_enough { quick.clone() } else { solve(task.clone(), control.clone())? };
+                if keeps_bounds(&fit) {
+                    return Ok(fit);
+                } else if control.stopped().is_some() {
+                    return Ok(quick);
+                }
+            }
+        }
+        solve(task.bounds(ranges.iter().copied().collect::<Bounds>()), control)
+    }
+
+    fn outcome(&self, fit: &Fit, start: Option<&MixedPoint>, control: &Control) -> Outcome {
+        let found = self.program.accept(self.regression.point(self.program, fit));
+        let point =
+            found.into_iter().chain(start.cloned()).min_by(|a, b| a.value.total_cmp(&b.value));
+        Outcome {
+            bound: fit.bound().map_or(f64::NEG_INFINITY, |bound| bound + self.regression.offset),
+            nodes: fit.nodes().unwrap_or(0),
+            stop: control
+                .stopped()
+                .or((fit.status() == Status::IterationLimit).then_some(fit.status())),
+            stages: [&["best subset"], fit.stages()].concat(),
+            ..Outcome::found(point, "", control)
+        }
+    }
+}
+
+impl Engine for Subset<'_> {
+    fn search(&self, request: &Request<'_>, control: &Control) -> Result<Outcome> {
+        let method = match request.method {
+            ModelMethod::MpecEpm => FitMethod::MpecEpm,
+            ModelMethod::MpecAdm => FitMethod::MpecAdm,
+            _ => FitMethod::Auto,
+        };
+        let mut task = self.task().method(method);
+        task.search = SearchSettings { effort: request.effort, ..request.settings.clone() };
+        let fit = self.fit(task, control)?;
+        Ok(self.outcome(&fit, request.start, control))
+    }
+
+    fn prove(
+        &self,
+        start: Option<MixedPoint>,
+        limits: ProofLimits,
+        improve: Improve<'_>,
+        control: &Control,
+    ) -> Outcome {
+        // The fit's gap is a share of its own objective, which lacks the offset.
+        let share = start
+            .as_ref()
+            .map_or(1.0, |start| start.value.abs() / (start.value - self.regression.offset));
+        let task = self
+            .task()
+            .certify(true)
+            .gap(limits.gap * if share < 1.0 { share.max(0.0) } else { 1.0 })
+            .max_nodes(limits.nodes);
+
+        match self.fit(task, control) {
+            Ok(fit) => self.outcome(&fit, start.as_ref(), control),
+            // A fit has no proofs for groups.
+            Err(_) => General::new(self.program).prove(start, limits, improve, control),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Continuous variables that an equality defines.
+//!
+//! The row `a·x + rest = b` gives `x = (b − rest)/a`. Once that is substituted, the row is needed only to keep x within
+//! its bounds, as `b − rest ∈ a · bounds`.
+
+use l0_core::Control;
+
+use super::draft::Row;
+use super::range::{ANYTHING, multiply, shift};
+use super::substitute::Definition;
+use super::{Draft, Verdict};
+
+/// A pivot below this share of the row's largest entry would magnify rounding. A free variable that is in no other row has
+/// nothing to be measured against, since its unit is arbitrary, and is exempt.
+const LEAST_PIVOT: f64 = 1e-4;
+/// The most entries that substitution may add to Q or to the rows. They take 400 MB.
+const MOST_FILL: f64 = 2.5e7;
+/// The most multiplications for the new Q, which cannot be interrupted.
+const MOST_WORK: f64 = 2e10;
+/// Definitions that use each other need a pass each. Modelling tools nest them only a few deep.
+const MOST_PASSES: usize = 8;
+
+impl Draft {
+    /// Removes the defined variables that are in one row and in no product.
+    pub(super) fn remove_slacks(&mut self) -> Verdict {
+        let pivots =
+            self.pivots(|variable, rows| rows == 1 && self.columns[variable].products.is_empty());
+        self.eliminate(&pivots);
+        Ok(())
+    }
+
+    /// Whether [`without_definitions`](Self::without_definitions) has anything to remove.
+    pub(in crate::model) fn has_definitions(&self) -> bool {
+        !self.pivots(|_, _| true).is_empty()
+    }
+
+    /// A copy without any defined variables, so far as memory allows. It can be far denser, and is worth having only if
+    /// it shows the model to be of a special class.
+    pub(in crate::model) fn without_definitions(&self, control: &Control) -> Verdict<Self> {
+        let mut draft = self.clone();
+        for _ in 0..MOST_PASSES {
+            let pivots = draft.pivots(|_, _| true);
+            if pivots.is_empty() || !draft.can_afford(&pivots) || control.stopped().is_some() {
+                break;
+            }
+            draft.eliminate(&pivots);
+            draft.normalize()?;
+            draft.simplify(control)?;
+        }
+        Ok(draft)
+    }
+
+    /// Pairs of an equality and the variable that it is to define, which occurs in none of the other pairs' rows.
+    /// `is_wanted` sees a variable and its number of rows.
+    fn pivots(&self, is_wanted: impl Fn(usize, usize) -> bool) -> Vec<(usize, usize)> {
+        let mut counts = vec![0; self.columns.len()];
+        self.rows.iter().flat_map(|row| &row.terms).for_each(|term| counts[term.0] += 1);
+
+        let mut candidates = Vec::new();
+        for (index, row) in
+            self.rows.iter().enumerate().filter(|(_, row)| row.limits.0 == row.limits.1)
+        {
+            let largest =
+                row.terms.iter().fold(0.0, |largest: f64, term| largest.max(term.1.abs()));
+            for &(variable, entry) in &row.terms {
+                let column = &self.columns[variable];
+                let is_bounded = column.bounds != ANYTHING;
+                let is_stable =
+                    entry.abs() >= LEAST_PIVOT * largest || (!is_bounded && counts[variable] == 1);
+                if column.is_plain() && is_stable && is_wanted(variable, counts[variable]) {
+                    candidates.push((
+                        counts[variable],
+                        is_bounded,
+                        row.terms.len(),
+                        index,
+                        variable,
+                    ));
+                }
+            }
+        }
+
+        // Variables in few rows, and then free ones, go first. A helper is both, where the modeller's own are in many rows.
+        candidates.sort_unstable();
+        let (mut is_defined, mut is_used) = (vec![false; counts.len()], vec![false; counts.len()]);
+        let mut pivots = Vec::new();
+        for (.., index, variable) in candidates {
+            let terms = &self.rows[index].terms;
+            if !is_used[variable] && !terms.iter().any(|term| is_defined[term.0]) {
+                terms.iter().for_each(|term| is_used[term.0] = true);
+                is_defined[variable] = true;
+                pivots.push((index, variable));
+            }
+        }
+        pivots
+    }
+
+    fn can_afford(&self, pivots: &[(usize, usize)]) -> bool {
+        let mut lengths = vec![1.0; self.columns.len()];
+        pivots
+            .iter()
+            .for_each(|&(index, variable)| lengths[variable] = self.rows[index].terms.len() as f64);
+        let expanded =
+            |terms: &[(usize, f64)]| terms.iter().map(|term| lengths[term.0]).sum::<f64>();
+        let growth = |terms: &[(usize, f64)]| expanded(terms) - terms.len() as f64;
+
+        let products = |variable: usize| &self.columns[variable].products;
+        let work: f64 =
+            pivots.iter().map(|pivot| lengths[pivot.1] * expanded(products(pivot.1))).sum();
+        let left = (self.remaining().count() - pivots.len()) as f64;
+        let row_fill: f64 = self.rows.iter().map(|row| growth(&row.terms)).sum();
+        work <= MOST_WORK && work.min(left * left) <= MOST_FILL && row_fill <= MOST_FILL
+    }
+
+    fn eliminate(&mut self, pivots: &[(usize, usize)]) {
+        let mut definitions = Vec::new();
+        for &(index, variable) in pivots {
+            let row: &mut Row = &mut self.rows[index];
+            let (pivot, limit) = (row.coefficient(variable), row.limits.0);
+            row.terms.retain(|term| term.0 != variable);
+            row.limits = shift(multiply(self.columns[variable].bounds, -pivot), -limit);
+
+            let terms = row.terms.iter().map(|&(other, entry)| (other, -entry / pivot)).collect();
+            definitions.push(Definition { variable, constant: limit / pivot, terms });
+        }
+        self.substitute(definitions);
+    }
+}

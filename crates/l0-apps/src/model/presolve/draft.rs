@@ -1,0 +1,198 @@
+//! A program in the form that is easy to edit. Variables keep their numbers until it is turned into a `MixedProgram`.
+
+use l0_core::sprs::CsMat;
+use l0_core::{Model, VariableKind};
+use l0_search::{MixedProgram, Switch};
+
+use super::range::Range;
+use super::undo::Step;
+use crate::model::epigraph::LinearRows;
+
+/// Pairs of a variable and a nonzero coefficient, in the order of the variables.
+pub(super) type Terms = Vec<(usize, f64)>;
+
+#[derive(Clone, Debug)]
+pub(super) struct Column {
+    pub(super) cost: f64,
+    /// Its row of Q.
+    pub(super) products: Terms,
+    pub(super) bounds: Range,
+    pub(super) is_integer: bool,
+    /// The binary without which it is 0, and its range with that binary.
+    pub(super) switch: Option<(usize, Range)>,
+    /// It is in no row or product any more, and an undo step gives its value.
+    pub(super) is_removed: bool,
+}
+
+impl Column {
+    pub(super) fn new(bounds: Range, is_integer: bool) -> Self {
+        Self {
+            cost: 0.0,
+            products: Vec::new(),
+            bounds,
+            is_integer,
+            switch: None,
+            is_removed: false,
+        }
+    }
+
+    pub(super) fn is_binary(&self) -> bool {
+        self.is_integer && self.bounds == (0.0, 1.0)
+    }
+
+    /// Whether it may take any value within its bounds.
+    pub(super) fn is_plain(&self) -> bool {
+        !self.is_integer && self.switch.is_none() && !self.is_removed
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Row {
+    pub(super) terms: Terms,
+    pub(super) limits: Range,
+    /// How far rounding may have moved the limits, when terms were taken into them.
+    pub(super) rounding: f64,
+}
+
+impl Row {
+    pub(super) fn new(mut terms: Terms, limits: Range) -> Self {
+        terms.sort_unstable_by_key(|term| term.0);
+        Self { terms, limits, rounding: 0.0 }
+    }
+
+    /// Leaves an empty row that always holds, which the next normalization removes.
+    pub(super) fn discard(&mut self) {
+        (self.terms, self.limits) = (Vec::new(), (0.0, 0.0));
+    }
+
+    pub(super) fn coefficient(&self, variable: usize) -> f64 {
+        let place = self.terms.binary_search_by_key(&variable, |term| term.0);
+        place.map_or(0.0, |place| self.terms[place].1)
+    }
+}
+
+/// It always minimizes. The model's variables come first, and then those that presolve adds.
+#[derive(Clone, Debug)]
+pub(in crate::model) struct Draft {
+    pub(super) columns: Vec<Column>,
+    pub(super) rows: Vec<Row>,
+    pub(super) constant: f64,
+    pub(super) steps: Vec<Step>,
+    /// Rises with each change, so that a round can tell whether it found anything.
+    pub(super) edits: usize,
+}
+
+impl Draft {
+    /// Each semi-continuous or semi-integer variable gets a new binary as its switch.
+    pub(in crate::model) fn new(model: &Model, linear: &LinearRows<'_>) -> Self {
+        use VariableKind::{Continuous, SemiContinuous, SemiInteger};
+        let (count, sense) = (model.names().len(), if model.is_maximized() { -1.0 } else { 1.0 });
+
+        let (costs, hessian) =
+            (linear.objective.coefficients(count), linear.objective.hessian(count));
+        let column = |variable: usize| {
+            let is_integer = !matches!(model.kinds()[variable], Continuous | SemiContinuous);
+            Column {
+                cost: sense * costs[variable],
+                products: nonzeros(&hessian, variable, sense),
+                ..Column::new(without_huge(linear.bounds[variable]), is_integer)
+            }
+        };
+        let mut columns: Vec<Column> = (0..count).map(column).collect();
+
+        for (variable, kind) in model.kinds().iter().enumerate() {
+            if matches!(kind, SemiContinuous | SemiInteger) {
+                let (range, binary) = (columns[variable].bounds, columns.len());
+                columns[variable].switch = Some((binary, range));
+                columns[variable].bounds = (range.0.min(0.0), range.1.max(0.0));
+                columns.push(Column::new((0.0, 1.0), true));
+            }
+        }
+
+        let matrix = model.matrix().into_csr();
+        let row = |(row, &limits)| Row::new(nonzeros(&matrix, row, 1.0), without_huge(limits));
+        let rows = linear.limits.iter().enumerate().map(row).collect();
+        let constant = sense * linear.objective.constant();
+        Self { columns, rows, constant, steps: Vec::new(), edits: 0 }
+    }
+
+    /// The objective's constant.
+    pub(in crate::model) fn constant(&self) -> f64 {
+        self.constant
+    }
+
+    /// The variables that are left, in order.
+    pub(super) fn remaining(&self) -> impl Iterator<Item = usize> {
+        (0..self.columns.len()).filter(|&variable| !self.columns[variable].is_removed)
+    }
+
+    /// The rows of each variable.
+    pub(super) fn rows_by_variable(&self) -> Vec<Vec<usize>> {
+        let mut rows_of = vec![Vec::new(); self.columns.len()];
+        for (index, row) in self.rows.iter().enumerate() {
+            row.terms.iter().for_each(|term| rows_of[term.0].push(index));
+        }
+        rows_of
+    }
+
+    /// Q on the variables that are not binary, in the model's numbering. It must be called before anything is simplified.
+    pub(in crate::model) fn continuous_hessian(&self, count: usize) -> CsMat<f64> {
+        let is_kept = |variable: usize| !self.columns[variable].is_binary();
+        let line = |variable: usize| {
+            let products = self.columns[variable].products.iter().copied();
+            products.filter(move |&(other, _)| is_kept(variable) && is_kept(other))
+        };
+        compress((0..count).map(line), count)
+    }
+
+    /// The program on the variables that are left. The draft must be normalized.
+    pub(in crate::model) fn program(&self) -> MixedProgram {
+        let remaining: Vec<usize> = self.remaining().collect();
+        let mut places = vec![usize::MAX; self.columns.len()];
+        remaining.iter().enumerate().for_each(|(place, &variable)| places[variable] = place);
+
+        let columns = || remaining.iter().map(|&variable| &self.columns[variable]);
+        let renumber = |&(variable, entry): &(usize, f64)| (places[variable], entry);
+        let switch = |(variable, column): (usize, &Column)| {
+            column.switch.map(|(binary, range)| Switch { variable, binary: places[binary], range })
+        };
+        let count = remaining.len();
+        MixedProgram {
+            costs: columns().map(|column| column.cost).collect(),
+            hessian: compress(columns().map(|column| column.products.iter().map(renumber)), count),
+            constant: self.constant,
+            rows: compress(self.rows.iter().map(|row| row.terms.iter().map(renumber)), count),
+            limits: self.rows.iter().map(|row| row.limits).collect(),
+            bounds: columns().map(|column| column.bounds).collect(),
+            is_integer: columns().map(|column| column.is_integer).collect(),
+            switches: columns().enumerate().filter_map(switch).collect(),
+        }
+    }
+}
+
+/// A limit beyond 1e100 stands for infinity, as in a linear program.
+fn without_huge((low, high): Range) -> Range {
+    const HUGE: f64 = 1e100;
+    (
+        if low < -HUGE { f64::NEG_INFINITY } else { low },
+        if high > HUGE { f64::INFINITY } else { high },
+    )
+}
+
+fn nonzeros(matrix: &CsMat<f64>, line: usize, factor: f64) -> Terms {
+    let span = matrix.indptr().outer_inds_sz(line);
+    let entries = matrix.indices()[span.clone()].iter().zip(&matrix.data()[span]);
+    entries.filter(|entry| *entry.1 != 0.0).map(|(&place, entry)| (place, factor * entry)).collect()
+}
+
+fn compress(
+    lines: impl Iterator<Item = impl Iterator<Item = (usize, f64)>>,
+    width: usize,
+) -> CsMat<f64> {
+    let (mut starts, mut entries) = (vec![0], (Vec::new(), Vec::new()));
+    for line in lines {
+        entries.extend(line);
+        starts.push(entries.0.len());
+    }
+    CsMat::new((starts.len() - 1, width), starts, entries.0, entries.1)
+}
