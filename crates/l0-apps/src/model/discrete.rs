@@ -98,10 +98,9 @@ impl ModelSolver<'_> {
         }
 
         // Helper variables can hide a model's class. If they hide none, the model is better as it is, and sparser.
-        if presolve && draft.has_definitions() {
-            let Ok(expanded) = draft.without_definitions(control) else {
-                return Ok(Outcome::infeasible());
-            };
+        let expanded = if presolve { draft.expanded(control) } else { Ok(None) };
+        let Ok(expanded) = expanded else { return Ok(Outcome::infeasible()) };
+        if let Some(expanded) = expanded {
             let program = expanded.program();
             if let Some(engine) = engines::special(&program, self.method) {
                 *draft = expanded;

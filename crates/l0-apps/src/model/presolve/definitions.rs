@@ -3,8 +3,6 @@
 //! The row `a·x + rest = b` gives `x = (b − rest)/a`. Once that is substituted, the row is needed only to keep x within
 //! its bounds, as `b − rest ∈ a · bounds`.
 
-use l0_core::Control;
-
 use super::draft::Row;
 use super::range::{ANYTHING, multiply, shift};
 use super::substitute::Definition;
@@ -17,8 +15,9 @@ const LEAST_PIVOT: f64 = 1e-4;
 const MOST_FILL: f64 = 2.5e7;
 /// The most multiplications for the new Q, which cannot be interrupted.
 const MOST_WORK: f64 = 2e10;
-/// Definitions that use each other need a pass each. Modelling tools nest them only a few deep.
-const MOST_PASSES: usize = 8;
+
+/// An equality, and the variable that it is to define.
+type Pivot = (usize, usize);
 
 impl Draft {
     /// Removes the defined variables that are in one row and in no product.
@@ -29,30 +28,15 @@ impl Draft {
         Ok(())
     }
 
-    /// Whether [`without_definitions`](Self::without_definitions) has anything to remove.
-    pub(in crate::model) fn has_definitions(&self) -> bool {
-        !self.pivots(|_, _| true).is_empty()
+    /// The pivots for every variable that is defined, unless substituting them would take too much time or memory.
+    pub(super) fn affordable_pivots(&self) -> Vec<Pivot> {
+        let pivots = self.pivots(|_, _| true);
+        if self.can_afford(&pivots) { pivots } else { Vec::new() }
     }
 
-    /// A copy without any defined variables, so far as memory allows. It can be far denser, and is worth having only if
-    /// it shows the model to be of a special class.
-    pub(in crate::model) fn without_definitions(&self, control: &Control) -> Verdict<Self> {
-        let mut draft = self.clone();
-        for _ in 0..MOST_PASSES {
-            let pivots = draft.pivots(|_, _| true);
-            if pivots.is_empty() || !draft.can_afford(&pivots) || control.stopped().is_some() {
-                break;
-            }
-            draft.eliminate(&pivots);
-            draft.normalize()?;
-            draft.simplify(control)?;
-        }
-        Ok(draft)
-    }
-
-    /// Pairs of an equality and the variable that it is to define, which occurs in none of the other pairs' rows.
+    /// No pivot's variable occurs in another's row.
     /// `is_wanted` sees a variable and its number of rows.
-    fn pivots(&self, is_wanted: impl Fn(usize, usize) -> bool) -> Vec<(usize, usize)> {
+    fn pivots(&self, is_wanted: impl Fn(usize, usize) -> bool) -> Vec<Pivot> {
         let mut counts = vec![0; self.columns.len()];
         self.rows.iter().flat_map(|row| &row.terms).for_each(|term| counts[term.0] += 1);
 
@@ -67,7 +51,10 @@ impl Draft {
                 let is_bounded = column.bounds != ANYTHING;
                 let is_stable =
                     entry.abs() >= LEAST_PIVOT * largest || (!is_bounded && counts[variable] == 1);
-                if column.is_plain() && is_stable && is_wanted(variable, counts[variable]) {
+                if is_stable
+                    && is_wanted(variable, counts[variable])
+                    && self.may_define(variable, row)
+                {
                     candidates.push((
                         counts[variable],
                         is_bounded,
@@ -94,7 +81,17 @@ impl Draft {
         pivots
     }
 
-    fn can_afford(&self, pivots: &[(usize, usize)]) -> bool {
+    /// A switched variable may go if its row makes it 0 whenever its binary is.
+    fn may_define(&self, variable: usize, row: &Row) -> bool {
+        let column = &self.columns[variable];
+        let Some((binary, _)) = column.switch else { return !column.is_integer };
+        let is_off_too = |own: usize| {
+            own == binary || self.columns[own].switch.is_some_and(|switch| switch.0 == binary)
+        };
+        !column.is_integer && row.limits.0 == 0.0 && row.terms.iter().all(|term| is_off_too(term.0))
+    }
+
+    fn can_afford(&self, pivots: &[Pivot]) -> bool {
         let mut lengths = vec![1.0; self.columns.len()];
         pivots
             .iter()
@@ -111,10 +108,19 @@ impl Draft {
         work <= MOST_WORK && work.min(left * left) <= MOST_FILL && row_fill <= MOST_FILL
     }
 
-    fn eliminate(&mut self, pivots: &[(usize, usize)]) {
+    pub(super) fn eliminate(&mut self, pivots: &[Pivot]) {
         let mut definitions = Vec::new();
         for &(index, variable) in pivots {
-            let row: &mut Row = &mut self.rows[index];
+            // A switch's range is kept by the rows `l·z ≤ x ≤ u·z`.
+            if let Some((binary, (low, high))) = self.columns[variable].switch.take() {
+                for (end, limits) in [(low, (0.0, ANYTHING.1)), (high, (ANYTHING.0, 0.0))] {
+                    if end.is_finite() && end != 0.0 {
+                        self.rows.push(Row::new(vec![(variable, 1.0), (binary, -end)], limits));
+                    }
+                }
+            }
+
+            let row = &mut self.rows[index];
             let (pivot, limit) = (row.coefficient(variable), row.limits.0);
             row.terms.retain(|term| term.0 != variable);
             row.limits = shift(multiply(self.columns[variable].bounds, -pivot), -limit);

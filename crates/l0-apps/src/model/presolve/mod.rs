@@ -8,6 +8,7 @@
 //! | `columns` | Variables that are best at a bound, and the helper variables of `\|x\| ≤ t` |
 //! | `switches` | Big-M rows as logical conditions |
 //! | `definitions` | Continuous variables that an equality defines: slacks, and the residuals of a sum of squares |
+//! | `products` | Variables that stand for the product of two binaries |
 //! | `substitute`, `objective` | Replacing variables by affine expressions, which also fixes, shifts and complements them |
 //! | `range` | Ranges and sums that keep track of rounding |
 //!
@@ -19,11 +20,14 @@ mod columns;
 mod definitions;
 mod draft;
 mod objective;
+mod products;
 mod range;
 mod rows;
 mod substitute;
 mod switches;
 mod undo;
+
+use std::borrow::Cow;
 
 use l0_core::Control;
 
@@ -32,6 +36,9 @@ pub(super) use self::rows::whole_bounds;
 
 /// Each round passes over the whole program. Nearly all that can be found is found in the first few.
 const MOST_ROUNDS: usize = 20;
+
+/// Definitions that use each other need a pass each. Modelling tools nest them only a few deep.
+const MOST_NESTED: usize = 8;
 
 /// The program is proved to have no feasible point.
 pub(super) struct Infeasible;
@@ -80,5 +87,25 @@ impl Draft {
             }
         }
         Ok(())
+    }
+
+    /// A copy in which the helper variables of definitions and products are multiplied out, if there are any. It can be far
+    /// denser, and is worth having only if it shows the model to be of a special class.
+    pub(super) fn expanded(&self, control: &Control) -> Verdict<Option<Self>> {
+        let mut draft = Cow::Borrowed(self);
+        for _ in (0..MOST_NESTED).take_while(|_| control.stopped().is_none()) {
+            let pivots = draft.affordable_pivots();
+            let products = if pivots.is_empty() { draft.linearized_products() } else { Vec::new() };
+            if pivots.is_empty() && products.is_empty() {
+                break;
+            }
+
+            let draft = draft.to_mut();
+            draft.eliminate(&pivots);
+            draft.multiply_out(products);
+            draft.normalize()?;
+            draft.simplify(control)?;
+        }
+        Ok(matches!(draft, Cow::Owned(_)).then(|| draft.into_owned()))
     }
 }

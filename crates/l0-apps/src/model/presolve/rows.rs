@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 use l0_search::row_tolerance;
 
 use super::draft::{Column, Row};
-use super::range::{ROUNDING, Range, Sum, divide, meet, multiply};
+use super::range::{ROUNDING, Range, Sum, divide, meet, multiply, shift};
 use super::{Draft, Infeasible, Verdict};
 
 /// An integer's bound that is this near to a whole number was meant to be it.
@@ -41,7 +41,7 @@ impl Activity {
 
 /// A miss of the limits that no reduction may take for real. It is the tolerance at the ends of the integers' bounds, and
 /// at a value of 0 for the continuous variables.
-pub(super) fn tolerance(row: &Row, columns: &[Column]) -> f64 {
+fn tolerance(row: &Row, columns: &[Column]) -> f64 {
     let finite_size = |end: f64| if end.is_finite() { end.abs() } else { 0.0 };
     let size = |(low, high): Range| finite_size(low).max(finite_size(high));
     let term = |&(variable, entry): &(usize, f64)| {
@@ -93,20 +93,31 @@ impl Draft {
     /// A row with one term is a bound.
     pub(super) fn bound_by_singletons(&mut self) -> Verdict {
         for row in &mut self.rows {
-            let [(variable, entry)] = row.terms[..] else { continue };
-            let (column, limits) = (&self.columns[variable], divide(row.limits, entry));
-            let tolerance = tolerance(row, &self.columns) / entry.abs();
-
-            let bounds = if column.is_integer {
-                meet(column.bounds, whole_part(limits, tolerance.min(0.5)), 0.0)
-            } else {
-                meet(column.bounds, limits, tolerance)
-            };
+            let [(variable, _)] = row.terms[..] else { continue };
+            let bounds = narrow(self.columns[variable].bounds, (variable, row), 0.0, &self.columns);
             self.columns[variable].bounds = bounds.ok_or(Infeasible)?;
             row.discard();
             self.edits += 1;
         }
         Ok(())
+    }
+
+    /// Where some rows and its switch let a variable be, given the values of all the other variables in them.
+    pub(super) fn range_given(
+        &self,
+        variable: usize,
+        given: &[(usize, f64)],
+        indices: &[usize],
+    ) -> Option<Range> {
+        let column = &self.columns[variable];
+        let held = column.switch.map_or(column.bounds, |(binary, on)| {
+            if given.contains(&(binary, 0.0)) { (0.0, 0.0) } else { on }
+        });
+
+        indices.iter().map(|&index| &self.rows[index]).try_fold(held, |range, row| {
+            let rest = given.iter().map(|&(other, value)| row.coefficient(other) * value).sum();
+            narrow(range, (variable, row), rest, &self.columns)
+        })
     }
 
     pub(super) fn reduce_rows(&mut self) -> Verdict {
@@ -141,6 +152,23 @@ impl Draft {
             }
         }
         Ok(())
+    }
+}
+
+/// The part of a variable's range that keeps a row, whose other terms add up to `rest`.
+fn narrow(
+    range: Range,
+    (variable, row): (usize, &Row),
+    rest: f64,
+    columns: &[Column],
+) -> Option<Range> {
+    let entry = row.coefficient(variable);
+    let (limits, tolerance) =
+        (divide(shift(row.limits, rest), entry), tolerance(row, columns) / entry.abs());
+    if columns[variable].is_integer {
+        meet(range, whole_part(limits, tolerance.min(0.5)), 0.0)
+    } else {
+        meet(range, limits, tolerance)
     }
 }
 

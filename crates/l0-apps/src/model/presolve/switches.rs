@@ -6,8 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::draft::Row;
-use super::range::{Range, divide, holds_zero, meet, multiply, shift};
-use super::rows::tolerance;
+use super::range::{divide, holds_zero, meet, multiply};
 use super::substitute::Definition;
 use super::{Draft, Infeasible, Verdict};
 
@@ -31,7 +30,7 @@ impl Draft {
                 continue;
             }
 
-            match [0.0, 1.0].map(|value| self.range_given(variable, (binary, value), &indices)) {
+            match [0.0, 1.0].map(|value| self.range_given(variable, &[(binary, value)], &indices)) {
                 [None, None] => return Err(Infeasible),
                 [None, Some(_)] => self.fix_binary(binary, 1.0)?,
                 [Some(_), None] => self.fix_binary(binary, 0.0)?,
@@ -77,25 +76,6 @@ impl Draft {
             }
         }
         pairs
-    }
-
-    /// Where these rows let the variable be, at one value of the binary.
-    fn range_given(
-        &self,
-        variable: usize,
-        (binary, value): (usize, f64),
-        indices: &[usize],
-    ) -> Option<Range> {
-        let column = &self.columns[variable];
-        let held = column
-            .switch
-            .map_or(column.bounds, |(_, on)| if value == 0.0 { (0.0, 0.0) } else { on });
-
-        indices.iter().map(|&index| &self.rows[index]).try_fold(held, |range, row| {
-            let entry = row.coefficient(variable);
-            let limits = divide(shift(row.limits, row.coefficient(binary) * value), entry);
-            meet(range, limits, tolerance(row, &self.columns) / entry.abs())
-        })
     }
 
     /// In a row such as `Σ xⱼ ≤ Mz` with each `xⱼ ≥ 0`, the binary switches every xⱼ. The row stays.

@@ -19,6 +19,8 @@ pub(super) enum Rule {
     Affine { constant: f64, terms: Terms },
     /// It is the value nearest to 0 that keeps these rows.
     Within(Vec<Row>),
+    /// It is `table[a][b]` for the values of two binaries.
+    Table { factors: [usize; 2], table: [[f64; 2]; 2] },
 }
 
 impl Draft {
@@ -41,6 +43,10 @@ impl Draft {
             let sum = |terms: &Terms| terms.iter().map(|&(own, entry)| entry * x[own]).sum::<f64>();
             let value = match rule {
                 Rule::Affine { constant, terms } => seen(*constant) + sum(terms),
+                Rule::Table { factors, table } => {
+                    let [a, b] = factors.map(|factor| usize::from(x[factor] != 0.0));
+                    seen(table[a][b])
+                }
                 Rule::Within(rows) => rows.iter().fold(0.0, |value: f64, row| {
                     let rest = sum(&row.terms);
                     let room = (seen(row.limits.0) - rest, seen(row.limits.1) - rest);
