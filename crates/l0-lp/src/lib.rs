@@ -5,6 +5,7 @@ mod columns;
 mod input;
 mod interior;
 mod model;
+mod nodes;
 mod presolve;
 mod program;
 mod scale;
@@ -19,3 +20,7 @@ pub use program::{LinearProgram, LpMethod};
 pub use solution::{BasisStatus, LpSolution};
 pub use sparsest::{Merit, Reweighting, Sparsest, SparsestMethod, SparsestSolution};
 pub use warm::WarmSimplex;
+
+// For the branch and bound of `l0-apps`.
+#[doc(hidden)]
+pub use nodes::{NodeAnswer, NodeSimplex};

@@ -171,6 +171,11 @@ impl Scale {
         self.columns[column] / self.size
     }
 
+    /// The same for a row's activity.
+    pub(crate) fn row_unit(&self, row: usize) -> f64 {
+        (self.rows[row] * self.size).recip()
+    }
+
     /// A point and its duals in scaled units.
     pub(crate) fn forward(&self, x: &[f64], y: Option<&[f64]>) -> (Vec<f64>, Option<Vec<f64>>) {
         let divided = |values: &[f64], factors: &[f64], unit: f64| {

@@ -25,6 +25,6 @@ pub use {
         MixedPoint, MixedProgram, Query, Relax, Relaxation, Relaxed, Switch, SwitchRow, WarmStart,
         row_tolerance,
     },
-    proof::{Proof, ProofLimits, WorkBudget},
+    proof::{MixedBest, MixedTree, Proof, ProofLimits, WorkBudget},
     subset::{SwapSearch, trace_paths},
 };

@@ -36,6 +36,7 @@ mod merits;
 mod pivot;
 mod primal;
 mod primal_ratio;
+mod restart;
 mod rival;
 mod rows;
 mod state;
@@ -45,5 +46,6 @@ mod tests;
 mod tolerances;
 mod vector;
 
+pub(crate) use self::restart::Restart;
 pub(crate) use self::rival::Rival;
 pub(crate) use self::state::Simplex;

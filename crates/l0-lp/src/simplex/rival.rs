@@ -65,14 +65,19 @@ impl Simplex {
         }
     }
 
+    /// The work of all pivots so far, but for the products with a dense matrix.
+    pub(super) fn sparse_work(&self) -> f64 {
+        WORK_PER_FACTOR_ENTRY * self.basis.entries_read()
+            + WORK_PER_VECTOR_ENTRY * self.vector_entries as f64
+    }
+
     /// Whether there is a rival that would take less than the work that seems to be left.
     pub(super) fn is_beaten(&mut self, control: &Control) -> bool {
         let period = REVIEW_PERIOD + self.variables() / VARIABLES_PER_FURTHER_ITERATION;
         let is_due = |rival: &mut Rival| self.iterations >= rival.reviewed_iterations + period;
         let Some(mut rival) = self.rival.take_if(is_due) else { return false };
 
-        let work = WORK_PER_FACTOR_ENTRY * self.basis.entries_read()
-            + WORK_PER_VECTOR_ENTRY * self.vector_entries as f64;
+        let work = self.sparse_work();
         let per_iteration =
             (work - rival.reviewed_work) / (self.iterations - rival.reviewed_iterations) as f64;
         (rival.reviewed_iterations, rival.reviewed_work) = (self.iterations, work);

@@ -99,6 +99,8 @@ pub(crate) struct Simplex {
     /// The pivots of this solve, and the primal method's bound flips.
     pub(super) iterations: usize,
     pub(super) max_iterations: usize,
+    /// The dual method stops once its objective has reached this.
+    pub(super) cutoff: f64,
     /// The entries of the three vectors, summed over all pivots.
     pub(super) vector_entries: usize,
     pub(super) rival: Option<Rival>,
@@ -140,6 +142,7 @@ impl Simplex {
             pivots: 0,
             iterations: 0,
             max_iterations: 0,
+            cutoff: f64::INFINITY,
             vector_entries: 0,
             rival: None,
         };
@@ -166,10 +169,7 @@ impl Simplex {
 
     /// Goes back to the model's own costs and ranges, and recomputes all that depends on them.
     pub(super) fn restore_model(&mut self) {
-        let width = self.width();
-        self.costs[..width].copy_from_slice(&self.model.costs);
-        self.costs[width..].fill(0.0);
-
+        self.restore_costs();
         self.set_ranges(|range| range);
 
         // A factorization costs more than a warm solve's few pivots, so the old one stays while it is accurate.
@@ -182,6 +182,12 @@ impl Simplex {
             self.refine_basic_values();
             self.refine_reduced_costs();
         }
+    }
+
+    pub(super) fn restore_costs(&mut self) {
+        let width = self.width();
+        self.costs[..width].copy_from_slice(&self.model.costs);
+        self.costs[width..].fill(0.0);
     }
 
     /// Sets each working range to a function of the model's. The basic values are then out of date.
@@ -283,7 +289,7 @@ impl Simplex {
     }
 
     /// The same with a step of iterative refinement. Returns the largest residual before that step.
-    fn refine_reduced_costs(&mut self) -> f64 {
+    pub(super) fn refine_reduced_costs(&mut self) -> f64 {
         self.compute_duals();
         let residuals: Vec<f64> = self
             .basic
@@ -298,7 +304,7 @@ impl Simplex {
     }
 
     /// Leaves them in `row_scratch`.
-    fn compute_duals(&mut self) {
+    pub(super) fn compute_duals(&mut self) {
         let costs = self.basic.iter().map(|&variable| self.costs[variable]).enumerate();
         self.basis.solve_transposed(costs.filter(|entry| entry.1 != 0.0), &mut self.solution);
         scatter(&self.solution, &mut self.row_scratch);
@@ -342,7 +348,10 @@ impl Simplex {
 
     /// Why no further iteration may begin, if none may.
     pub(super) fn must_stop(&mut self, control: &Control) -> Option<Status> {
-        if self.iterations >= self.max_iterations || self.is_beaten(control) {
+        if self.iterations >= self.max_iterations
+            || self.has_reached_cutoff()
+            || self.is_beaten(control)
+        {
             return Some(Status::IterationLimit);
         }
         // Reading the clock can cost a twentieth of an iteration.

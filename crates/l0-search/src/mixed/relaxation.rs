@@ -62,7 +62,7 @@ pub struct Relaxed {
     /// Numbers dⱼ such that every point of the node has an objective of at least `bound + Σⱼ dⱼ(xⱼ − eⱼ)`, where eⱼ is the
     /// variable's lower bound in the query if `dⱼ > 0`, and its upper bound if `dⱼ < 0`. That end must be finite.
     pub reduced_costs: Vec<f64>,
-    /// If the relaxation is unbounded, a direction in which its objective falls for ever.
+    /// If the relaxation is unbounded, a direction in which its objective falls for ever. `x` should then be feasible for it.
     pub ray: Vec<f64>,
     /// An estimate of the time that the solve took, from counts of operations, in about nanoseconds.
     pub work: f64,

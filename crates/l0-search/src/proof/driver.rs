@@ -139,20 +139,21 @@ impl<S: Space> Driver<'_, S> {
                 return None;
             } else if let Some(status) = self.total.control.stopped() {
                 return Some(status);
-            } else if self.is_over_budget() {
-                return None;
             }
 
             // A tree with no open node below the cutoff is held back by a part that it closed, and can do no more.
             self.trees.retain(|tree| tree.open_bound() < cutoff);
 
-            let is_ending = self.trees.is_empty() || self.total.is_out_of_nodes();
+            let is_ending =
+                self.trees.is_empty() || self.total.is_out_of_nodes() || self.is_over_budget();
             if !has_improved && (is_ending || self.total.work > self.schedule.patience) {
                 has_improved = true;
                 if let Some(point) = improve(&self.total.incumbent) {
                     self.total.offer(point);
                 }
                 continue;
+            } else if self.is_over_budget() {
+                return None;
             }
 
             let next = self.trees.iter_mut().min_by(|a, b| a.turn().total_cmp(&b.turn()))?;

@@ -18,6 +18,7 @@
 //! | `subset` | Bounds for a quadratic f, from the fit on all of a node's variables |
 //! | `perspective` | Bounds for any f, from the dual of a convex relaxation |
 //! | `several` | The same two kinds of bound for several least-squares targets that share the support |
+//! | `mixed` | The same search on any mixed-integer program, with bounds from a relaxation that the caller supplies |
 //! | `plan`, `driver` | Which of the two to use. Each has a tree of its own, and the trees share the incumbent. |
 //! | `tree`, `visit`, `node`, `space` | The order of the nodes, and their sharing among threads, for any kind of node |
 //! | `work` | Estimates of time, which stand in for the clock so that runs repeat |
@@ -36,6 +37,7 @@
 
 mod driver;
 mod fits;
+mod mixed;
 mod node;
 mod perspective;
 mod plan;
@@ -52,3 +54,4 @@ mod visit;
 mod work;
 
 pub use driver::{Proof, ProofLimits, WorkBudget};
+pub use mixed::{MixedBest, MixedTree};

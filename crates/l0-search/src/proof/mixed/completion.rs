@@ -1,0 +1,201 @@
+//! From values of the integer variables to the best feasible point that has them.
+//!
+//! The integers are rounded and fixed, and the continuous variables are solved for again, so nothing is left of the
+//! relaxation's tolerance on them. The visit's own solver is tried first, since it is warm. If its answer does not stand, the
+//! integers' terms are moved into the limits. That leaves a program with no big M, which a new solver can scale afresh.
+
+use l0_core::sprs::CsMat;
+
+use super::domain::{Range, switched_range};
+use super::history::Activity;
+use super::worker::{Solved, Worker, move_within};
+use super::{MixedBest, objective, ray};
+use crate::mixed::{MixedProgram, Query, Relaxed};
+
+/// Moving terms into a limit rounds it by about this share of the largest. It is less than [`MixedProgram::accept`] forgives.
+const LIMIT_ROUNDING: f64 = 2e-15;
+/// The work, in about nanoseconds, for each variable and entry of a program that is checked, and of one that is built.
+const WORK_TO_CHECK: f64 = 4.0;
+const WORK_TO_BUILD: f64 = 60.0;
+
+impl Worker<'_, '_> {
+    /// Accounts for a node whose integer variables are all fixed.
+    pub(super) fn settle_leaf(&mut self, solved: &Solved) {
+        let x: Vec<f64> = self.domain.ranges().iter().map(|range| range.0).collect();
+        let completion = self.complete(&x, &solved.relaxed.ray, Activity::Bounding);
+        if !completion.is_attained_by(solved.bound.max(completion.bound)) {
+            self.visit.close(solved.bound.max(completion.bound));
+        }
+    }
+
+    /// Offers the point that a relaxed one rounds to, and returns whether the node has none that is better.
+    pub(super) fn try_whole_point(&mut self, solved: &Solved) -> bool {
+        let Relaxed { x, ray, .. } = &solved.relaxed;
+        !x.is_empty() && self.complete(x, ray, Activity::Bounding).is_attained_by(solved.bound)
+    }
+
+    /// Offers the best point whose integer variables are those of `x`, rounded. `ray` is a direction to try from it, or empty.
+    pub(super) fn complete(&mut self, x: &[f64], ray: &[f64], activity: Activity) -> Completion {
+        let program = self.root.program;
+        let size = (program.variables() + program.rows.nnz() + program.hessian.nnz()) as f64;
+        self.charge(activity, WORK_TO_CHECK * size);
+        let Some(bounds) = fixed_bounds(program, x) else { return Completion::EMPTY };
+
+        if bounds.iter().all(|range| range.0 == range.1) {
+            let x = bounds.iter().map(|range| range.0).collect();
+            let value = self.offer(x, [ray, &[]]);
+            return Completion { bound: value, value };
+        }
+
+        let warm = self.solve(&bounds, None, activity);
+        let mut completion =
+            Completion { bound: warm.bound.max(f64::NEG_INFINITY), value: f64::INFINITY };
+        if warm.bound < self.visit.cutoff() {
+            completion.value = self.offer(warm.x, [ray, &warm.ray]);
+        }
+
+        // A limit that has lost digits can make a feasible program infeasible, so the second try widens it.
+        for widening in [0.0, LIMIT_ROUNDING] {
+            if completion.bound >= self.visit.cutoff()
+                || completion.is_attained_by(completion.bound)
+                || self.visit.is_stopped()
+            {
+                break;
+            }
+            let fresh = self.solve_afresh(&bounds, widening);
+            self.charge(activity, WORK_TO_BUILD * size + fresh.work);
+
+            completion.value = completion.value.min(self.offer(fresh.x, [ray, &fresh.ray]));
+            if widening > 0.0 || fresh.bound < f64::INFINITY {
+                completion.bound = completion.bound.max(fresh.bound);
+            }
+        }
+        completion
+    }
+
+    /// Offers `x` if it is feasible, with the first of the rays that holds. Returns its objective less the rounding of that.
+    fn offer(&mut self, mut x: Vec<f64>, rays: [&[f64]; 2]) -> f64 {
+        let program = self.root.program;
+        // Adding 0 turns −0 into 0.
+        x.iter_mut().for_each(|value| *value += 0.0);
+        let accepted = (!x.is_empty()).then(|| program.accept(x)).flatten();
+        let Some(point) = accepted.filter(|point| point.value.is_finite()) else {
+            return f64::INFINITY;
+        };
+
+        let value = point.value - objective::rounding_at(program, &point.x);
+        let ray = rays.into_iter().find_map(|ray| ray::verified(program, &point.x, ray));
+        self.visit.offer(MixedBest { point: Some(point), ray });
+        value
+    }
+
+    /// Solves for the variables that `bounds` leaves free, as a program of their own.
+    fn solve_afresh(&self, bounds: &[Range], widening: f64) -> Relaxed {
+        let (program, control) = (self.root.program, self.visit.control);
+        let is_free = |&variable: &usize| bounds[variable].0 < bounds[variable].1;
+        let free: Vec<usize> = (0..program.variables()).filter(is_free).collect();
+        let mut x: Vec<f64> = bounds.iter().map(|range| range.0).collect();
+        free.iter().for_each(|&variable| x[variable] = 0.0);
+        let Some(rest) = restricted(program, &free, bounds, &x, widening) else {
+            return Relaxed::of_bound(f64::INFINITY, 0.0);
+        };
+
+        let cutoff = self.visit.cutoff();
+        let query = Query { bounds: &rest.bounds, cutoff, start: None, is_probe: false };
+        let mut relaxed = (self.root.relax)(&rest, control).solve(&query, control);
+        move_within(&mut relaxed.x, &rest.bounds);
+
+        let spread = |values: &[f64], mut whole: Vec<f64>| {
+            free.iter().zip(values).for_each(|(&variable, &value)| whole[variable] = value);
+            if values.is_empty() { Vec::new() } else { whole }
+        };
+        let ray = spread(&relaxed.ray, vec![0.0; x.len()]);
+        Relaxed { x: spread(&relaxed.x, x), ray, ..Relaxed::of_bound(relaxed.bound, relaxed.work) }
+    }
+}
+
+/// What is known of the points that have given integer values.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Completion {
+    /// None is lower.
+    bound: f64,
+    /// One that has been offered is at this, to within rounding. It is infinite if none has.
+    value: f64,
+}
+
+impl Completion {
+    const EMPTY: Self = Self { bound: f64::INFINITY, value: f64::INFINITY };
+
+    /// Whether a part with this bound is no better than the point that was offered.
+    fn is_attained_by(&self, bound: f64) -> bool {
+        bound >= self.value
+    }
+}
+
+/// The program's bounds, with the integer variables fixed at `x`, rounded. `None` if a switch forbids that.
+fn fixed_bounds(program: &MixedProgram, x: &[f64]) -> Option<Vec<Range>> {
+    let mut bounds = program.bounds.clone();
+    for variable in (0..x.len()).filter(|&variable| program.is_integer[variable]) {
+        bounds[variable] = (x[variable].round(), x[variable].round());
+    }
+    for switch in &program.switches {
+        let (low, high) = switched_range(switch, bounds[switch.binary].0);
+        let (lower, upper) = bounds[switch.variable];
+        bounds[switch.variable] = (lower.max(low), upper.min(high));
+    }
+    bounds.iter().all(|range| range.0 <= range.1).then_some(bounds)
+}
+
+/// The program in the `free` variables, with the others at their values in `x`, where the free ones are 0. Each limit is
+/// widened by a share of the largest term that has moved into it. `None` if a row with no free variable is broken.
+fn restricted(
+    program: &MixedProgram,
+    free: &[usize],
+    bounds: &[Range],
+    x: &[f64],
+    widening: f64,
+) -> Option<MixedProgram> {
+    let mut places = vec![None; x.len()];
+    free.iter().enumerate().for_each(|(place, &variable)| places[variable] = Some(place));
+    let kept = |(variable, entry): (usize, f64)| Some((places[variable]?, entry));
+    let term = |(variable, entry): (usize, f64)| entry * x[variable];
+
+    let (mut rows, mut limits) = (Vec::new(), Vec::new());
+    for (row, &(lower, upper)) in program.limits.iter().enumerate() {
+        if program.row(row).find_map(kept).is_some() {
+            let fixed: f64 = program.row(row).map(term).sum();
+            let margin = widening * program.row(row).map(term).map(f64::abs).fold(0.0, f64::max);
+            rows.push(row);
+            limits.push((lower - fixed - margin, upper - fixed + margin));
+        } else if !program.keeps_row(row, x) {
+            return None;
+        }
+    }
+
+    let cost = |&variable: &usize| {
+        program.costs[variable] + program.hessian_row(variable).map(term).sum::<f64>()
+    };
+    let hessian = free.iter().map(|&variable| program.hessian_row(variable).filter_map(kept));
+    Some(MixedProgram {
+        costs: free.iter().map(cost).collect(),
+        hessian: by_rows(hessian, free.len()),
+        constant: program.value(x),
+        rows: by_rows(rows.iter().map(|&row| program.row(row).filter_map(kept)), free.len()),
+        limits,
+        bounds: free.iter().map(|&variable| bounds[variable]).collect(),
+        is_integer: vec![false; free.len()],
+        switches: Vec::new(),
+    })
+}
+
+fn by_rows(
+    rows: impl Iterator<Item = impl Iterator<Item = (usize, f64)>>,
+    width: usize,
+) -> CsMat<f64> {
+    let (mut starts, mut entries) = (vec![0], (Vec::new(), Vec::new()));
+    for row in rows {
+        entries.extend(row);
+        starts.push(entries.0.len());
+    }
+    CsMat::new((starts.len() - 1, width), starts, entries.0, entries.1)
+}
