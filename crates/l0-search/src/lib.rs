@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod binary;
 mod community;
 mod evolve;
 mod holdings;
@@ -18,6 +19,7 @@ pub use spin::{Ising, SpinSearch};
 // For `l0-apps`, which scales the input as these expect.
 #[doc(hidden)]
 pub use {
+    binary::search_binary,
     holdings::{Basket, Holding, HoldingProblem},
     knots::{KnotSearch, best_steps},
     labels::renumber,

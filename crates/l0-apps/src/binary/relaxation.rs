@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use l0_convex::Objective;
 use l0_core::kernels::dot;
+use l0_core::settings::SearchSettings;
 use l0_core::starts::best_of_starts;
 use l0_core::{Control, Effort, Graph, LinearOperator, Result, Status, norms};
 use l0_mpec::{BinaryMpec, Domain, MpecMethod, SparseConstants};
@@ -31,6 +32,25 @@ impl Pace {
     pub(crate) const USUAL: Self = Self { multipliers: 0.01..1.0, growth: 1.1 };
     /// Where a fixed, small share of the nodes is chosen, they are decided late and within a narrow range.
     const SELECTING: Self = Self { multipliers: 0.05..0.7, growth: 1.01 };
+
+    /// Gives the solver of one start this pace, its noise, and the limit on its iterations.
+    pub(crate) fn set<'a>(
+        &self,
+        mut solver: BinaryMpec<'a>,
+        start: usize,
+        search: &SearchSettings,
+    ) -> BinaryMpec<'a> {
+        if start > 0 {
+            solver = solver.noise(RESTART_NOISE);
+        }
+        if search.effort != Effort::Fast {
+            solver = solver.slow_within(self.multipliers.clone(), self.growth);
+        }
+        if let Some(count) = search.max_iterations {
+            solver = solver.max_iterations(count);
+        }
+        solver
+    }
 }
 
 /// The best start of an MPEC method.
@@ -53,18 +73,8 @@ pub(crate) fn run_mpec<'a, L: Send>(
 ) -> Result<Relaxed<L>> {
     let setup_time = started.elapsed();
     let run = |start: usize| {
-        let mut solver = build()
-            .method(method)
-            .control(control.clone().seed(control.random(start as u64).seed()));
-        if start > 0 {
-            solver = solver.noise(RESTART_NOISE);
-        }
-        if settings.search.effort != Effort::Fast {
-            solver = solver.slow_within(pace.multipliers.clone(), pace.growth);
-        }
-        if let Some(count) = settings.search.max_iterations {
-            solver = solver.max_iterations(count);
-        }
+        let seeded = control.clone().seed(control.random(start as u64).seed());
+        let solver = pace.set(build().method(method).control(seeded), start, &settings.search);
         let solver = if settings.method.is_sparse() {
             solver.through_sparsity(SparseConstants::from_tuning(method, &settings.search.tuning)?)
         } else {

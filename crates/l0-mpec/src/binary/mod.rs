@@ -87,6 +87,9 @@ pub struct BinarySolution {
     pub iterations: usize,
     /// How long the first x-step took, which is the convex relaxation.
     pub relaxation_time: Duration,
+    /// The last point before it was rounded, for a caller that can round within its own set.
+    #[doc(hidden)]
+    pub unrounded: Vec<f64>,
 }
 
 impl<'a> BinaryMpec<'a> {
@@ -264,6 +267,7 @@ impl<'a> BinaryMpec<'a> {
         tracing::debug!(?method, iterations, %status, "binary MPEC ended");
 
         step.term.borrow_mut().switch_off();
+        let unrounded = step.x.clone();
         let is_feasible = step.set.round(&mut step.x);
         let objective = step.objective.value(&step.x);
         if objective.is_nan() {
@@ -272,7 +276,7 @@ impl<'a> BinaryMpec<'a> {
         {
             status = Status::NoFeasiblePoint;
         }
-        Ok(BinarySolution { x: step.x, objective, status, iterations, relaxation_time })
+        Ok(BinarySolution { x: step.x, objective, status, iterations, relaxation_time, unrounded })
     }
 
     /// Enough iterations for every rise that the penalty could make.
