@@ -4,6 +4,7 @@ mod denoise;
 mod entry_points;
 mod fit;
 mod graphs;
+mod mixed;
 mod models;
 mod portfolio;
 mod trend;

@@ -1,8 +1,9 @@
 //! From values of the integer variables to the best feasible point that has them.
 //!
 //! The integers are rounded and fixed, and the continuous variables are solved for again, so nothing is left of the
-//! relaxation's tolerance on them. The visit's own solver is tried first, since it is warm. If its answer does not stand, the
-//! integers' terms are moved into the limits. That leaves a program with no big M, which a new solver can scale afresh.
+//! relaxation's tolerance on them. The visit's own solver is tried first, since it is warm. If its answer does not stand, or
+//! a big M may have blurred it, the integers' terms are moved into the limits. That leaves a program which a new solver can
+//! scale afresh.
 
 use l0_core::sprs::CsMat;
 
@@ -14,24 +15,27 @@ use crate::mixed::{MixedProgram, Query, Relaxed};
 
 /// Moving terms into a limit rounds it by about this share of the largest. It is less than [`MixedProgram::accept`] forgives.
 const LIMIT_ROUNDING: f64 = 2e-15;
+/// An integer variable's coefficient is a big M from this many times a continuous one's in the same row.
+const BIG_M: f64 = 1e5;
 /// The work, in about nanoseconds, for each variable and entry of a program that is checked, and of one that is built.
 const WORK_TO_CHECK: f64 = 4.0;
 const WORK_TO_BUILD: f64 = 60.0;
 
 impl Worker<'_, '_> {
-    /// Accounts for a node whose integer variables are all fixed.
+    /// Accounts for a node whose integer variables are all fixed: by its best point, or else by closing it.
     pub(super) fn settle_leaf(&mut self, solved: &Solved) {
         let x: Vec<f64> = self.domain.ranges().iter().map(|range| range.0).collect();
         let completion = self.complete(&x, &solved.relaxed.ray, Activity::Bounding);
-        if !completion.is_attained_by(solved.bound.max(completion.bound)) {
-            self.visit.close(solved.bound.max(completion.bound));
+        let bound = solved.bound.max(completion.bound);
+        if bound + objective::continuous_rounding(self.root.program) < completion.value {
+            self.visit.close(bound);
         }
     }
 
     /// Offers the point that a relaxed one rounds to, and returns whether the node has none that is better.
     pub(super) fn try_whole_point(&mut self, solved: &Solved) -> bool {
         let Relaxed { x, ray, .. } = &solved.relaxed;
-        !x.is_empty() && self.complete(x, ray, Activity::Bounding).is_attained_by(solved.bound)
+        !x.is_empty() && solved.bound >= self.complete(x, ray, Activity::Bounding).value
     }
 
     /// Offers the best point whose integer variables are those of `x`, rounded. `ray` is a direction to try from it, or empty.
@@ -47,19 +51,18 @@ impl Worker<'_, '_> {
             return Completion { bound: value, value };
         }
 
-        let warm = self.solve(&bounds, None, activity);
+        let mut warm = self.solve(&bounds, None, activity);
         let mut completion =
             Completion { bound: warm.bound.max(f64::NEG_INFINITY), value: f64::INFINITY };
-        if warm.bound < self.visit.cutoff() {
-            completion.value = self.offer(warm.x, [ray, &warm.ray]);
+        if warm.bound < self.visit.cutoff() && !self.root.has_big_m {
+            completion.value = self.offer(std::mem::take(&mut warm.x), [ray, &warm.ray]);
         }
 
         // A limit that has lost digits can make a feasible program infeasible, so the second try widens it.
         for widening in [0.0, LIMIT_ROUNDING] {
-            if completion.bound >= self.visit.cutoff()
-                || completion.is_attained_by(completion.bound)
-                || self.visit.is_stopped()
-            {
+            let is_settled = completion.bound >= self.visit.cutoff().min(completion.value)
+                || (widening > 0.0 && completion.value.is_finite());
+            if is_settled || self.visit.is_stopped() {
                 break;
             }
             let fresh = self.solve_afresh(&bounds, widening);
@@ -69,6 +72,11 @@ impl Worker<'_, '_> {
             if widening > 0.0 || fresh.bound < f64::INFINITY {
                 completion.bound = completion.bound.max(fresh.bound);
             }
+        }
+
+        // A warm point that was passed over is better than none.
+        if completion.value.is_infinite() && warm.bound < self.visit.cutoff() {
+            completion.value = self.offer(warm.x, [ray, &warm.ray]);
         }
         completion
     }
@@ -125,11 +133,18 @@ pub(super) struct Completion {
 
 impl Completion {
     const EMPTY: Self = Self { bound: f64::INFINITY, value: f64::INFINITY };
+}
 
-    /// Whether a part with this bound is no better than the point that was offered.
-    fn is_attained_by(&self, bound: f64) -> bool {
-        bound >= self.value
-    }
+/// Whether the rounding of some row's integer terms could show in a continuous variable.
+pub(super) fn has_big_m(program: &MixedProgram) -> bool {
+    (0..program.limits.len()).any(|row| {
+        let sizes = |is_integer: bool| {
+            let terms =
+                program.row(row).filter(move |term| program.is_integer[term.0] == is_integer);
+            terms.map(|(_, entry)| entry.abs())
+        };
+        sizes(true).fold(0.0, f64::max) > BIG_M * sizes(false).fold(f64::INFINITY, f64::min)
+    })
 }
 
 /// The program's bounds, with the integer variables fixed at `x`, rounded. `None` if a switch forbids that.

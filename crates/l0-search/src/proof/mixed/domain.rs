@@ -9,6 +9,7 @@ use std::collections::VecDeque;
 use l0_core::Control;
 use l0_core::sprs::CsMat;
 
+use super::objective::common_step;
 use crate::mixed::{MixedProgram, Switch};
 
 pub(super) type Range = (f64, f64);
@@ -195,6 +196,7 @@ impl<'a> Domain<'a> {
         let program = self.program;
         (0..program.limits.len()).for_each(|row| self.enqueue(row));
         program.bounds.iter().chain(&program.limits).all(|range| range.0 <= range.1)
+            && (0..program.limits.len()).all(|row| self.limits_hold_a_step(row))
             && program.switches.iter().all(|switch| self.apply_switch(switch))
             && self.propagate(control)
     }
@@ -217,6 +219,23 @@ impl<'a> Domain<'a> {
             }
         }
         true
+    }
+
+    /// A row of integer variables moves in steps, and may step over its limits, as `2x − 2y = 1` does. No splitting of
+    /// infinite ranges could show that.
+    fn limits_hold_a_step(&self, row: usize) -> bool {
+        let (program, (lower, upper)) = (self.program, self.program.limits[row]);
+        if (upper - lower).is_infinite()
+            || program.row(row).any(|(variable, _)| !program.is_integer[variable])
+        {
+            return true;
+        }
+
+        let entries = || program.row(row).map(|(_, entry)| entry);
+        let size = entries().map(f64::abs).sum::<f64>() + lower.abs() + upper.abs();
+        let tolerance = self.links.row_tolerances[row] + INTEGER_TOLERANCE * size;
+        common_step(entries)
+            .is_none_or(|step| ((lower - tolerance) / step).ceil() * step <= upper + tolerance)
     }
 
     fn enqueue(&mut self, row: usize) {

@@ -3,6 +3,9 @@
 //! A *pseudocost* is the mean gain in the bound for each unit by which a branch has moved its variable. See Bénichou and
 //! others, "Experiments in mixed-integer linear programming", *Mathematical Programming* 1, 1971.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use super::node::Branch;
 use crate::proof::space::Memory;
 
@@ -64,49 +67,52 @@ const NODES: usize = 3;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct History {
-    /// For each variable, its lower and its upper side.
-    records: Vec<[Record; 2]>,
+    /// For each variable, its lower and its upper side, as they were at the fork. The visits of a batch share them.
+    records: Arc<Vec<[Record; 2]>>,
     overall: Record,
     tally: Tally,
 
     // What is new since the fork.
     observations: Vec<Observation>,
+    changed_records: BTreeMap<usize, [Record; 2]>,
     new_tally: Tally,
 }
 
 impl History {
     pub(super) fn new(variables: usize) -> Self {
-        Self { records: vec![Default::default(); variables], ..Self::default() }
+        Self { records: Arc::new(vec![Default::default(); variables]), ..Self::default() }
     }
 
     pub(super) fn observe(&mut self, seen: Observation) {
         if seen.branch.distance > 0.0 {
-            self.record(&seen);
+            let variable = seen.branch.variable;
+            let sides = self.changed_records.entry(variable).or_insert(self.records[variable]);
+            sides[seen.branch.side()].add(&seen);
+            self.overall.add(&seen);
             self.observations.push(seen);
         }
     }
 
-    fn record(&mut self, seen: &Observation) {
-        self.records[seen.branch.variable][seen.branch.side()].add(seen);
-        self.overall.add(seen);
+    fn sides(&self, variable: usize) -> &[Record; 2] {
+        self.changed_records.get(&variable).unwrap_or(&self.records[variable])
     }
 
     /// The number of gains behind the less known of a variable's two pseudocosts.
     pub(super) fn reliability(&self, variable: usize) -> f64 {
-        let [down, up] = &self.records[variable];
+        let [down, up] = self.sides(variable);
         down.measured.min(up.measured)
     }
 
     /// The gain to expect of a branch.
     pub(super) fn expected_gain(&self, branch: &Branch) -> f64 {
-        let own = self.records[branch.variable][branch.side()].pseudocost();
+        let own = self.sides(branch.variable)[branch.side()].pseudocost();
         branch.distance * own.unwrap_or_else(|| self.mean_pseudocost())
     }
 
     /// How good a split is whose sides gain this much. It is the product rule, with Achterberg and Berthold's tie-breakers
     /// ("Hybrid branching", CPAIOR 2009).
     pub(super) fn score(&self, variable: usize, gains: [f64; 2]) -> f64 {
-        let [down, up] = &self.records[variable];
+        let [down, up] = self.sides(variable);
         let rate = |of: fn(&Record) -> f64| {
             let mean = |record: &Record| of(record) / record.count.max(1.0);
             (mean(down) + mean(up)) / (mean(&self.overall) + f64::MIN_POSITIVE)
@@ -152,7 +158,10 @@ impl Memory for History {
     }
 
     fn absorb(&mut self, visit: Self) {
-        visit.observations.iter().for_each(|seen| self.record(seen));
+        for seen in &visit.observations {
+            Arc::make_mut(&mut self.records)[seen.branch.variable][seen.branch.side()].add(seen);
+            self.overall.add(seen);
+        }
         self.tally.iter_mut().zip(visit.new_tally).for_each(|(sum, new)| *sum += new);
     }
 }

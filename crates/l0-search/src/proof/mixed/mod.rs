@@ -142,6 +142,7 @@ struct Root<'a> {
     links: &'a Links,
     integers: Vec<usize>,
     lattice: Lattice,
+    has_big_m: bool,
     /// The ranges after propagation.
     ranges: Vec<Range>,
     /// The ranges that a relaxation gets for the continuous variables, before any switch.
@@ -171,6 +172,7 @@ impl<'a> Root<'a> {
             links: domain.links(),
             integers: (0..program.variables()).filter(|&index| program.is_integer[index]).collect(),
             lattice,
+            has_big_m: completion::has_big_m(program),
             ranges: domain.ranges().to_vec(),
             loose_ranges,
             warm_start: Arc::new(relaxation.warm_start()),

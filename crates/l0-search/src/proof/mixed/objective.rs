@@ -17,6 +17,8 @@ const RELATIVE_TOLERANCE: f64 = 1e-11;
 const NEGLIGIBLE_SHARE: f64 = 1e-11;
 /// The rounding of an objective, as a share of the sum of its terms' sizes.
 const ROUNDING: f64 = 1e-13;
+/// The rounding of a value that a solver has computed from numbers of about 1.
+const VALUE_ROUNDING: f64 = 1e-14;
 
 /// The values `origin + k·step`, for whole k, among which the objective of every feasible point lies.
 #[derive(Clone, Copy, Debug)]
@@ -37,9 +39,8 @@ impl Lattice {
         let product = |(&entry, (row, column))| if row == column { 0.5 * entry } else { entry };
         let coefficients =
             || program.costs.iter().copied().chain(program.hessian.iter().map(product));
-        let step = is_discrete
-            .then(|| DENOMINATORS.iter().find_map(|&scale| common_step(coefficients(), scale)));
-        Self { origin: program.constant, step: step.flatten() }
+        let step = is_discrete.then(|| common_step(coefficients)).flatten();
+        Self { origin: program.constant, step }
     }
 
     /// The least value that a point can have, if none is below `bound`. A bound that is NaN proves nothing.
@@ -70,16 +71,18 @@ impl Lattice {
     }
 }
 
-/// The greatest multiple of `1/scale` that divides all the coefficients, if there is one.
-fn common_step(coefficients: impl Iterator<Item = f64>, scale: f64) -> Option<f64> {
-    let mut divisor = 0;
-    for size in coefficients.map(|coefficient| (coefficient * scale).abs()) {
-        if size > MOST_STEPS || (size - size.round()).abs() > DECIMAL_ROUNDING * size {
-            return None;
+/// The greatest decimal fraction of which all the coefficients are multiples, if there is one.
+pub(super) fn common_step<I: Iterator<Item = f64>>(coefficients: impl Fn() -> I) -> Option<f64> {
+    DENOMINATORS.iter().find_map(|denominator| {
+        let mut divisor = 0;
+        for size in coefficients().map(|coefficient| (coefficient * denominator).abs()) {
+            if size > MOST_STEPS || (size - size.round()).abs() > DECIMAL_ROUNDING * size {
+                return None;
+            }
+            divisor = greatest_common_divisor(size.round() as u64, divisor);
         }
-        divisor = greatest_common_divisor(size.round() as u64, divisor);
-    }
-    (divisor > 0).then(|| divisor as f64 / scale)
+        (divisor > 0).then(|| divisor as f64 / denominator)
+    })
 }
 
 fn greatest_common_divisor(mut a: u64, mut b: u64) -> u64 {
@@ -105,4 +108,14 @@ pub(super) fn rounding_at(program: &MixedProgram, x: &[f64]) -> f64 {
         value.abs() * (program.costs[variable].abs() + products.sum::<f64>())
     };
     ROUNDING * x.iter().enumerate().filter(|entry| *entry.1 != 0.0).map(size).sum::<f64>()
+}
+
+/// What the rounding of the continuous variables can cost even where they are 0, if their unit is at most 1.
+pub(super) fn continuous_rounding(program: &MixedProgram) -> f64 {
+    let continuous = (0..program.variables()).filter(|&variable| !program.is_integer[variable]);
+    let size = |variable: usize| {
+        let (low, high) = program.bounds[variable];
+        program.costs[variable].abs() * (high - low).min(1.0)
+    };
+    VALUE_ROUNDING * continuous.map(size).fold(0.0, f64::max)
 }

@@ -1,0 +1,4 @@
+//! Models with discrete variables.
+
+mod tree;
+mod whole;
