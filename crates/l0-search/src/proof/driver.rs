@@ -81,11 +81,12 @@ pub(super) fn grow_trees(
 
     let mut total = Visit::new(start.incumbent, limits.gap, structure.negligible, control);
     total.node_limit = limits.nodes;
-    let schedule = Schedule { patience: structure.patience, budget: WorkBudget::UNLIMITED };
+    let patience = WorkBudget { with_point: structure.patience, without_point: structure.patience };
+    let schedule = Schedule { patience, budget: WorkBudget::UNLIMITED };
     Driver { trees, total, bound: start.bound, ceiling: structure.ceiling, schedule }.prove(improve)
 }
 
-/// The work after which a search ends, with the bound that it has.
+/// An amount of work for a search.
 #[derive(Clone, Copy, Debug)]
 pub struct WorkBudget {
     /// Once it has a feasible point.
@@ -95,13 +96,14 @@ pub struct WorkBudget {
 }
 
 impl WorkBudget {
-    /// Only the limits end the search.
+    /// It is never spent.
     pub const UNLIMITED: Self = Self { with_point: f64::INFINITY, without_point: f64::INFINITY };
 }
 
 pub(super) struct Schedule {
     /// The work after which the slower search is worth its time.
-    pub(super) patience: f64,
+    pub(super) patience: WorkBudget,
+    /// The work after which the search ends, with the bound that it has.
     pub(super) budget: WorkBudget,
 }
 
@@ -117,16 +119,16 @@ pub(super) struct Driver<'a, S: Space> {
 
 impl<S: Space> Driver<'_, S> {
     /// Grows the trees to the end. `improve` is called at most once, if the proof is not quick or is about to end unfinished.
-    pub(super) fn prove(mut self, improve: Improve<'_, S::Point>) -> Proof<S::Point> {
+    pub(super) fn prove(&mut self, improve: Improve<'_, S::Point>) -> Proof<S::Point> {
         let stop = self.run(improve);
 
-        let Self { total: Visit { incumbent, nodes, work, negligible, .. }, bound, .. } = self;
-        let best = S::value(&incumbent);
+        let Visit { nodes, work, negligible, .. } = self.total;
+        let (bound, best) = (self.bound, S::value(&self.total.incumbent));
         tracing::debug!(nodes, work, bound, best, "branch and bound ended");
 
         // Near a value of 0, a shortfall that is only rounding would be a wide relative gap.
         let bound = if bound >= best - negligible { best } else { bound };
-        Proof { best: incumbent, bound, nodes, stop }
+        Proof { best: self.total.incumbent.clone(), bound, nodes, stop }
     }
 
     /// Returns the limit that ended the search, if one did.
@@ -144,15 +146,16 @@ impl<S: Space> Driver<'_, S> {
             // A tree with no open node below the cutoff is held back by a part that it closed, and can do no more.
             self.trees.retain(|tree| tree.open_bound() < cutoff);
 
-            let is_ending =
-                self.trees.is_empty() || self.total.is_out_of_nodes() || self.is_over_budget();
-            if !has_improved && (is_ending || self.total.work > self.schedule.patience) {
+            let is_ending = self.trees.is_empty()
+                || self.total.is_out_of_nodes()
+                || self.has_spent(self.schedule.budget);
+            if !has_improved && (is_ending || self.has_spent(self.schedule.patience)) {
                 has_improved = true;
                 if let Some(point) = improve(&self.total.incumbent) {
                     self.total.offer(point);
                 }
                 continue;
-            } else if self.is_over_budget() {
+            } else if self.has_spent(self.schedule.budget) {
                 return None;
             }
 
@@ -179,8 +182,7 @@ impl<S: Space> Driver<'_, S> {
         S::value(&self.total.incumbent) <= self.ceiling
     }
 
-    fn is_over_budget(&self) -> bool {
-        let WorkBudget { with_point, without_point } = self.schedule.budget;
-        self.total.work >= if self.has_point() { with_point } else { without_point }
+    fn has_spent(&self, work: WorkBudget) -> bool {
+        self.total.work > if self.has_point() { work.with_point } else { work.without_point }
     }
 }

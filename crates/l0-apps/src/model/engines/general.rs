@@ -3,18 +3,25 @@
 use std::cell::Cell;
 
 use l0_core::{Control, Effort, Error, Result};
-use l0_search::{MixedPoint, MixedProgram, MixedTree, ProofLimits, Relaxation, WorkBudget};
+use l0_search::{
+    MixedBest, MixedPoint, MixedProgram, MixedTree, Proof, ProofLimits, Relaxation, WorkBudget,
+};
 
 use super::{Engine, Improve, Outcome, Request, linear, quadratic};
 use crate::certify::Certify;
 use crate::model::ModelMethod;
 
-/// The work of a search, in about nanoseconds. One that has no feasible point goes on for longer.
+/// The work of a search's tree, in about nanoseconds. One that has no feasible point goes on for longer.
 const FAST: WorkBudget = WorkBudget { with_point: 1e8, without_point: 1e9 };
-const NORMAL: WorkBudget = WorkBudget { with_point: 2e9, without_point: 2e10 };
+const NORMAL: WorkBudget = WorkBudget { with_point: 1e9, without_point: 2e10 };
+/// The work of the search near the incumbent, at normal effort and in a proof.
+const WORK_NEAR_INCUMBENT: f64 = 1e9;
+
 /// The tree's work after which a heuristic at full effort is worth its time.
-const PATIENCE: f64 = 2e8;
-/// At max effort that heuristic gets this share of the time that is left.
+const PATIENCE: WorkBudget = WorkBudget { with_point: 2e8, without_point: 2e8 };
+/// The same if there is only the search near the incumbent, which needs one.
+const PATIENCE_ALONE: WorkBudget = WorkBudget { with_point: 7e8, without_point: f64::INFINITY };
+/// At max effort a heuristic gets this share of the time that is left.
 const HEURISTIC_SHARE: f64 = 0.75;
 
 /// The relaxation that suits a program.
@@ -28,7 +35,7 @@ fn relax<'a>(program: &'a MixedProgram, control: &Control) -> Box<dyn Relaxation
 
 pub(super) struct General<'a> {
     program: &'a MixedProgram,
-    /// Set by a search that was nothing but the tree. A proof then has nothing to gain from a slower one.
+    /// Set by a search that was nothing but the tree. In a proof, a slower search would then only repeat that tree.
     has_no_heuristic: Cell<bool>,
 }
 
@@ -37,25 +44,27 @@ impl<'a> General<'a> {
         Self { program, has_no_heuristic: Cell::new(false) }
     }
 
-    fn grow_tree(
-        &self,
-        start: Option<MixedPoint>,
-        limits: ProofLimits,
-        budget: WorkBudget,
-        improve: Improve<'_>,
-        control: &Control,
-    ) -> Outcome {
-        let tree = MixedTree { program: self.program, relax, limits, budget, patience: PATIENCE };
-        let proof = tree.search(start, improve, control);
-        Outcome {
-            point: proof.best.point,
-            bound: proof.bound,
-            ray: proof.best.ray,
-            nodes: proof.nodes,
-            stop: proof.stop,
-            stages: vec!["branch-and-bound"],
-        }
+    fn tree(&self, limits: ProofLimits, budget: WorkBudget) -> MixedTree<'a> {
+        let patience = if self.has_no_heuristic.get() { PATIENCE_ALONE } else { PATIENCE };
+        MixedTree { program: self.program, relax, limits, budget, patience }
     }
+}
+
+/// Large neighbourhood search, for a linear objective. A quadratic one would have to be made convex anew for each part.
+fn search_near(
+    tree: &MixedTree<'_>,
+    start: Option<&MixedPoint>,
+    work: f64,
+    control: &Control,
+) -> Option<MixedPoint> {
+    let start = start.filter(|_| tree.program.hessian.nnz() == 0)?;
+    Some(tree.search_near(start, work, control))
+}
+
+fn outcome_of(proof: Proof<MixedBest>, mut stages: Vec<&'static str>) -> Outcome {
+    stages.push("branch-and-bound");
+    let Proof { best: MixedBest { point, ray }, bound, nodes, stop, .. } = proof;
+    Outcome { point, bound, ray, nodes, stop, stages }
 }
 
 impl Engine for General<'_> {
@@ -71,24 +80,27 @@ impl Engine for General<'_> {
         // A small model is proved sooner than a heuristic at full effort would end, so a fast one goes first.
         let first = heuristic(Effort::Fast, request.start, control);
         self.has_no_heuristic.set(first.is_none());
-        let (point, mut stages) =
-            first.map(|first| (first.point, first.stages)).unwrap_or_default();
+        let (point, stages) = first.map(|first| (first.point, first.stages)).unwrap_or_default();
         let start = point.or_else(|| request.start.cloned());
 
-        let mut improve = |start: Option<&MixedPoint>| match request.effort {
-            Effort::Fast => None,
-            Effort::Max => heuristic(Effort::Max, start, &control.fraction(HEURISTIC_SHARE))?.point,
-            effort => heuristic(effort, start, control)?.point,
+        let (budget, work_near) = match request.effort {
+            Effort::Fast => (FAST, 0.0),
+            Effort::Max => (WorkBudget::UNLIMITED, f64::INFINITY),
+            _ => (NORMAL, WORK_NEAR_INCUMBENT),
         };
-        let budget = match request.effort {
-            Effort::Fast => FAST,
-            Effort::Max => WorkBudget::UNLIMITED,
-            _ => NORMAL,
+        let tree = self.tree(Certify::default().limits, budget);
+        let mut improve = |start: Option<&MixedPoint>| {
+            if request.effort == Effort::Fast {
+                return None;
+            }
+            let time = || match request.effort {
+                Effort::Max => control.fraction(HEURISTIC_SHARE),
+                _ => control.clone(),
+            };
+            let found = heuristic(request.effort, start, &time()).and_then(|found| found.point);
+            search_near(&tree, found.as_ref().or(start), work_near, &time()).or(found)
         };
-        let outcome =
-            self.grow_tree(start, Certify::default().limits, budget, &mut improve, control);
-        stages.extend(&outcome.stages);
-        Ok(Outcome { stages, ..outcome })
+        Ok(outcome_of(tree.search(start, &mut improve, control), stages))
     }
 
     fn prove(
@@ -98,9 +110,14 @@ impl Engine for General<'_> {
         improve: Improve<'_>,
         control: &Control,
     ) -> Outcome {
+        let tree = self.tree(limits, WorkBudget::UNLIMITED);
         let mut improve = |start: Option<&MixedPoint>| {
-            if self.has_no_heuristic.get() { None } else { improve(start) }
+            if self.has_no_heuristic.get() {
+                search_near(&tree, start, WORK_NEAR_INCUMBENT, control)
+            } else {
+                improve(start)
+            }
         };
-        self.grow_tree(start, limits, WorkBudget::UNLIMITED, &mut improve, control)
+        outcome_of(tree.search(start, &mut improve, control), Vec::new())
     }
 }

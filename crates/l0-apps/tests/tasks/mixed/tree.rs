@@ -2,7 +2,11 @@
 
 use l0_apps::VariableKind::{Binary, Continuous, Integer, SemiContinuous};
 use l0_apps::{Effort, Expression, Model, ModelMethod, ModelSolution, ModelSolver, Status};
-use l0_core::Random;
+use l0_core::sprs::CsMat;
+use l0_core::{Control, Random};
+use l0_search::{
+    MixedProgram, MixedTree, ProofLimits, Query, Relaxation, Relaxed, WarmStart, WorkBudget,
+};
 
 use super::whole::{Family, Truth, WholeModel};
 
@@ -153,4 +157,52 @@ fn a_variable_with_no_upper_bound_is_off_or_above_its_least_size() {
 fn a_named_method_is_refused_for_general_integers() {
     let error = ModelSolver::new(&knapsacks(5)).method(ModelMethod::MpecEpm).solve().unwrap_err();
     assert!(error.to_string().contains("mpec-epm"), "{error}");
+}
+
+/// A solver that always fails.
+struct Failing;
+
+impl Relaxation for Failing {
+    fn fork(&self) -> Box<dyn Relaxation + '_> {
+        Box::new(Self)
+    }
+
+    fn solve(&mut self, _: &Query<'_>, _: &Control) -> Relaxed {
+        Relaxed::of_bound(f64::NEG_INFINITY, 0.0)
+    }
+
+    fn warm_start(&self) -> WarmStart {
+        WarmStart::default()
+    }
+}
+
+#[test]
+fn the_tree_and_its_neighbourhoods_reach_the_optimum_with_no_help_from_a_solver() {
+    const ITEMS: usize = 10;
+    let (mut random, control) = (Random::new(0, 0), Control::new());
+    let mut draw = || -> Vec<f64> { (0..ITEMS).map(|_| 1.0 + random.uniform()).collect() };
+    let program = MixedProgram {
+        costs: draw().iter().map(|value| -value).collect(),
+        hessian: CsMat::zero((ITEMS, ITEMS)),
+        constant: 0.0,
+        rows: CsMat::new((1, ITEMS), vec![0, ITEMS], (0..ITEMS).collect(), draw()),
+        limits: vec![(f64::NEG_INFINITY, 7.0)],
+        bounds: vec![(0.0, 1.0); ITEMS],
+        is_integer: vec![true; ITEMS],
+        switches: Vec::new(),
+    };
+    let point =
+        |set: u32| program.accept((0..ITEMS).map(|item| f64::from(set >> item & 1)).collect());
+    let optimum = (0..1 << ITEMS).filter_map(point).map(|point| point.value).fold(0.0, f64::min);
+
+    let tree = MixedTree {
+        program: &program,
+        relax: |_, _| Box::new(Failing),
+        limits: ProofLimits { gap: 0.0, nodes: u64::MAX },
+        budget: WorkBudget::UNLIMITED,
+        patience: WorkBudget::UNLIMITED,
+    };
+    let proof = tree.search(None, &mut |_| None, &control);
+    assert_eq!((proof.best.point.unwrap().value, proof.bound), (optimum, optimum));
+    assert_eq!(tree.search_near(&point(0).unwrap(), 1e8, &control).value, optimum);
 }

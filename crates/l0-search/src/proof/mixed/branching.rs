@@ -8,10 +8,12 @@ use super::domain::switched_range;
 use super::history::Activity;
 use super::node::Branch;
 use super::worker::{Solved, Worker};
-use crate::mixed::{Relaxed, Switch};
+use crate::mixed::{MixedProgram, Relaxed, Switch};
 
 /// A value this near to a whole number is not split on while another is further. It decides nothing else.
 pub(super) const INTEGRALITY: f64 = 1e-6;
+/// Behind a big M the distance that counts is less, down to this, which is a solver's rounding.
+const FINEST_INTEGRALITY: f64 = 1e-13;
 /// The same for the miss of a switch, as a share of 1 plus the value.
 const SWITCH_TOLERANCE: f64 = 1e-9;
 /// Beyond this, a value and the next whole number may be the same float.
@@ -58,12 +60,17 @@ impl Worker<'_, '_> {
         let split = |&variable: &usize| {
             let value = *x.get(variable).filter(|_| !self.domain.is_fixed(variable))?;
             let (floor, fraction) = (value.floor(), value - value.floor());
-            if fraction.min(1.0 - fraction) > INTEGRALITY {
+            let distance = fraction.min(1.0 - fraction);
+            if distance > INTEGRALITY {
                 let first = usize::from(fraction >= UPWARD_FRACTION);
                 return Some(Split::new(variable, floor, [fraction, 1.0 - fraction], first));
             }
 
-            // A binary can be whole and still miss a switch that has no row, or a huge M. It then says nothing of distances.
+            // A big M turns a tiny fraction into a real miss, and a switch may have no row at all. The value then says nothing of
+            // how far each side is.
+            if distance > self.root.integrality[variable] * value.abs().max(1.0) {
+                return Some(Split::new(variable, floor, [0.5; 2], usize::from(fraction < 0.5)));
+            }
             let is_missed = |switch: &Switch| switch.binary == variable && misses(switch, x);
             let switches = self.root.links.switches(variable);
             switches.iter().any(is_missed).then(|| Split::new(variable, 0.0, [0.5; 2], 1))
@@ -81,7 +88,7 @@ impl Worker<'_, '_> {
         let mut ranked: Vec<(f64, Split)> = free.map(|split| (score(&split), split)).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
 
-        let work_limit = self.visit.work + self.root.longest_step();
+        let work_limit = self.visit.work + self.root.longest_step(self.visit);
         let (mut best, mut failures) = (None::<(f64, Split)>, 0);
         for (mut score, mut split) in ranked {
             let is_reliable = self.visit.memory.reliability(split.variable()) >= RELIABLE;
@@ -162,6 +169,19 @@ impl Worker<'_, '_> {
         let candidates = self.root.integers.iter().filter_map(candidate);
         candidates.min_by(|a, b| b.0.total_cmp(&a.0).then(a.1.total_cmp(&b.1))).map(|best| best.2)
     }
+}
+
+/// For each variable, the change that moves none of its rows by more than [`INTEGRALITY`] times the row's least coefficient.
+pub(super) fn integrality_tolerances(program: &MixedProgram) -> Vec<f64> {
+    let mut tolerances = vec![INTEGRALITY; program.variables()];
+    for row in 0..program.limits.len() {
+        let least = program.row(row).map(|(_, entry)| entry.abs()).fold(f64::INFINITY, f64::min);
+        for (variable, entry) in program.row(row) {
+            let tolerance = (INTEGRALITY * least / entry.abs()).max(FINEST_INTEGRALITY);
+            tolerances[variable] = tolerances[variable].min(tolerance);
+        }
+    }
+    tolerances
 }
 
 /// Whether `x` is outside what the switch allows once its binary is rounded.

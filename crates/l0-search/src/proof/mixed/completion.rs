@@ -5,10 +5,9 @@
 //! a big M may have blurred it, the integers' terms are moved into the limits. That leaves a program which a new solver can
 //! scale afresh.
 
-use l0_core::sprs::CsMat;
-
-use super::domain::{Range, switched_range};
+use super::domain::Range;
 use super::history::Activity;
+use super::restriction::{self, Restriction, fixed_bounds};
 use super::worker::{Solved, Worker, move_within};
 use super::{MixedBest, objective, ray};
 use crate::mixed::{MixedProgram, Query, Relaxed};
@@ -17,9 +16,8 @@ use crate::mixed::{MixedProgram, Query, Relaxed};
 const LIMIT_ROUNDING: f64 = 2e-15;
 /// An integer variable's coefficient is a big M from this many times a continuous one's in the same row.
 const BIG_M: f64 = 1e5;
-/// The work, in about nanoseconds, for each variable and entry of a program that is checked, and of one that is built.
+/// The work, in about nanoseconds, for each variable and entry of a program that is checked.
 const WORK_TO_CHECK: f64 = 4.0;
-const WORK_TO_BUILD: f64 = 60.0;
 
 impl Worker<'_, '_> {
     /// Accounts for a node whose integer variables are all fixed: by its best point, or else by closing it.
@@ -43,7 +41,9 @@ impl Worker<'_, '_> {
         let program = self.root.program;
         let size = (program.variables() + program.rows.nnz() + program.hessian.nnz()) as f64;
         self.charge(activity, WORK_TO_CHECK * size);
-        let Some(bounds) = fixed_bounds(program, x) else { return Completion::EMPTY };
+        let Some(bounds) = fixed_bounds(program, x, &self.root.integers) else {
+            return Completion::EMPTY;
+        };
 
         if bounds.iter().all(|range| range.0 == range.1) {
             let x = bounds.iter().map(|range| range.0).collect();
@@ -66,7 +66,7 @@ impl Worker<'_, '_> {
                 break;
             }
             let fresh = self.solve_afresh(&bounds, widening);
-            self.charge(activity, WORK_TO_BUILD * size + fresh.work);
+            self.charge(activity, restriction::work(program) + fresh.work);
 
             completion.value = completion.value.min(self.offer(fresh.x, [ray, &fresh.ray]));
             if widening > 0.0 || fresh.bound < f64::INFINITY {
@@ -100,25 +100,17 @@ impl Worker<'_, '_> {
     /// Solves for the variables that `bounds` leaves free, as a program of their own.
     fn solve_afresh(&self, bounds: &[Range], widening: f64) -> Relaxed {
         let (program, control) = (self.root.program, self.visit.control);
-        let is_free = |&variable: &usize| bounds[variable].0 < bounds[variable].1;
-        let free: Vec<usize> = (0..program.variables()).filter(is_free).collect();
-        let mut x: Vec<f64> = bounds.iter().map(|range| range.0).collect();
-        free.iter().for_each(|&variable| x[variable] = 0.0);
-        let Some(rest) = restricted(program, &free, bounds, &x, widening) else {
+        let Some(part) = Restriction::new(program, bounds, widening) else {
             return Relaxed::of_bound(f64::INFINITY, 0.0);
         };
 
-        let cutoff = self.visit.cutoff();
-        let query = Query { bounds: &rest.bounds, cutoff, start: None, is_probe: false };
-        let mut relaxed = (self.root.relax)(&rest, control).solve(&query, control);
-        move_within(&mut relaxed.x, &rest.bounds);
+        let (bounds, cutoff) = (&part.program.bounds, self.visit.cutoff());
+        let query = Query { bounds, cutoff, start: None, is_probe: false };
+        let mut relaxed = (self.root.relax)(&part.program, control).solve(&query, control);
+        move_within(&mut relaxed.x, bounds);
 
-        let spread = |values: &[f64], mut whole: Vec<f64>| {
-            free.iter().zip(values).for_each(|(&variable, &value)| whole[variable] = value);
-            if values.is_empty() { Vec::new() } else { whole }
-        };
-        let ray = spread(&relaxed.ray, vec![0.0; x.len()]);
-        Relaxed { x: spread(&relaxed.x, x), ray, ..Relaxed::of_bound(relaxed.bound, relaxed.work) }
+        let (x, ray) = (part.whole_point(&relaxed.x), part.whole_ray(&relaxed.ray));
+        Relaxed { x, ray, ..Relaxed::of_bound(relaxed.bound, relaxed.work) }
     }
 }
 
@@ -145,72 +137,4 @@ pub(super) fn has_big_m(program: &MixedProgram) -> bool {
         };
         sizes(true).fold(0.0, f64::max) > BIG_M * sizes(false).fold(f64::INFINITY, f64::min)
     })
-}
-
-/// The program's bounds, with the integer variables fixed at `x`, rounded. `None` if a switch forbids that.
-fn fixed_bounds(program: &MixedProgram, x: &[f64]) -> Option<Vec<Range>> {
-    let mut bounds = program.bounds.clone();
-    for variable in (0..x.len()).filter(|&variable| program.is_integer[variable]) {
-        bounds[variable] = (x[variable].round(), x[variable].round());
-    }
-    for switch in &program.switches {
-        let (low, high) = switched_range(switch, bounds[switch.binary].0);
-        let (lower, upper) = bounds[switch.variable];
-        bounds[switch.variable] = (lower.max(low), upper.min(high));
-    }
-    bounds.iter().all(|range| range.0 <= range.1).then_some(bounds)
-}
-
-/// The program in the `free` variables, with the others at their values in `x`, where the free ones are 0. Each limit is
-/// widened by a share of the largest term that has moved into it. `None` if a row with no free variable is broken.
-fn restricted(
-    program: &MixedProgram,
-    free: &[usize],
-    bounds: &[Range],
-    x: &[f64],
-    widening: f64,
-) -> Option<MixedProgram> {
-    let mut places = vec![None; x.len()];
-    free.iter().enumerate().for_each(|(place, &variable)| places[variable] = Some(place));
-    let kept = |(variable, entry): (usize, f64)| Some((places[variable]?, entry));
-    let term = |(variable, entry): (usize, f64)| entry * x[variable];
-
-    let (mut rows, mut limits) = (Vec::new(), Vec::new());
-    for (row, &(lower, upper)) in program.limits.iter().enumerate() {
-        if program.row(row).find_map(kept).is_some() {
-            let fixed: f64 = program.row(row).map(term).sum();
-            let margin = widening * program.row(row).map(term).map(f64::abs).fold(0.0, f64::max);
-            rows.push(row);
-            limits.push((lower - fixed - margin, upper - fixed + margin));
-        } else if !program.keeps_row(row, x) {
-            return None;
-        }
-    }
-
-    let cost = |&variable: &usize| {
-        program.costs[variable] + program.hessian_row(variable).map(term).sum::<f64>()
-    };
-    let hessian = free.iter().map(|&variable| program.hessian_row(variable).filter_map(kept));
-    Some(MixedProgram {
-        costs: free.iter().map(cost).collect(),
-        hessian: by_rows(hessian, free.len()),
-        constant: program.value(x),
-        rows: by_rows(rows.iter().map(|&row| program.row(row).filter_map(kept)), free.len()),
-        limits,
-        bounds: free.iter().map(|&variable| bounds[variable]).collect(),
-        is_integer: vec![false; free.len()],
-        switches: Vec::new(),
-    })
-}
-
-fn by_rows(
-    rows: impl Iterator<Item = impl Iterator<Item = (usize, f64)>>,
-    width: usize,
-) -> CsMat<f64> {
-    let (mut starts, mut entries) = (vec![0], (Vec::new(), Vec::new()));
-    for row in rows {
-        entries.extend(row);
-        starts.push(entries.0.len());
-    }
-    CsMat::new((starts.len() - 1, width), starts, entries.0, entries.1)
 }

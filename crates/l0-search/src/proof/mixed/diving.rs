@@ -51,7 +51,7 @@ impl Worker<'_, '_> {
         let longest = match (turn, has_point) {
             (0, false) => budget.without_point,
             (0, true) => budget.with_point,
-            _ => self.root.longest_step(),
+            _ => self.root.longest_step(self.visit),
         };
         let work_limit = self.visit.work + longest.min(LONGEST_RUN * other_work + FEW_STEPS);
 

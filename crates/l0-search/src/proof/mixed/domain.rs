@@ -64,6 +64,10 @@ impl Links {
         self.columns.indices()[span].iter().copied().zip(entries)
     }
 
+    pub(super) fn rows_of(&self, variable: usize) -> &[usize] {
+        &self.columns.indices()[self.columns.indptr().outer_inds_sz(variable)]
+    }
+
     pub(super) fn switches(&self, variable: usize) -> &[Switch] {
         &self.switches[variable]
     }

@@ -146,6 +146,10 @@ impl History {
         self.tally[activity as usize] + self.new_tally[activity as usize]
     }
 
+    pub(super) fn total_work(&self) -> f64 {
+        self.tally[..NODES].iter().chain(&self.new_tally[..NODES]).sum()
+    }
+
     pub(super) fn work_per_node(&self) -> f64 {
         (self.work(Activity::Bounding) + self.work(Activity::Probing)) / (1.0 + self.nodes())
     }

@@ -13,6 +13,8 @@
 //! | `domain` | The ranges, and their propagation through rows and switches |
 //! | `branching`, `history` | Which variable to split on, from what earlier splits have gained |
 //! | `diving` | Heuristics that round a relaxed point |
+//! | `neighbourhood` | A heuristic that runs small trees, with most integer variables fixed at the incumbent |
+//! | `restriction` | The program that is left when some variables are fixed |
 //! | `completion`, `ray` | From values of the integer variables to a feasible point, or to a proof of unboundedness |
 //! | `objective` | The steps in which the objective moves |
 
@@ -21,9 +23,11 @@ mod completion;
 mod diving;
 mod domain;
 mod history;
+mod neighbourhood;
 mod node;
 mod objective;
 mod ray;
+mod restriction;
 mod worker;
 
 use std::sync::Arc;
@@ -42,8 +46,10 @@ use crate::mixed::{MixedPoint, MixedProgram, Query, Relax, Relaxation, WarmStart
 
 /// A visit is long enough for this many nodes of average work, so that the search plunges even where nodes are slow.
 const NODES_PER_PLUNGE: f64 = 20.0;
-/// One plunge, dive or round of probes takes at most this share of the budget, since a batch may hold many.
+/// One plunge, dive or round of probes takes at most this share of what is left of the budget, since a batch may hold many.
 const STEP_SHARE: f64 = 1.0 / 32.0;
+/// What is left counts as at least this share of the whole, so that the last visits are not all setting up.
+const LAST_SHARE: f64 = 0.2;
 
 /// A search of a program by branch and bound.
 #[derive(Clone, Copy)]
@@ -57,7 +63,7 @@ pub struct MixedTree<'a> {
     /// The work at which to stop.
     pub budget: WorkBudget,
     /// The work after which a slower search for an incumbent is worth its time.
-    pub patience: f64,
+    pub patience: WorkBudget,
 }
 
 /// The best that a search has found.
@@ -83,15 +89,25 @@ impl MixedTree<'_> {
         improve: &mut dyn FnMut(Option<&MixedPoint>) -> Option<MixedPoint>,
         control: &Control,
     ) -> Proof<MixedBest> {
+        self.search_with_work(start, improve, control).0
+    }
+
+    /// The same, and the work that it took.
+    fn search_with_work(
+        &self,
+        start: Option<MixedPoint>,
+        improve: &mut dyn FnMut(Option<&MixedPoint>) -> Option<MixedPoint>,
+        control: &Control,
+    ) -> (Proof<MixedBest>, f64) {
         let (program, best) = (self.program, MixedBest { point: start, ray: None });
         let links = Links::new(program);
         let mut domain = Domain::new(program, &links, program.bounds.clone());
         if !domain.propagate_all(control) {
             // A start can still be feasible, by the tolerance of a continuous row.
-            return Proof { bound: Ranges::value(&best), best, nodes: 0, stop: None };
+            return (Proof { bound: Ranges::value(&best), best, nodes: 0, stop: None }, 0.0);
         }
         if let stop @ Some(_) = control.stopped() {
-            return Proof { best, bound: f64::NEG_INFINITY, nodes: 0, stop };
+            return (Proof { best, bound: f64::NEG_INFINITY, nodes: 0, stop }, 0.0);
         }
 
         let mut total = Visit::new(best, self.limits.gap, objective::negligible(program), control);
@@ -102,8 +118,9 @@ impl MixedTree<'_> {
         let parent = Parent::of_root(root.warm_start.clone());
         let trees = vec![Tree::new(&root, Node { parent, branch: None, bound }, 1.0)];
         let schedule = Schedule { patience: self.patience, budget: self.budget };
-        Driver { trees, total, bound, ceiling: f64::MAX, schedule }
-            .prove(&mut |best| improve(best.point.as_ref()).map(MixedBest::from))
+        let mut driver = Driver { trees, total, bound, ceiling: f64::MAX, schedule };
+        let proof = driver.prove(&mut |best| improve(best.point.as_ref()).map(MixedBest::from));
+        (proof, driver.total.work)
     }
 }
 
@@ -141,6 +158,8 @@ struct Root<'a> {
     budget: WorkBudget,
     links: &'a Links,
     integers: Vec<usize>,
+    /// For each variable, the distance from a whole number up to which it is taken for whole.
+    integrality: Vec<f64>,
     lattice: Lattice,
     has_big_m: bool,
     /// The ranges after propagation.
@@ -171,6 +190,7 @@ impl<'a> Root<'a> {
             budget: tree.budget,
             links: domain.links(),
             integers: (0..program.variables()).filter(|&index| program.is_integer[index]).collect(),
+            integrality: branching::integrality_tolerances(program),
             lattice,
             has_big_m: completion::has_big_m(program),
             ranges: domain.ranges().to_vec(),
@@ -182,8 +202,10 @@ impl<'a> Root<'a> {
     }
 
     /// The most work for one plunge, dive or round of probes.
-    fn longest_step(&self) -> f64 {
-        STEP_SHARE * self.budget.with_point
+    fn longest_step(&self, visit: &Visit<'_>) -> f64 {
+        let WorkBudget { with_point, without_point } = self.budget;
+        let budget = if visit.incumbent.point.is_some() { with_point } else { without_point };
+        STEP_SHARE * (budget - visit.memory.total_work()).max(LAST_SHARE * budget)
     }
 }
 
@@ -191,7 +213,7 @@ impl Bounding<Ranges> for Root<'_> {
     /// Goes on to the end of the visit, since a solver is slow to copy and is best left at the next node's parent.
     fn expand(&self, node: Node, visit: &mut Visit<'_>) {
         let plunge = NODES_PER_PLUNGE * visit.memory.work_per_node();
-        visit.work_limit = visit.work_limit.max(plunge).min(self.longest_step());
+        visit.work_limit = visit.work_limit.max(plunge).min(self.longest_step(visit));
 
         let mut worker = Worker::new(self, visit);
         worker.expand(node);
