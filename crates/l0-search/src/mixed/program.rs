@@ -123,17 +123,20 @@ impl MixedProgram {
 /// How far a row may be outside its limits, given each term's coefficient, value, and whether its variable is an integer.
 /// A large coefficient of an integer adds only its rounding, so a big M hides nothing.
 pub fn row_tolerance(terms: impl Iterator<Item = (f64, f64, bool)>) -> f64 {
-    let (mut least_entry, mut tolerance) = (f64::INFINITY, 0.0_f64);
+    let (mut least_entry, mut tolerance, mut is_whole) = (f64::INFINITY, 0.0_f64, true);
     for (entry, value, is_integer) in terms {
         let (entry, term) = (entry.abs(), (entry * value).abs());
         least_entry = least_entry.min(entry);
+        is_whole &= entry.fract() == 0.0;
         tolerance = tolerance.max(if is_integer {
             ROUNDING * term
         } else {
             CONTINUOUS_TERM_TOLERANCE * term + CONTINUOUS_ZERO_TOLERANCE * entry
         });
     }
-    if least_entry.is_finite() { tolerance + INTEGER_ROW_TOLERANCE * least_entry } else { 0.0 }
+
+    // Whole coefficients were not rounded, however large they are.
+    tolerance + INTEGER_ROW_TOLERANCE * if is_whole { 1.0 } else { least_entry }
 }
 
 fn entries(matrix: &CsMat<f64>, line: usize) -> impl Iterator<Item = (usize, f64)> + Clone {

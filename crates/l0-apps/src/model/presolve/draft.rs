@@ -2,7 +2,7 @@
 
 use l0_core::sprs::CsMat;
 use l0_core::{Model, VariableKind};
-use l0_search::{MixedProgram, Switch};
+use l0_search::{MixedProgram, Switch, row_tolerance};
 
 use super::range::Range;
 use super::undo::Step;
@@ -63,6 +63,13 @@ impl Row {
     /// Leaves an empty row that always holds, which the next normalization removes.
     pub(super) fn discard(&mut self) {
         (self.terms, self.limits) = (Vec::new(), (0.0, 0.0));
+    }
+
+    /// The limits, and their rounding too if that is beyond the tolerance that the remaining terms will give the row.
+    fn widened_limits(&self) -> Range {
+        let tolerance = row_tolerance(self.terms.iter().map(|term| (term.1, 0.0, true)));
+        let margin = if self.rounding > tolerance { self.rounding } else { 0.0 };
+        (self.limits.0 - margin, self.limits.1 + margin)
     }
 
     pub(super) fn coefficient(&self, variable: usize) -> f64 {
@@ -162,7 +169,7 @@ impl Draft {
             hessian: compress(columns().map(|column| column.products.iter().map(renumber)), count),
             constant: self.constant,
             rows: compress(self.rows.iter().map(|row| row.terms.iter().map(renumber)), count),
-            limits: self.rows.iter().map(|row| row.limits).collect(),
+            limits: self.rows.iter().map(Row::widened_limits).collect(),
             bounds: columns().map(|column| column.bounds).collect(),
             is_integer: columns().map(|column| column.is_integer).collect(),
             switches: columns().enumerate().filter_map(switch).collect(),
