@@ -24,7 +24,7 @@ const ROUNDING: f64 = 1e-15;
 const NOISE: f64 = 1e-10;
 /// The same for a bound that is finite, but `FAR` times further out than the point and the user's unit.
 const NOISE_AT_FAR_BOUND: f64 = 1e-13;
-const FAR: f64 = 1e6;
+const FAR: f64 = 10.0;
 /// A multiplier below this share of the largest may be nothing but rounding.
 const STRAY_MULTIPLIER: f64 = 1e-11;
 
