@@ -9,6 +9,7 @@ mod limits;
 mod plot;
 mod portfolio;
 mod predict;
+mod progress;
 mod report;
 mod segment;
 mod session;
@@ -43,14 +44,10 @@ enum Command {
     Trend(trend::Arguments),
     /// Find the solution of Ax = b with the fewest nonzeros
     Sparsest(sparsest::Arguments),
-    /// Solve a linear or convex quadratic model in LP format or MPS
-    #[command(after_help = "Examples:\n  l0 solve model.lp\n  l0 solve model.qps.gz --json")]
-    Solve(solve::WithProving),
+    /// Solve a linear or quadratic model in LP format or MPS, with continuous or discrete variables
+    Solve(solve::arguments::Solve),
     /// Solve a linear program
-    #[command(
-        after_help = "Examples:\n  l0 lp model.lp\n  l0 lp model.mps.gz --method ipm --crossover --json"
-    )]
-    Lp(solve::Arguments),
+    Lp(solve::arguments::Lp),
     /// Split a graph into two halves, cutting the least weight
     Bisect(graph::arguments::Bisect),
     /// Split a graph in two, cutting the most weight
@@ -102,8 +99,8 @@ fn run(command: Command, warnings: &mut Vec<String>) -> Result<ExitCode, failure
         Command::Portfolio(arguments) => portfolio::run(&arguments, warnings),
         Command::Trend(arguments) => trend::run(&arguments, warnings),
         Command::Sparsest(arguments) => sparsest::run(&arguments, warnings),
-        Command::Solve(solve) => solve::run("solve", &solve.arguments, warnings),
-        Command::Lp(arguments) => solve::run("lp", &arguments, warnings),
+        Command::Solve(arguments) => solve::solve(&arguments, warnings),
+        Command::Lp(arguments) => solve::lp(&arguments, warnings),
         Command::Bisect(arguments) => graph::bisect(&arguments, warnings),
         Command::Maxcut(arguments) => graph::maxcut(&arguments, warnings),
         Command::Densest(arguments) => graph::densest(&arguments, warnings),

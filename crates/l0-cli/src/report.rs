@@ -71,8 +71,9 @@ impl Summary {
         if !self.has_solution() {
             return "no solution".to_owned();
         }
-        let open = self.bound.zip(self.gap).filter(|_| self.status != Status::Optimal);
-        let bound = open.map_or(String::new(), |(bound, gap)| bound_and_gap(bound, gap));
+        let open = self.bound.filter(|_| self.status != Status::Optimal);
+        let gap = self.gap.unwrap_or(f64::NAN);
+        let bound = open.map_or(String::new(), |bound| bound_and_gap(bound, gap));
         format!("objective {}{bound}", number(self.objective))
     }
 }
@@ -120,6 +121,9 @@ pub(crate) struct Seconds {
     /// The part of `solve` that a binary MPEC method spent on its convex relaxation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) relaxation: Option<f64>,
+    /// The part of `solve` after which a model's search first had its final objective.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) best: Option<f64>,
 }
 
 pub(crate) fn status_name<S: Serializer>(

@@ -2,29 +2,23 @@
 
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use indicatif::{ProgressBar, ProgressStyle};
-use l0_apps::{Control, Progress};
+use indicatif::ProgressBar;
+use l0_apps::Control;
 use l0_io::OutputFile;
 use serde::Serialize;
 
 use crate::common::Common;
 use crate::failure::Failure;
+pub(crate) use crate::progress::Goal;
+use crate::progress::Watcher;
 use crate::report::{Report, Seconds, Summary};
-use crate::text::{bound_and_gap, number};
 
 /// The exit code after Ctrl-C, which is that of a shell.
 const INTERRUPTED: u8 = 130;
-
-/// Which way an objective improves.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Goal {
-    Least,
-    Greatest,
-}
 
 /// What a session is for.
 pub(crate) struct Job {
@@ -42,6 +36,7 @@ pub(crate) struct Session<'a> {
     is_cancelled: Arc<AtomicBool>,
     opened: Instant,
     seconds: Seconds,
+    watcher: Option<Watcher>,
 }
 
 impl<'a> Session<'a> {
@@ -75,7 +70,18 @@ impl<'a> Session<'a> {
             is_cancelled: Arc::default(),
             opened: Instant::now(),
             seconds: Seconds::default(),
+            watcher: None,
         })
+    }
+
+    /// For a command whose input says which way the objective improves.
+    pub(crate) fn set_goal(&mut self, goal: Goal) {
+        self.job.goal = goal;
+    }
+
+    /// Has `solve` listen to the run even with no progress line, for [`seconds_to_reach`](Self::seconds_to_reach).
+    pub(crate) fn watch(&mut self) {
+        self.watcher = Some(Watcher::default());
     }
 
     /// Runs `solve` on those threads, and times it. All the time before it counts as reading.
@@ -93,10 +99,8 @@ impl<'a> Session<'a> {
         } else {
             ProgressBar::new_spinner()
         };
-        if !line.is_hidden() {
-            control = control.on_progress(show_progress(line.clone(), self.job.goal));
-            let line = line.clone();
-            control = control.on_note(move |note| line.set_prefix(format!("{note}  ")));
+        if self.watcher.is_some() || !line.is_hidden() {
+            control = self.watcher.get_or_insert_default().attach(control, self.job.goal, &line);
         }
 
         tracing::debug!(threads = rayon::current_num_threads(), "solving");
@@ -105,6 +109,13 @@ impl<'a> Session<'a> {
         self.seconds.solve = started.elapsed().as_secs_f64();
         line.finish_and_clear();
         result
+    }
+
+    /// The part of the solve after which its final objective was first known, if there is one.
+    pub(crate) fn seconds_to_reach(&self, objective: f64) -> Option<f64> {
+        let reported = self.watcher.as_ref().and_then(|watcher| watcher.time_of(objective));
+        let seconds = reported.map_or(self.seconds.solve, |time| time.as_secs_f64());
+        objective.is_finite().then_some(seconds)
     }
 
     /// From here on Ctrl-C asks for the best answer so far. Before, there is none, and it simply ends the process.
@@ -181,25 +192,4 @@ fn start_logging(verbosity: u8) {
         .with_target(false)
         .with_writer(std::io::stderr)
         .init();
-}
-
-fn show_progress(line: ProgressBar, goal: Goal) -> impl Fn(Progress) + Send + Sync {
-    line.set_style(
-        ProgressStyle::with_template("{spinner} {elapsed:>3}  {prefix}{msg}")
-            .unwrap_or_else(|_| ProgressStyle::default_spinner()),
-    );
-    line.set_message("solving");
-    line.enable_steady_tick(Duration::from_millis(100));
-    let best = Mutex::new(if goal == Goal::Least { f64::INFINITY } else { f64::NEG_INFINITY });
-    move |progress| {
-        if let Ok(mut best) = best.lock()
-            && (progress.bound.is_some() || (progress.objective < *best) == (goal == Goal::Least))
-        {
-            *best = progress.objective;
-            let bound = progress
-                .bound
-                .map_or(String::new(), |bound| bound_and_gap(bound, (1.0 - bound / *best).abs()));
-            line.set_message(format!("best {}{bound}", number(*best)));
-        }
-    }
 }

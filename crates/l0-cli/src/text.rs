@@ -19,9 +19,16 @@ pub(crate) fn number(value: f64) -> String {
     if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
 }
 
-/// What follows an objective that has a bound.
+/// The value as an integer, if it is one and so small that its neighbours are numbers too.
+pub(crate) fn whole(value: f64) -> Option<i64> {
+    const LARGEST: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    (value.fract() == 0.0 && value.abs() <= LARGEST).then_some(value as i64)
+}
+
+/// What follows an objective that has a bound. An objective of 0 has no relative gap.
 pub(crate) fn bound_and_gap(bound: f64, gap: f64) -> String {
-    format!(", bound {}, gap {}", number(bound), percent(gap))
+    let gap = if gap.is_finite() { format!(", gap {}", percent(gap)) } else { String::new() };
+    format!(", bound {}{gap}", number(bound))
 }
 
 /// Three significant digits.
@@ -99,12 +106,13 @@ pub(crate) fn table(rows: &[impl AsRef<[String]>], is_numeric: impl AsRef<[bool]
 /// A table of the first values that are not zero.
 pub(crate) fn nonzeros(titles: [&str; 2], values: &[(&str, f64)]) -> String {
     const MOST: usize = 50;
+    let cell = |value: f64| whole(value).map_or_else(|| number(value), |whole| whole.to_string());
     let mut rows = vec![titles.map(String::from)];
     rows.extend(
         values
             .iter()
             .filter(|entry| entry.1 != 0.0)
-            .map(|&(name, value)| [name.to_owned(), number(value)]),
+            .map(|&(name, value)| [name.to_owned(), cell(value)]),
     );
     match rows.len() - 1 {
         0 => String::new(),

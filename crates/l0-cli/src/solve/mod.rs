@@ -1,120 +1,145 @@
 //! `l0 solve` and `l0 lp`: read a model, solve it, write the answer.
 
 mod answer;
+pub(crate) mod arguments;
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Args;
-use l0_apps::{ModelMethod, ModelSolver};
-use l0_io::{ModelFormat, MpsFormat, NamedModel};
+use l0_apps::{Model, ModelMethod, ModelSolution, ModelSolver, Status, VariableKind};
+use l0_io::NamedModel;
 
 use self::answer::Answer;
-use crate::common::{Common, Proving, one_of};
+use self::arguments::{Lp, Shared, Solve};
+use crate::common::Proving;
 use crate::failure::Failure;
-use crate::plot;
 use crate::session::{Goal, Job, Session};
 
-const FORMATS: [(&str, ModelFormat); 4] = [
-    ("lp", ModelFormat::Lp),
-    ("mps", ModelFormat::Mps(None)),
-    ("fixed", ModelFormat::Mps(Some(MpsFormat::Fixed))),
-    ("free", ModelFormat::Mps(Some(MpsFormat::Free))),
-];
-
-// What both commands take. A doc comment here would replace the command's own.
-#[derive(Args)]
-pub(crate) struct Arguments {
-    /// A file in LP format or MPS, plain or compressed; - is standard input
-    #[arg(value_name = "MODEL")]
-    file: PathBuf,
-
-    /// Maximize, whatever the file says
-    #[arg(long, help_heading = "Model")]
-    maximize: bool,
-
-    /// Minimize, whatever the file says
-    #[arg(long, conflicts_with = "maximize", help_heading = "Model")]
-    minimize: bool,
-
-    /// Solve the continuous relaxation of a model with integer, binary or semi-continuous variables
-    #[arg(long, help_heading = "Model")]
-    relax: bool,
-
-    /// How the objective's value under RHS in MPS gives its constant; GLPK means it as written [default: negated]
-    #[arg(long = "constant", value_name = "SIGN", help_heading = "Data")]
-    #[arg(value_parser = one_of([("negated", false), ("as-written", true)]))]
-    constant_as_written: Option<bool>,
-
-    /// Override the detected format; fixed and free are the layouts of MPS
-    #[arg(long, value_name = "NAME", value_parser = one_of(FORMATS), help_heading = "Data")]
-    format: Option<ModelFormat>,
-
-    /// simplex ends at a vertex, and ipm is the interior-point method, which also takes a quadratic objective
-    #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Solving")]
-    #[arg(value_parser = one_of(ModelMethod::ALL.iter().map(|&method| (method.name(), method))))]
-    method: ModelMethod,
-
-    /// End a linear program at a vertex by either method, and give its basis in the JSON
-    #[arg(long, help_heading = "Solving")]
-    crossover: bool,
-
-    /// Remove no row or column before solving
-    #[arg(long, help_heading = "Solving")]
-    no_presolve: bool,
-
-    #[command(flatten)]
-    common: Common,
+pub(crate) fn solve(arguments: &Solve, warnings: &mut Vec<String>) -> Result<ExitCode, Failure> {
+    let Solve { method, shared, .. } = arguments;
+    let (session, model) = open("solve", *method, shared, warnings)?;
+    if is_discrete(&model, shared) {
+        search(session, &model, arguments, warnings)
+    } else {
+        // A continuous optimum is always proved, so --certify asks for nothing more.
+        solve_continuous(session, &model, *method, shared, warnings)
+    }
 }
 
-#[derive(Args)]
-pub(crate) struct WithProving {
-    #[command(flatten)]
-    pub(crate) arguments: Arguments,
-
-    // A continuous optimum is always proved, so these ask for nothing more.
-    #[command(flatten)]
-    _proving: Proving,
+pub(crate) fn lp(arguments: &Lp, warnings: &mut Vec<String>) -> Result<ExitCode, Failure> {
+    let Lp { method, shared } = arguments;
+    let (session, model) = open("lp", *method, shared, warnings)?;
+    if is_discrete(&model, shared) {
+        return Err(Failure::data(&shared.file, not_for_lp(&model)));
+    }
+    solve_continuous(session, &model, *method, shared, warnings)
 }
 
-pub(crate) fn run(
+/// Starts the session and reads the file's model, with what the flags say in place of what the file does.
+fn open<'a>(
     command: &'static str,
-    arguments: &Arguments,
+    method: ModelMethod,
+    shared: &'a Shared,
     warnings: &mut Vec<String>,
-) -> Result<ExitCode, Failure> {
-    let common = &arguments.common;
-    if !common.tune.is_empty() {
-        return Err(Failure::Usage(format!("{command} has no constants for --tune to set")));
+) -> Result<(Session<'a>, Model), Failure> {
+    let job = Job { command, method: method.name(), goal: Goal::Least };
+    let mut session = Session::open(job, &shared.common, &[&shared.file])?;
+
+    let mut file = NamedModel::read(shared.common.limits.input(&shared.file), shared.format)?;
+    if shared.maximize || shared.minimize {
+        file = file.with_maximize(shared.maximize);
     }
-    let job = Job { command, method: arguments.method.name(), goal: Goal::Least };
-    let mut session = Session::open(job, common, &[&arguments.file])?;
-    let file = read_model(arguments)?;
-    warnings.extend_from_slice(&file.warnings);
-
-    let solver = ModelSolver::new(&file.model)
-        .method(arguments.method)
-        .relax(arguments.relax)
-        .presolve(!arguments.no_presolve)
-        .crossover(arguments.crossover);
-    let solver = common.max_iterations.into_iter().fold(solver, ModelSolver::max_iterations);
-    let solution = session.solve(|control| solver.control(control).solve());
-    let solution = solution.map_err(|error| Failure::data(&arguments.file, error.to_string()))?;
-
-    let report = session.report(&solution, warnings, Answer::new(&file.model, &solution));
-    session.finish(&report, Answer::table, Answer::csv, |answer| {
-        plot::largest_bars("Solution", "value", &answer.x)
-    })
-}
-
-/// The file's model, with what the flags say in place of what the file does.
-fn read_model(arguments: &Arguments) -> Result<NamedModel, Failure> {
-    let input = arguments.common.limits.input(&arguments.file);
-    let mut file = NamedModel::read(input, arguments.format)?;
-    if arguments.maximize || arguments.minimize {
-        file = file.with_maximize(arguments.maximize);
-    }
-    if let Some(as_written) = arguments.constant_as_written {
+    if let Some(as_written) = shared.constant_as_written {
         file = file.with_constant_as_written(as_written);
     }
-    Ok(file)
+    warnings.append(&mut file.warnings);
+
+    if file.model.is_maximized() {
+        session.set_goal(Goal::Greatest);
+    }
+    Ok((session, file.model))
+}
+
+fn is_discrete(model: &Model, shared: &Shared) -> bool {
+    !shared.relax && model.kinds().iter().any(|&kind| kind != VariableKind::Continuous)
+}
+
+/// The solver with the settings that both commands have.
+fn solver<'a>(model: &'a Model, method: ModelMethod, shared: &Shared) -> ModelSolver<'a> {
+    let common = &shared.common;
+    let solver = ModelSolver::new(model)
+        .method(method)
+        .relax(shared.relax)
+        .presolve(!shared.no_presolve)
+        .crossover(shared.crossover)
+        .effort(common.effort)
+        .starts(common.starts.get())
+        .refine(common.refine);
+    let solver = common.max_iterations.into_iter().fold(solver, ModelSolver::max_iterations);
+    common.tuned(solver, ModelSolver::tune)
+}
+
+fn solve_continuous(
+    mut session: Session<'_>,
+    model: &Model,
+    method: ModelMethod,
+    shared: &Shared,
+    warnings: &mut Vec<String>,
+) -> Result<ExitCode, Failure> {
+    let solver = solver(model, method, shared);
+    let solution = session.solve(|control| solver.control(control).solve());
+    let solution = solution.map_err(|error| Failure::data(&shared.file, error))?;
+
+    let report = session.report(&solution, warnings, Answer::continuous(model, &solution));
+    session.finish(&report, Answer::table, Answer::csv, Answer::plot)
+}
+
+fn search(
+    mut session: Session<'_>,
+    model: &Model,
+    arguments: &Solve,
+    warnings: &mut Vec<String>,
+) -> Result<ExitCode, Failure> {
+    let Solve { method, shared, proving } = arguments;
+    let solver = solver(model, *method, shared)
+        .certify(proving.certify)
+        .gap(proving.gap)
+        .max_nodes(proving.max_nodes.unwrap_or(u64::MAX));
+
+    session.watch();
+    let solution = session.solve(|control| solver.control(control).solve());
+    let solution = solution.map_err(|error| Failure::data(&shared.file, error))?;
+
+    warnings.extend(unfinished_proof(&solution, proving));
+    let answer = Answer::discrete(model, &solution, proving.certify);
+    let mut report = session.report(&solution, warnings, answer);
+    report.seconds.best = session.seconds_to_reach(solution.objective());
+    session.finish(&report, Answer::table, Answer::csv, Answer::plot)
+}
+
+/// Explains a proof that ended short of the gap with no limit reached.
+fn unfinished_proof(solution: &ModelSolution, proving: &Proving) -> Option<String> {
+    let is_open = match solution.status() {
+        Status::Converged => solution.gap().is_none_or(|gap| gap > proving.gap),
+        status => status == Status::NoFeasiblePoint,
+    };
+    let words = "the proof could not be finished: some relaxation could not be settled with the digits at hand";
+    (proving.certify && is_open).then(|| words.to_owned())
+}
+
+/// Counts the variables of each kind that `l0 lp` does not take, and names the first.
+fn not_for_lp(model: &Model) -> String {
+    let describe = |&kind: &VariableKind| {
+        let mut names = model.names().iter().zip(model.kinds()).filter(|pair| *pair.1 == kind);
+        let first = names.next()?.0;
+        Some(match names.count() {
+            0 => format!("{first:?} is {kind}"),
+            others => format!("{first:?} and {others} more are {kind}"),
+        })
+    };
+    let kinds = VariableKind::ALL.iter().filter(|&&kind| kind != VariableKind::Continuous);
+    let found: Vec<String> = kinds.filter_map(describe).collect();
+    format!(
+        "only continuous variables are supported, but {}; --relax solves the continuous relaxation, and l0 solve the model itself",
+        found.join(", and ")
+    )
 }
