@@ -6,6 +6,7 @@ use l0_apps::{Bounds, Expression, Model, ModelSolver, Variable, VariableKind};
 use l0_core::{LinearOperator, Prox, check};
 use l0_io::{Input, Limits, ModelFormat, MpsFormat, NamedModel};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 
 use crate::arrays::{AnyMatrix, Ranges, Vector};
 use crate::linear::program_fields;
@@ -13,14 +14,29 @@ use crate::messages::{bad_input, bad_value, warn};
 use crate::options::{Options, with_options};
 use crate::run::{Fields, run};
 
+#[derive(FromPyObject)]
+pub(crate) enum ModelFile {
+    Content(PyBackedBytes),
+    Path(PathBuf),
+}
+
+impl ModelFile {
+    fn input(&self) -> Input<'_> {
+        match self {
+            Self::Content(bytes) => Input::stream("the model", &bytes[..]),
+            Self::Path(path) => Input::from(path.as_path()),
+        }
+    }
+}
+
 #[pyfunction]
-pub(crate) fn solve_file<'py>(path: PathBuf, options: &Fields<'py>) -> PyResult<Fields<'py>> {
+pub(crate) fn solve_file<'py>(file: ModelFile, options: &Fields<'py>) -> PyResult<Fields<'py>> {
     let (py, options) = (options.py(), &Options::new(options)?);
     let format = options.take::<String>("format")?.as_deref().map(format).transpose()?;
     let mut limits = Limits::default();
     limits.unpacked = options.take("max_unpacked")?.unwrap_or(limits.unpacked);
 
-    let file = py.detach(|| NamedModel::read(Input::from(path.as_path()).limits(limits), format));
+    let file = py.detach(|| NamedModel::read(file.input().limits(limits), format));
     let mut file = file.map_err(|error| bad_input(py, &error))?;
     if let Some(maximize) = options.take("maximize")? {
         file = file.with_maximize(maximize);
@@ -60,7 +76,8 @@ pub(crate) fn solve_arrays<'py>(
         check::size(name, expected, found).map_err(bad_value)?;
     }
 
-    let (mut model, mut objective) = (Model::new(), Expression::default());
+    let offset: f64 = options.take("offset")?.unwrap_or(0.0);
+    let (mut model, mut objective) = (Model::new(), Expression::from(offset));
     for (column, (name, kind)) in variables.into_iter().enumerate() {
         let (kind, (lower, upper)) =
             (kind.parse::<VariableKind>().map_err(bad_value)?, bounds.get(column));
@@ -86,13 +103,17 @@ pub(crate) fn solve_arrays<'py>(
 }
 
 fn solve<'py>(model: &Model, options: &Options<'py>) -> PyResult<Fields<'py>> {
-    let task = with_options!(ModelSolver::new(model), options, relax, presolve, crossover, max_iterations; method);
+    let task = with_options!(ModelSolver::new(model), options, relax, presolve, crossover, refine, starts, max_iterations, certify, gap, max_nodes; method, effort);
+    let task = options.tuned(task, ModelSolver::tune)?;
     let solution = run(options, |control| Ok(task.control(control).solve()))?;
     let solution = solution.map_err(|error| bad_value(error.to_string()))?;
 
     let py = options.py();
     let fields = program_fields!(py, solution);
     fields.set_item("maximize", model.is_maximized())?;
+    fields.set_item("iterations", solution.iterations())?;
+    fields.set_item("nodes", solution.nodes())?;
+    fields.set_item("stages", solution.stages())?;
     Ok(fields)
 }
 

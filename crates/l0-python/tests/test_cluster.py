@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from conftest import ROOT
 from distributed import Client, LocalCluster, WorkerPlugin
 from sklearn.model_selection import GroupKFold
 
@@ -45,6 +46,14 @@ def test_results_are_those_of_one_process(client, diabetes, prices):
     points = cluster.frontier(prices, 3, points=5, cluster=client)
     assert weights(points) == weights(cluster.frontier(prices, 3, points=5, cluster=None))
     np.testing.assert_allclose(weights(points), weights(l0opt.frontier(prices, 3, points=5)), atol=1e-9)
+
+
+def test_a_models_file_reaches_workers_that_cannot_see_it(client, monkeypatch):
+    # The workers keep the folder in which they were started.
+    monkeypatch.chdir(ROOT / "samples")
+    options = {"method": "mpec-epm"}
+    best = cluster.restarts(l0opt.solve, "projects.lp", seeds=range(3), cluster=client, **options)
+    assert best.objective == max(l0opt.solve("projects.lp", seed=seed, **options).objective for seed in range(3))
 
 
 def test_a_loss_function_and_an_offset_reach_the_workers(client, diabetes):

@@ -32,6 +32,7 @@ def call_every_task():
     l0opt.portfolio(returns.cov(), 2, input="covariance", repair=True, **brief)
     l0opt.trend(returns[0], 2, degree=0, **brief)
     l0opt.solve(np.ones(900), small[:20], quadratic=np.eye(900), row_lower=1, **brief)
+    l0opt.solve(np.ones(300), small[:5, :300], quadratic=np.eye(300), kinds="binary", row_lower=1, **brief)
     l0opt.lp(np.ones(900), small, row_lower=1, **brief)
     l0opt.sparsest(small, small[:, 0], **brief)
     l0opt.qubo(a[:600, :600], **brief)
@@ -49,6 +50,9 @@ def test_every_task_runs_again_in_a_forked_child():
 
 if __name__ == "__main__":
     call_every_task()
+    # Only a fresh process can show that the tasks need none of the optional packages.
+    assert {"cvxpy", "dask", "dimod"}.isdisjoint(sys.modules)
+
     child = os.fork()
     if child == 0:
         # A child that hangs is ended by the system, whatever signal settings it inherited.

@@ -1,10 +1,11 @@
 import gzip
+import itertools
 
 import numpy as np
 import pandas as pd
 import pytest
 from conftest import NO_NEEDLESS_WARNING, ROOT
-from scipy import sparse
+from scipy import optimize, sparse
 
 import l0opt
 
@@ -16,7 +17,7 @@ def test_a_file_gives_the_commands_answer(name, command, tmp_path):
     expected = command(f"solve {name}")
     packed = tmp_path / "model.gz"
     packed.write_bytes(gzip.compress((ROOT / "samples" / name).read_bytes()))
-    for path in (str(ROOT / "samples" / name), packed):
+    for path in (str(ROOT / "samples" / name), packed, packed.read_bytes()):
         found = l0opt.solve(path)
         assert (found.status, found.objective, found.values) == ("optimal", expected["objective"], expected["x"])
         assert dict(zip(found.rows, found.duals, strict=True)) == expected["duals"]
@@ -48,11 +49,48 @@ def test_a_frame_is_matched_by_label():
         l0opt.solve({"w": 2}, a, quadratic=-q)
 
 
-def test_kinds_are_refused_or_relaxed():
-    arguments = {"kinds": ["binary", "semi-continuous"], "lower": [0, 2], "upper": 5}
-    with pytest.raises(ValueError, match=r'"x\[0\]" is binary, and "x\[1\]" is semi-continuous; relax=True'):
-        l0opt.solve([-1, 1], **arguments)
-    assert list(l0opt.solve([-1, 1], relax=True, **arguments).x) == [1, 0]
+@pytest.mark.parametrize(
+    ("line", "options"),
+    [
+        ("projects.lp --seed 3 --effort fast", {"seed": 3, "effort": "fast"}),
+        ("projects.lp --method mpec-epm --tune growth=1.5", {"method": "mpec-epm", "tune": {"growth": 1.5}}),
+        ("holdings.lp --certify --max-nodes 1000", {"certify": True, "max_nodes": 1000}),
+    ],
+)
+def test_a_discrete_file_gives_the_commands_answer(line, options, command):
+    expected, found = command(f"solve {line}"), l0opt.solve(ROOT / "samples" / line.split()[0], **options)
+    assert (found.values, found.nodes, len(found.duals)) == (expected["x"], expected.get("nodes", 0), 0)
+    assert all(getattr(found, name) == expected[name] for name in ["status", "objective", "bound", "stages"])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_binary_arrays_give_the_best_of_all_points(sign):
+    random = np.random.default_rng(1)
+    half, costs, sizes = random.normal(size=(9, 9)), random.normal(size=9), random.uniform(1, 3, 9)
+    q = half + half.T
+    points = [x for x in np.array(list(itertools.product([0, 1], repeat=9))) if sizes @ x <= 7]
+    expected = sign * min(sign * (5 + costs @ x + x @ q @ x / 2) for x in points)
+
+    found = l0opt.solve(
+        costs, [sizes], quadratic=q, offset=5, kinds="binary", row_upper=7, maximize=sign < 0, certify=True
+    )
+    assert (found.status, found.objective) == ("optimal", pytest.approx(expected))
+    assert found.bound == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize("integrality", [1, np.ones(4), [0, 1, 2, 3], np.array([True, False, False, True])])
+def test_scipys_integrality_gives_scipys_answer(integrality):
+    costs, a, lower, upper = [-3, -2, 1, 2], [[2, 2, -1, -1], [1, 3, 0, 0]], [0, 0, 1.5, 2], [2.5, 4, 6, 5]
+    rows = optimize.LinearConstraint(a, ub=[5.5, 7.2])
+    expected = optimize.milp(costs, integrality=integrality, bounds=(lower, upper), constraints=rows)
+    found = l0opt.solve(costs, a, kinds=integrality, row_upper=rows.ub, lower=lower, upper=upper, certify=True)
+    assert (found.status, found.objective) == ("optimal", pytest.approx(expected.fun))
+
+
+def test_kinds_are_kept_or_relaxed():
+    arguments = {"kinds": ["binary", "semi-continuous"], "lower": [0, 2], "upper": 5, "row_lower": 1.5}
+    assert l0opt.solve([-1, 1], [[1, 1]], **arguments).x == pytest.approx([1, 2])
+    assert list(l0opt.solve([-1, 1], [[1, 1]], relax=True, **arguments).x) == [1, 0.5]
     assert l0opt.solve({"a": -1, "b": -1}, kinds={"b": "binary"}, upper=3, relax=True).values == {"a": 3, "b": 1}
 
 
@@ -73,6 +111,7 @@ def test_crossover_picks_a_vertex_of_an_optimal_edge(task):
         ({"quadratic": np.eye(3)}, "there are 2 variables"),
         ({"kinds": "whole"}, "one of continuous, integer"),
         ({"kinds": ["binary"]}, "kinds has size 1"),
+        ({"kinds": [0, 4]}, "kinds has 4"),
         ({"a": [[1, 2, 3]]}, "costs has size 2"),
         ({"upper": [1, 2, 3]}, "bounds has size 3"),
         ({"format": "lp"}, "format is for a file"),

@@ -14,6 +14,8 @@ from typing import Any, Literal, Unpack
 
 import l0opt
 import l0opt.cluster
+import l0opt.cvxpy
+import l0opt.dimod
 
 LISTING = Path(__file__).with_name("released.txt")
 REQUIRES = " requires "
@@ -75,7 +77,7 @@ def class_facts(path: str, kind: type) -> Iterator[str]:
 
 
 def package_facts() -> Iterator[str]:
-    for module in (l0opt, l0opt.cluster):
+    for module in (l0opt, l0opt.cluster, l0opt.cvxpy, l0opt.dimod):
         for name in module.__all__:
             path, item = f"{module.__name__}.{name}", getattr(module, name)
             yield path

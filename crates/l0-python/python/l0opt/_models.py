@@ -5,28 +5,33 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from . import _frames, _l0
 from ._arrays import MatrixLike, NativeMatrix, dense, matrix
 from ._labels import own_labels, positions, square
-from ._linear import Values, along, arrange, shape
+from ._linear import Program, Values, along, arrange, shape
 from ._messages import naming, shown
-from ._options import Options
+from ._options import ProofOptions
 from ._results import ModelSolution, checked
 
 Kind: TypeAlias = Literal["continuous", "integer", "binary", "semi-continuous", "semi-integer"]
-Kinds: TypeAlias = Kind | Sequence[Kind] | Mapping[Any, Kind]
+Kinds: TypeAlias = Kind | Sequence[Kind | int] | Mapping[Any, Kind | int] | ArrayLike
+
+# The numbers that stand for kinds in the `integrality` of SciPy's `milp`.
+CODES: dict[object, str] = {0: "continuous", 1: "integer", 2: "semi-continuous", 3: "semi-integer"}
 
 # The share of its largest entry by which rounding may leave a matrix unlike its transpose, also in single precision.
 ASYMMETRY = 1e-6
 
 
 def solve(
-    model: str | os.PathLike[str] | Values,
+    model: str | os.PathLike[str] | bytes | Values,
     a: MatrixLike | None = None,
     *,
     quadratic: MatrixLike | None = None,
+    offset: float | None = None,
     kinds: Kinds | None = None,
     row_lower: Values | None = None,
     row_upper: Values | None = None,
@@ -39,23 +44,26 @@ def solve(
     format: Literal["lp", "mps", "fixed", "free"] | None = None,
     constant: Literal["negated", "as-written"] | None = None,
     max_unpacked: int | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[ProofOptions],
 ) -> ModelSolution:
-    """Solves a model. `model` is the path of a file in LP format or MPS, or else the costs.
+    """Solves a model. `model` is the path or the bytes of a file in LP format or MPS, or else the costs.
 
-    Arrays are as for `lp`, and the objective is `costs @ x + x @ quadratic @ x / 2`. It must be convex, or concave to
-    maximize. Variables whose `kinds` are not continuous are refused, unless `relax` asks for the continuous relaxation.
+    Arrays are as for `lp`, and the objective is `offset + costs @ x + x @ quadratic @ x / 2`. In the variables that are
+    not binary it must be convex, or concave to maximize. `kinds` are names, or the numbers of SciPy's `integrality`.
+    With discrete variables the answer is the best that a search finds, and `certify` goes on to a bound.
     """
     settings = {"maximize": maximize, "relax": relax, "presolve": presolve, "crossover": crossover, **options}
     reading = {"format": format, "constant": constant, "max_unpacked": max_unpacked}
 
-    if isinstance(model, str | os.PathLike):
+    if isinstance(model, str | os.PathLike | bytes):
         is_default = isinstance(lower, int | float) and lower == 0
-        parts = {"a": a, "quadratic": quadratic, "kinds": kinds, "row_lower": row_lower, "row_upper": row_upper}
-        _refuse({**parts, "lower": None if is_default else True, "upper": upper}, "arrays, not for a file")
-        # A missing file gives Python's own error.
-        os.stat(model)
-        return checked(ModelSolution(**_l0.solve_file(os.fspath(model), {**settings, **reading})))
+        parts = {"a": a, "quadratic": quadratic, "offset": offset, "kinds": kinds}
+        limits = {"row_lower": row_lower, "row_upper": row_upper, "lower": None if is_default else True, "upper": upper}
+        _refuse({**parts, **limits}, "arrays, not for a file")
+        if not isinstance(model, bytes):
+            # A missing file gives Python's own error.
+            os.stat(model := os.fspath(model))
+        return checked(ModelSolution(**_l0.solve_file(model, {**settings, **reading})))
 
     _refuse(reading, "a file, not for arrays")
     quadratic, labels = (None, None) if quadratic is None else square("quadratic", quadratic)
@@ -64,14 +72,22 @@ def solve(
     program = arrange(model, a, (row_lower, row_upper), (lower, upper), labels)
 
     count, variables = len(program.costs), program.variables
-    names = [f"x[{place}]" for place in range(count)] if variables is None else list(map(str, variables))
-    described = list(zip(names, _kinds(kinds, variables, count), strict=True))
     hessian = None if quadratic is None else _hessian(quadratic, labels, variables, count)
+    return checked(solve_program(program, _kinds(kinds, variables, count), hessian, {**settings, "offset": offset}))
+
+
+def solve_program(
+    program: Program, kinds: list[str], hessian: NativeMatrix | None, settings: Mapping[str, object]
+) -> ModelSolution:
+    """Solves arrays that are already in order, and gives no warning at a limit."""
+    variables = program.variables
+    names = [f"x[{place}]" for place in range(len(kinds))] if variables is None else list(map(str, variables))
+    described = list(zip(names, kinds, strict=True))
     with naming(matrix=(program.rows, variables), costs=(variables,)):
         found = _l0.solve_arrays(
             described, program.costs, hessian, program.matrix, program.limits, program.bounds, settings
         )
-    return checked(ModelSolution(**found, variables=variables, rows=program.rows))
+    return ModelSolution(**found, variables=variables, rows=program.rows)
 
 
 def _refuse(arguments: Mapping[str, object], meant_for: str) -> None:
@@ -89,15 +105,26 @@ def _count_variables(costs: Values, quadratic: MatrixLike | None) -> int:
 
 
 def _kinds(kinds: Kinds | None, variables: list[Hashable] | None, count: int) -> list[str]:
-    if kinds is None or isinstance(kinds, str):
-        return [kinds or "continuous"] * count
+    if kinds is None:
+        return ["continuous"] * count
+    if np.isscalar(kinds):
+        return [_kind(kinds)] * count
     labels: list[Hashable] | None = variables
     if labels is None and isinstance(kinds, Mapping):
         labels = list(range(count))
-    listed = [str(kind) for kind in along("kinds", kinds, labels, "continuous")]
+    listed = [_kind(kind) for kind in along("kinds", kinds, labels, "continuous")]
     if len(listed) != count:
         raise ValueError(f"kinds has size {len(listed)}, but {count} was expected")
     return listed
+
+
+def _kind(kind: object) -> str:
+    """A name is checked by the library, which lists those that there are."""
+    if isinstance(kind, str):
+        return str(kind)
+    if not np.isscalar(kind) or kind not in CODES:
+        raise ValueError(f"kinds has {kind}, but each must be a name, or a number from 0 to 3 as in SciPy's milp")
+    return CODES[kind]
 
 
 def _hessian(

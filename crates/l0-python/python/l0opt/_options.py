@@ -27,6 +27,19 @@ class SearchOptions(Options, total=False):
     tune: dict[str, float | str] | None
 
 
+class ProofOptions(SearchOptions, total=False):
+    certify: bool
+    gap: float
+    max_nodes: int | None
+
+
+class SolverOptions(ProofOptions, total=False):
+    """What another package's model may be solved with."""
+
+    presolve: bool
+    crossover: bool
+
+
 class GraphOptions(SearchOptions, total=False):
     merge: Literal["sum", "max"] | None
     source: Hashable

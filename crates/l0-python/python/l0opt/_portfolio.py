@@ -11,14 +11,14 @@ from ._arrays import MatrixLike, vector
 from ._labels import by_label, positions
 from ._markets import Market, read_market
 from ._messages import naming
-from ._options import DateOrder, SearchOptions
+from ._options import DateOrder, ProofOptions
 from ._results import Allocation, checked, warn_of_limits
 from ._tables import Gaps
 
 Constraint = tuple[Mapping[Any, float], float | None, float | None]
 
 
-class PortfolioOptions(SearchOptions, total=False):
+class PortfolioOptions(ProofOptions, total=False):
     input: Literal["prices", "returns", "covariance"]
     dates: DateOrder | None
     drop: Hashable | Iterable[Hashable]
@@ -36,9 +36,6 @@ class PortfolioOptions(SearchOptions, total=False):
     penalty: float
     constraints: Iterable[Constraint]
     track: Hashable | None
-    certify: bool
-    gap: float
-    max_nodes: int | None
 
 
 def solve(market: Market, options: dict[str, Any]) -> list[Allocation]:

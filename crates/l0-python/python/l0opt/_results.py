@@ -164,7 +164,14 @@ class LpSolution(Result):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ModelSolution(LpSolution):
-    """The solution of a model, or a certificate that it has none."""
+    """The solution of a model, or a certificate that it has none. With discrete variables there are no duals."""
+
+    iterations: int = field(default=0, repr=False)
+    """The iterations that a continuous model took."""
+    nodes: int = field(default=0, repr=False)
+    """The nodes of branch and bound."""
+    stages: Sequence[str] = field(default=(), repr=False)
+    """The names of what ran, in order. They are for people."""
 
     @property
     def values(self) -> dict[Hashable, float]:

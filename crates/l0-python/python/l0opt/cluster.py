@@ -5,11 +5,13 @@ same work runs in this process, to the same result. Data travels as part of the 
 that dies is done again by another.
 """
 
+import os
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, Unpack
 
 import numpy as np
@@ -25,7 +27,7 @@ try:
 except ImportError as error:
     raise ImportError('l0opt.cluster needs Dask: pip install "l0opt[dask]"') from error
 
-from . import _frames, _portfolio
+from . import _frames, _models, _portfolio
 from ._arrays import MatrixLike, count, dense, vector
 from ._estimators import BestSubsetRegressor
 from ._fitting import Subset
@@ -88,6 +90,11 @@ def restarts(
     task: Callable[..., R], *arguments: object, seeds: Iterable[int], cluster: Cluster, **options: object
 ) -> R:
     """The best result of a function such as `l0opt.maxcut` over these seeds. A tie goes to the earlier seed."""
+    # The workers may not see this machine's files, so a model travels as its bytes.
+    is_model = getattr(task, "func", task) is _models.solve
+    if is_model and arguments and isinstance(arguments[0], str | os.PathLike):
+        arguments = (Path(arguments[0]).read_bytes(), *arguments[1:])
+
     results: list[R] = _map(cluster, _restart, (task, arguments, options), seeds)
     sign = -1 if any(result.maximize for result in results) else 1
     return checked(min(results, key=lambda result: np.nan_to_num(sign * result.objective, nan=np.inf)))
