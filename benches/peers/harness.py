@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -32,6 +32,8 @@ class Bench:
     binary: Path
     data: Path | None
     scratch: Path
+    # With any flags that a script adds for itself.
+    options: argparse.Namespace = field(default_factory=argparse.Namespace)
     misses: int = 0
 
     def command(self, arguments: Iterable[object]) -> list[str]:
@@ -94,11 +96,16 @@ def duration(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.{int(seconds < 0.01)}f} ms"
 
 
-def main(sections: Mapping[str, Callable[[Bench], None]], peers: Iterable[str]) -> None:
+def main(
+    sections: Mapping[str, Callable[[Bench], None]],
+    peers: Iterable[str],
+    add_flags: Callable[[argparse.ArgumentParser], None] = lambda _: None,
+) -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("--binary", type=Path, required=True)
     parser.add_argument("--data", type=Path, default=os.environ.get("L0_DATA"), help="the benchmark data folder")
     parser.add_argument("--only", default=",".join(sections), help="sections to run (default: %(default)s)")
+    add_flags(parser)
     options = parser.parse_args()
     if unknown := set(options.only.split(",")) - set(sections):
         parser.error(f"no section {', '.join(sorted(unknown))}; there are {', '.join(sections)}")
@@ -108,7 +115,7 @@ def main(sections: Mapping[str, Callable[[Bench], None]], peers: Iterable[str]) 
     if options.data is None:
         print("No --data or L0_DATA, so only generated problems are run.")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(options.binary, options.data, Path(scratch))
+        bench = Bench(options.binary, options.data, Path(scratch), options)
         for name in options.only.split(","):
             sections[name](bench)
     print(f"\nTargets missed: {bench.misses}")

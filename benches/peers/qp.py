@@ -13,44 +13,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import clarabel
-import highspy
 import numpy as np
 import piqp
-from numpy.typing import NDArray
-from scipy.sparse import csc_array, csc_matrix, csr_array, eye_array, tril, vstack
+from scipy.sparse import csc_matrix, eye_array, vstack
 
 from harness import THREADS, Bench, duration, heading, known_optima, main, row
-
-Array = NDArray[np.float64]
+from programs import Array, Program, read
 
 TOLERANCE = 1e-6
 REPEATS = 3
-
-
-@dataclass
-class Program:
-    """The least `costs·x + xᵀQx/2 + constant`, with `Ax` and `x` in their ranges. `upper` is a triangle of Q."""
-
-    path: Path
-    names: list[str]
-    upper: csc_array
-    costs: Array
-    constant: float
-    a: csr_array
-    rows: tuple[Array, Array]
-    bounds: tuple[Array, Array]
-
-    def objective(self, x: Array) -> float:
-        return float(self.costs @ x + x @ (self.upper @ x) - self.upper.diagonal() @ x**2 / 2 + self.constant)
-
-    def violation(self, x: Array) -> float:
-        """The largest miss of a limit, over 1 plus its largest term."""
-        sizes = abs(self.a * x).max(axis=1).toarray()
-        misses = [
-            np.maximum(lower - level, level - upper) / (1 + size)
-            for level, (lower, upper), size in [(x, self.bounds, abs(x)), (self.a @ x, self.rows, sizes)]
-        ]
-        return float(np.concatenate(misses).max(initial=0))
 
 
 @dataclass
@@ -68,23 +39,9 @@ def load(path: Path, scratch: Path) -> Program:
     sides, end, rest = re.split(r"(\n[A-Z])", tail, maxsplit=1)
     sides = re.sub(r"^ +\d+(?=( +\S+ +\S+){1,2}\s*$)", "    RHS     ", sides, flags=re.MULTILINE)
     (copy := scratch / "program.mps").write_text(head + marker + sides + end + rest)
-    reader = highspy.Highs()
-    reader.setOptionValue("output_flag", False)
-    reader.readModel(str(copy))
-
-    model, hessian = reader.getLp(), reader.getModel().hessian_
-    height, width, stored = model.num_row_, model.num_col_, model.a_matrix_
-    lower = tril(csc_array((hessian.value_, hessian.index_, hessian.start_), shape=(width, width)))
-    return Program(
-        path,
-        list(model.col_names_),
-        csc_array(lower.T),
-        np.array(model.col_cost_),
-        model.offset_,
-        csc_array((stored.value_, stored.index_, stored.start_), shape=(height, width)).tocsr(),
-        (np.array(model.row_lower_), np.array(model.row_upper_)),
-        (np.array(model.col_lower_), np.array(model.col_upper_)),
-    )
+    if (program := read(path, copy)) is None:
+        raise ValueError(f"HiGHS cannot read {path}")
+    return program
 
 
 def run_l0(bench: Bench, program: Program) -> Run:

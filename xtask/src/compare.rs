@@ -2,7 +2,7 @@
 
 use crate::{Result, python, shell};
 
-const SCRIPTS: [&str; 17] = [
+const SCRIPTS: [&str; 18] = [
     "fit",
     "losses",
     "counts",
@@ -14,6 +14,7 @@ const SCRIPTS: [&str; 17] = [
     "certify",
     "lp",
     "qp",
+    "models",
     "trend",
     "denoise",
     "reading",
@@ -46,7 +47,7 @@ pub(crate) fn run(arguments: &[String]) -> Result {
     let binary = shell::release_binary()?;
     for task in tasks {
         let python = python::environment(task)?;
-        if task == "python" {
+        if needs_package(task, &options) {
             shell::run(
                 shell::command(&python)
                     .args("-m pip install --quiet ./crates/l0-python".split(' ')),
@@ -62,4 +63,10 @@ pub(crate) fn run(arguments: &[String]) -> Result {
         shell::run(script.current_dir(std::env::current_dir()?))?;
     }
     Ok(())
+}
+
+/// Whether the script imports `l0opt`, which takes minutes to build. Of `models`, only the section `cvxpy` does.
+fn needs_package(task: &str, options: &[String]) -> bool {
+    let has = |word: &str| options.iter().any(|option| option.contains(word));
+    task == "python" || (task == "models" && (has("cvxpy") || !has("--only")))
 }
