@@ -24,8 +24,9 @@ pub use {
     knots::{KnotSearch, best_steps},
     labels::renumber,
     mixed::{
-        MixedPoint, MixedProgram, Query, Relax, Relaxation, Relaxed, Switch, SwitchRow, WarmStart,
-        row_tolerance,
+        ContinuousAnswer, Linearization, MixedPoint, MixedProgram, MixedSearch, Query, Relax,
+        Relaxation, Relaxed, SolveContinuous, Switch, SwitchRow, WarmStart, convex_relaxation,
+        quick_relaxation, row_tolerance, stronger_at_root,
     },
     proof::{MixedBest, MixedTree, Proof, ProofLimits, WorkBudget},
     subset::{SwapSearch, trace_paths},

@@ -10,8 +10,15 @@
 //! is what a modeller writes as the big-M rows `l·z ≤ x ≤ u·z`. It is a logical condition, so no tolerance lets a variable
 //! that is off be nonzero, and its range may be infinite.
 
+mod local;
 mod program;
+mod quadratic;
 mod relaxation;
 
+pub use local::MixedSearch;
 pub use program::{MixedPoint, MixedProgram, Switch, row_tolerance};
+pub use quadratic::{
+    ContinuousAnswer, Linearization, SolveContinuous, convex_relaxation, quick_relaxation,
+    stronger_at_root,
+};
 pub use relaxation::{Query, Relax, Relaxation, Relaxed, SwitchRow, WarmStart};

@@ -1,5 +1,8 @@
 //! The relaxation of a program with a linear objective: its rows and those of its switches, by the dual simplex method.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
 use l0_core::Control;
 use l0_core::sprs::{CsMat, TriMat};
 use l0_lp::NodeSimplex;
@@ -11,6 +14,12 @@ const PROBE_ITERATIONS: usize = 30;
 const MOST_SHARPENINGS: usize = 2;
 
 pub(super) fn relaxation(program: &MixedProgram) -> Box<dyn Relaxation + '_> {
+    relaxation_of(Cow::Borrowed(program))
+}
+
+/// The same for a program that the relaxation may have to own.
+pub(super) fn relaxation_of(held: Cow<'_, MixedProgram>) -> Box<dyn Relaxation + '_> {
+    let program = &*held;
     let (matrix, limits) = rows_with_switches(program);
 
     // A row of integer variables holds for points that miss it by a tolerance, and the bounds must hold for those too.
@@ -25,7 +34,7 @@ pub(super) fn relaxation(program: &MixedProgram) -> Box<dyn Relaxation + '_> {
     let simplex = NodeSimplex::new(&program.costs, &matrix, &limits, &tolerances, &program.bounds);
     let is_continuous = !program.is_integer.contains(&true);
     let sharpenings_left = if is_continuous { MOST_SHARPENINGS } else { 0 };
-    Box::new(Linear { program, simplex, sharpenings_left })
+    Box::new(Linear { program: Arc::new(held), simplex, sharpenings_left })
 }
 
 fn rows_with_switches(program: &MixedProgram) -> (CsMat<f64>, Vec<(f64, f64)>) {
@@ -44,7 +53,7 @@ fn rows_with_switches(program: &MixedProgram) -> (CsMat<f64>, Vec<(f64, f64)>) {
 
 #[derive(Clone)]
 struct Linear<'a> {
-    program: &'a MixedProgram,
+    program: Arc<Cow<'a, MixedProgram>>,
     simplex: NodeSimplex,
     /// It is 0 if there are integer variables. The tree then mends a point by solving a program that has none.
     sharpenings_left: usize,

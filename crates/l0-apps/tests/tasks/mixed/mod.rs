@@ -2,6 +2,7 @@
 
 mod enumeration;
 mod idioms;
+mod quadratic;
 mod refusals;
 mod subsets;
 mod tree;
