@@ -1,7 +1,7 @@
 //! The way through a model with discrete variables: check, presolve, search, prove, verify.
 
 use l0_core::{Control, Effort, Error, Result, Status};
-use l0_search::{MixedPoint, MixedProgram};
+use l0_search::{MixedPoint, MixedProgram, ProofLimits};
 
 use super::engines::{self, Engine, Outcome, Request};
 use super::epigraph::LinearRows;
@@ -129,9 +129,10 @@ impl ModelSolver<'_> {
             return Ok(Outcome::proved(MixedPoint { x: Vec::new(), value: program.constant }));
         }
 
-        let (method, effort) = (self.method, self.search.effort);
+        let (method, effort, limits) = (self.method, self.search.effort, self.certify.limits);
         let search = |effort: Effort, start: Option<&MixedPoint>, control: &Control| {
-            engine.search(&Request { method, settings: &self.search, effort, start }, control)
+            engine
+                .search(&Request { method, settings: &self.search, effort, limits, start }, control)
         };
         if !self.certify.is_wanted {
             return search(effort, None, control);
@@ -140,7 +141,7 @@ impl ModelSolver<'_> {
         // The search is quick at first, and spends its full effort only if the proof is not quick.
         let first_effort = first_effort(effort, method == ModelMethod::Auto);
         let first = search(first_effort, None, control)?;
-        if first.is_within(self.certify.limits.gap) || first.stop.is_some() {
+        if first.is_within(limits.gap) || first.stop.is_some() {
             return Ok(first);
         }
         let mut improve = |start: Option<&MixedPoint>| {
@@ -149,7 +150,8 @@ impl ModelSolver<'_> {
             does_more
                 .then(|| search(effort, start, &time_to_improve(control, effort)).ok()?.point)?
         };
-        let proof = engine.prove(first.point.clone(), self.certify.limits, &mut improve, control);
+        let left = ProofLimits { nodes: limits.nodes.saturating_sub(first.nodes), ..limits };
+        let proof = engine.prove(first.point.clone(), left, &mut improve, control);
         Ok(first.followed_by(proof))
     }
 

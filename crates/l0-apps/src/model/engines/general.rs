@@ -8,7 +8,6 @@ use l0_search::{
 };
 
 use super::{Engine, Improve, Outcome, Request, linear, quadratic};
-use crate::certify::Certify;
 use crate::model::ModelMethod;
 
 /// The work of a search's tree, in about nanoseconds. One that has no feasible point goes on for longer.
@@ -88,7 +87,7 @@ impl Engine for General<'_> {
             Effort::Max => (WorkBudget::UNLIMITED, f64::INFINITY),
             _ => (NORMAL, WORK_NEAR_INCUMBENT),
         };
-        let tree = self.tree(Certify::default().limits, budget);
+        let tree = self.tree(request.limits, budget);
         let mut improve = |start: Option<&MixedPoint>| {
             if request.effort == Effort::Fast {
                 return None;

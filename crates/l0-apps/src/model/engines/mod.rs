@@ -39,6 +39,8 @@ pub(super) struct Request<'a> {
     /// Its effort and control are the user's, which `effort` and the search's own control replace.
     pub(super) settings: &'a SearchSettings,
     pub(super) effort: Effort,
+    /// For a search that is itself a branch and bound.
+    pub(super) limits: ProofLimits,
     /// The answer is no worse than this.
     pub(super) start: Option<&'a MixedPoint>,
 }

@@ -4,7 +4,7 @@ use l0_core::sprs::CsMat;
 use l0_core::{Model, VariableKind};
 use l0_search::{MixedProgram, Switch, row_tolerance};
 
-use super::range::Range;
+use super::range::{Range, rounding_of, shift};
 use super::undo::Step;
 use crate::model::epigraph::LinearRows;
 
@@ -63,6 +63,14 @@ impl Row {
     /// Leaves an empty row that always holds, which the next normalization removes.
     pub(super) fn discard(&mut self) {
         (self.terms, self.limits) = (Vec::new(), (0.0, 0.0));
+    }
+
+    /// Subtracts from both limits. What is left may be far smaller than they were, and still has their rounding.
+    pub(super) fn take_from_limits(&mut self, amount: f64) {
+        if amount != 0.0 {
+            self.rounding += rounding_of(self.limits.0).max(rounding_of(self.limits.1));
+            self.limits = shift(self.limits, amount);
+        }
     }
 
     /// The limits, and their rounding too if that is beyond the tolerance that the remaining terms will give the row.

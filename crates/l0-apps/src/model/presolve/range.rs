@@ -43,11 +43,16 @@ pub(super) fn shift((low, high): Range, amount: f64) -> Range {
     (add(low, -amount), add(high, -amount))
 }
 
-/// A sum, which is 0 if the two cancel to within their rounding. Whole numbers were not rounded.
+/// How far a number may be from the one that was meant. If its last 16 bits are 0, it is taken to be exact: that holds for
+/// whole numbers and halves, and almost never for a decimal that was rounded.
+pub(super) fn rounding_of(number: f64) -> f64 {
+    if number.to_bits().trailing_zeros() >= 16 { 0.0 } else { ROUNDING * number.abs() }
+}
+
+/// A sum, which is 0 if the two cancel to within their rounding.
 pub(super) fn add(first: f64, second: f64) -> f64 {
     let sum = first + second;
-    let has_cancelled = sum.is_finite() && sum.abs() <= ROUNDING * first.abs();
-    if has_cancelled && (first.fract() != 0.0 || second.fract() != 0.0) { 0.0 } else { sum }
+    if sum.abs() <= rounding_of(first).max(rounding_of(second)) { 0.0 } else { sum }
 }
 
 /// A sum of terms that may be infinite, all with one sign of infinity. It carries twice the digits, by Neumaier's

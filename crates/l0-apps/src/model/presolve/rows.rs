@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 use l0_search::row_tolerance;
 
 use super::draft::{Column, Row};
-use super::range::{ROUNDING, Range, Sum, divide, meet, multiply, shift};
+use super::range::{Range, Sum, divide, meet, multiply, rounding_of, shift};
 use super::{Draft, Infeasible, Verdict};
 
 /// An integer's bound that is this near to a whole number was meant to be it.
@@ -48,7 +48,8 @@ fn tolerance(row: &Row, columns: &[Column]) -> f64 {
         let Column { bounds, is_integer, .. } = columns[variable];
         (entry, if is_integer { size(bounds) } else { 0.0 }, is_integer)
     };
-    row.rounding + 2.0 * ROUNDING * size(row.limits) + row_tolerance(row.terms.iter().map(term))
+    let written = rounding_of(row.limits.0).max(rounding_of(row.limits.1));
+    row.rounding + written + row_tolerance(row.terms.iter().map(term))
 }
 
 /// The whole numbers in a range, counting those that it misses by `tolerance`.
@@ -304,7 +305,7 @@ fn tighten_coefficients(row: &mut Row, activity: Activity, columns: &[Column]) -
             let (bound, smaller) =
                 (if (*entry > 0.0) == is_upper { high } else { low }, miss.copysign(*entry));
             moved = moved.plus(-*entry * bound).plus(smaller * bound);
-            row.rounding += ROUNDING * (*entry * bound).abs();
+            row.rounding += rounding_of(*entry * bound).max(rounding_of(limit));
             (*entry, is_changed) = (smaller, true);
         }
     }

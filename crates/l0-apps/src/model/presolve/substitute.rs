@@ -4,7 +4,7 @@ use l0_search::row_tolerance;
 
 use super::Draft;
 use super::draft::{Column, Terms};
-use super::range::{ROUNDING, Sum, add, shift};
+use super::range::{Sum, add, rounding_of, shift};
 use super::undo::{Rule, Step};
 
 /// `variable = constant + Σ coefficient · other`.
@@ -99,7 +99,7 @@ impl Draft {
                 };
                 terms.extend(definition.terms.iter().map(|&(own, factor)| (own, entry * factor)));
                 moved = moved.plus(entry * definition.constant);
-                row.rounding += ROUNDING * (entry * definition.constant).abs();
+                row.rounding += rounding_of(entry * definition.constant);
             }
 
             if terms.is_empty() {
@@ -114,7 +114,7 @@ impl Draft {
                 row.rounding += row_tolerance(fixed);
             }
             row.terms = collect_like_terms(terms);
-            row.limits = shift(row.limits, moved.value());
+            row.take_from_limits(moved.value());
         }
     }
 }

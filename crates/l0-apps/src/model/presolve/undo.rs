@@ -2,7 +2,7 @@
 
 use super::Draft;
 use super::draft::{Row, Terms};
-use super::range::{Range, divide};
+use super::range::{ROUNDING, Range, divide};
 
 /// How a removed variable gets its value, from variables that were still there when it was removed.
 #[derive(Clone, Debug)]
@@ -42,7 +42,14 @@ impl Draft {
             // The variable itself is still 0 here.
             let sum = |terms: &Terms| terms.iter().map(|&(own, entry)| entry * x[own]).sum::<f64>();
             let value = match rule {
-                Rule::Affine { constant, terms } => seen(*constant) + sum(terms),
+                Rule::Affine { constant, terms } => {
+                    // A slack that is at a bound but for rounding is put there, since its cost may be large.
+                    let value = seen(*constant) + sum(terms);
+                    let size =
+                        terms.iter().map(|&(own, entry)| (entry * x[own]).abs()).sum::<f64>();
+                    let mut ends = [seen(bounds.0), seen(bounds.1)].into_iter();
+                    ends.find(|end| (value - end).abs() <= ROUNDING * size).unwrap_or(value)
+                }
                 Rule::Table { factors, table } => {
                     let [a, b] = factors.map(|factor| usize::from(x[factor] != 0.0));
                     seen(table[a][b])

@@ -58,8 +58,7 @@ impl<'a> Binary<'a> {
             && std::env::var("NOTREE").is_err()
         {
             let start = outcome.point.as_ref();
-            let request =
-                Request { method: ModelMethod::Auto, settings: request.settings, effort, start };
+            let request = Request { method: ModelMethod::Auto, effort, start, ..*request };
             let tree = General::new(program).search(&request, control)?;
             outcome = outcome.followed_by(tree);
         }
