@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use l0_core::{Control, Status, sprs};
 use l0_lp::{LinearProgram, LpMethod};
 use l0_search::{
-    ContinuousAnswer, Linearization, MixedPoint, MixedProgram, MixedSearch, MixedTree, Relaxation,
-    Relaxed, WorkBudget, convex_relaxation, quick_relaxation, stronger_at_root,
+    ContinuousAnswer, Linearization, MixedProgram, MixedSearch, MixedTree, Relaxation, Relaxed,
+    WorkBudget, convex_relaxation, quick_relaxation, stronger_at_root,
 };
 
 use super::{Outcome, Request, linear};
@@ -18,7 +18,7 @@ const MOST_LINEARIZED_PER_VARIABLE: usize = 30;
 const MOST_LINEARIZED: usize = 12_000;
 /// Their nodes are slower, so their bound must be higher by this share.
 const LINEAR_MARGIN: f64 = 0.005;
-/// The tree's work in search of a start for the local search, in about nanoseconds. It ends at its first point.
+/// The tree's work in search of a start, in about nanoseconds, if the dives find none. It ends at its first point.
 const START: WorkBudget = WorkBudget { with_point: 0.0, without_point: 1e10 };
 
 /// The relaxation of a program whose Q is not zero: a convex one, or a linear one if that is the stronger.
@@ -60,22 +60,28 @@ pub(super) fn search(
     let search = MixedSearch::new(program, solve_continuous)
         .filter(|own| !is_linear || own.has_quick_moves())?;
 
-    let start = request.start.cloned().or_else(|| first_point(program, control));
+    let limits = Certify::default().limits;
+    let tree = MixedTree {
+        program,
+        relax: relax_quickly,
+        limits,
+        budget: START,
+        patience: WorkBudget::UNLIMITED,
+    };
+    let start = (request.start.cloned())
+        .or_else(|| tree.dive_from_root(control))
+        .or_else(|| tree.search(None, &mut |_| None, control).best.point);
+
     let point = start.map(|start| search.improve(start, request.effort, control));
     Some(Outcome::found(point, "local-search", control))
 }
 
-/// The first feasible point that the tree finds, which is mostly by a dive from its root.
-fn first_point(program: &MixedProgram, control: &Control) -> Option<MixedPoint> {
-    fn relax<'a>(program: &'a MixedProgram, control: &Control) -> Box<dyn Relaxation + 'a> {
-        match program.hessian.nnz() {
-            0 => linear::relaxation(program),
-            _ => quick_relaxation(program, solve_continuous, control),
-        }
+/// A relaxation for heuristics, which set up many and prove nothing with them.
+fn relax_quickly<'a>(program: &'a MixedProgram, control: &Control) -> Box<dyn Relaxation + 'a> {
+    match program.hessian.nnz() {
+        0 => linear::relaxation(program),
+        _ => quick_relaxation(program, solve_continuous, control),
     }
-    let limits = Certify::default().limits;
-    let tree = MixedTree { program, relax, limits, budget: START, patience: WorkBudget::UNLIMITED };
-    tree.search(None, &mut |_| None, control).best.point
 }
 
 /// The interior-point method, or for a linear objective whichever method is quicker.

@@ -13,7 +13,7 @@ const CONFIRMED_SHARE: f64 = 0.2;
 /// The share of those steps that are below a *typical* one.
 const TYPICAL_SHARE: f64 = 0.25;
 /// The first temperature is drawn between these multiples of a typical step, and falls to the last.
-const FIRST_TEMPERATURES: (f64, f64) = (0.1, 1.0);
+const FIRST_TEMPERATURES: (f64, f64) = (0.1, 2.0);
 const LAST_TEMPERATURE: f64 = 0.03;
 /// The share of a run, at its end, that only goes downhill.
 const DESCENT_SHARE: f64 = 0.1;
@@ -37,8 +37,9 @@ pub(super) fn anneal(
     control: &Control,
 ) -> Option<Vec<f64>> {
     // Where one block takes a good part of the run to solve, the run only goes downhill.
-    let block_work = std::mem::take(&mut state.work) / state.blocks.blocks.len().max(1) as f64;
-    let is_costly = block_work > SAMPLING_SHARE * length.work;
+    let general = state.blocks.blocks.iter().filter(|block| block.general.is_some()).count();
+    let block_work = std::mem::take(&mut state.work) / general as f64;
+    let is_costly = general > 0 && block_work > SAMPLING_SHARE * length.work;
     let typical = if is_costly { 0.0 } else { typical_step(&mut state, length, random, control) };
     let first =
         FIRST_TEMPERATURES.0 * (FIRST_TEMPERATURES.1 / FIRST_TEMPERATURES.0).powf(random.uniform());

@@ -80,15 +80,17 @@ impl<'a> Blocks<'a> {
         let (blocks, block_of) = connect(program, &columns, &mut roles);
 
         let (mut bound_rows, mut mixed_products) = (Lines::new(), Lines::new());
-        let mut curvatures = vec![0.0; count];
+        let mut curvatures = Vec::with_capacity(count);
         for own in 0..count {
             bound_rows
                 .push(columns.entries(own).filter(|entry| roles[entry.0] == Role::Bound(own)));
             let products = program.hessian_row(own).filter(is_continuous);
             mixed_products.push(products.clone().filter(|_| program.is_integer[own]));
-            if products.clone().all(|entry| entry.0 == own) {
-                curvatures[own] = products.map(|entry| entry.1.max(0.0)).sum();
-            }
+
+            // A missing curvature must be +0, so that a slope divided by it keeps its sign.
+            let is_alone = products.clone().all(|entry| entry.0 == own);
+            curvatures
+                .push(products.map(|entry| entry.1).find(|&q| is_alone && q > 0.0).unwrap_or(0.0));
         }
 
         let (mut switch_of, mut switched) = (vec![None; count], vec![Vec::new(); count]);

@@ -9,6 +9,9 @@ use super::state::State;
 use crate::mixed::quadratic::is_small;
 use crate::mixed::{MixedPoint, MixedProgram, SolveContinuous};
 
+/// A smaller share of the objective can be gained from the tolerance of the rows alone.
+const LEAST_GAIN: f64 = 1e-9;
+
 /// How much to search.
 struct Plan {
     /// In each round.
@@ -79,7 +82,7 @@ impl<'a> MixedSearch<'a> {
             });
 
             match found.into_iter().flatten().min_by(|a, b| a.value.total_cmp(&b.value)) {
-                Some(point) if point.value < best.value => {
+                Some(point) if point.value < best.value - LEAST_GAIN * best.value.abs() => {
                     (best, origin, failures) = (point, None, 0)
                 }
                 _ => {

@@ -290,8 +290,11 @@ fn least_shifts(
     most: f64,
     control: &Control,
 ) -> Option<Vec<f64>> {
-    /// The first raise, as a share of the quadratic's scale, for each binary. A larger matrix has had fewer sweeps, and each
-    /// trial costs more.
+    /// The mixing method is quickest with a small penalty, and needs a larger one if the quadratic is concave across its rows.
+    const ROW_PENALTIES: [f64; 2] = [0.5, 2.0];
+    /// A raise above this share of the quadratic's scale shows that it has not converged.
+    const POOR_RAISE: f64 = 0.02;
+    /// The first raise, as such a share, for each binary. A larger matrix has had fewer sweeps, and each trial costs more.
     const FIRST_RAISE: f64 = 3e-6;
     const RAISE_GROWTH: f64 = 3.0;
     const MOST_TRIALS: usize = 20;
@@ -310,19 +313,31 @@ fn least_shifts(
         }
     }
 
-    let (estimate, scale) = (quadratic.best_diagonal(control), quadratic.scale());
-    let mut raise = FIRST_RAISE * count as f64 * scale;
-    for _ in 0..MOST_TRIALS {
-        let shifts: Vec<f64> = estimate.iter().map(|shift| shift + raise).collect();
-        if !shifts.iter().sum::<f64>().lt(&most) || control.stopped().is_some() {
+    let (scale, mut best) = (quadratic.scale(), None::<(f64, Vec<f64>)>);
+    for penalty in ROW_PENALTIES {
+        let estimate = quadratic.best_diagonal(penalty, control);
+        let to_beat = best.as_ref().map_or(f64::INFINITY, |best| best.0);
+        let raises = std::iter::successors(Some(FIRST_RAISE * count as f64), |raise| {
+            Some(RAISE_GROWTH * raise)
+        });
+        let found = raises
+            .take(MOST_TRIALS)
+            .map(|raise| {
+                (raise, estimate.iter().map(|shift| shift + raise * scale).collect::<Vec<f64>>())
+            })
+            .take_while(|(raise, shifts)| {
+                *raise < to_beat && shifts.iter().sum::<f64>() < most && control.stopped().is_none()
+            })
+            .find(|(_, shifts)| is_definite(&triangle, shifts, control));
+
+        best = found.or(best);
+        if quadratic.limits.is_empty() || best.as_ref().is_some_and(|best| best.0 <= POOR_RAISE) {
             break;
-        } else if is_definite(&triangle, &shifts, control) {
-            tracing::debug!(count, raise = raise / scale, "convexified the binaries");
-            let safe =
-                |(at, shift): (usize, &f64)| shift + SAFETY * (shift.abs() + triangle[at][at]);
-            return Some(shifts.iter().enumerate().map(safe).collect());
         }
-        raise *= RAISE_GROWTH;
     }
-    None
+
+    let (raise, shifts) = best?;
+    tracing::debug!(count, raise, "convexified the binaries");
+    let safe = |(at, shift): (usize, &f64)| shift + SAFETY * (shift.abs() + triangle[at][at]);
+    Some(shifts.iter().enumerate().map(safe).collect())
 }

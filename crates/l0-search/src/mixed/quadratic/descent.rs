@@ -16,7 +16,7 @@ use super::iterate::{Ending, Iterate, Purpose, clamped, intersection};
 
 /// The most sweeps of a probe, of a solve that starts from another, and of the first.
 const PROBE_SWEEPS: usize = 20;
-const WARM_SWEEPS: usize = 300;
+const WARM_SWEEPS: usize = 200;
 const COLD_SWEEPS: usize = 2000;
 /// A round ends after this many sweeps, or once a sweep moves by this share of what the multipliers will.
 const LONGEST_ROUND: usize = 3;
@@ -37,7 +37,7 @@ const LEAST_WEIGHT: f64 = 1e-6;
 const FAR: f64 = 1e7;
 
 /// The violation that is left at a node, and at a leaf.
-const NODE_VIOLATION: f64 = 1e-4;
+const NODE_VIOLATION: f64 = 5e-4;
 const LEAF_VIOLATION: f64 = 1e-11;
 /// A node is solved when its bound may still rise by this share of its distance from the cutoff.
 const SHARE_OF_DISTANCE: f64 = 0.03;
@@ -137,7 +137,7 @@ impl Descent {
                 at.refresh(convex);
                 bound.raise(convex, at);
                 let violation = at.violation(convex, self.penalty);
-                if violation > NODE_VIOLATION && round == 1 {
+                if violation > NODE_VIOLATION && (round == 1 || is_over) {
                     bound.try_farkas(convex, at);
                 }
                 let errors = Errors::new(convex, at, bound);

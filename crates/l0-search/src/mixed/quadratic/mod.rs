@@ -8,7 +8,7 @@
 //! |---|---|
 //! | `mccormick` | Replaces products with a binary by new variables and linear rows |
 //! | `convexify`, `semidefinite` | Find the terms that make the other products convex |
-//! | `pairs` | Splits off a part that is never negative, so that those terms cost less |
+//! | `pairs`, `pair_weights` | Splits off a part that is never negative, so that those terms cost less |
 //! | `convex`, `scale`, `implied`, `lines` | The rewritten program, in balanced units |
 //! | `iterate`, `bound` | A point with multipliers, and what they prove |
 //! | `newton`, `factor` | The method of multipliers for small programs |
@@ -27,6 +27,7 @@ mod iterate;
 mod lines;
 mod mccormick;
 mod newton;
+mod pair_weights;
 mod pairs;
 mod relaxation;
 mod scale;

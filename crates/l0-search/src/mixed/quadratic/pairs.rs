@@ -13,27 +13,9 @@ use l0_core::kernels::axpy;
 
 use super::Range;
 use super::lines::matrix_of_rows;
-use super::semidefinite::{BinaryQuadratic, Mixing, Vector, add, inner};
+use super::pair_weights::best_weights;
+use super::semidefinite::BinaryQuadratic;
 use crate::mixed::MixedProgram;
-
-/// The pairs that all sweeps together may visit, which takes about a quarter of a second.
-const BUDGET: usize = 30_000_000;
-/// With fewer sweeps the weights are of no use.
-const FEWEST_SWEEPS: usize = 100;
-const MOST_SWEEPS: usize = 400;
-const SWEEPS_PER_BINARY: usize = 20;
-/// The multipliers oscillate, so the weights are their mean over this share of the sweeps, at the end.
-const AVERAGED_SHARE: f64 = 0.4;
-const SWEEPS_BETWEEN_SAMPLES: usize = 5;
-
-/// The curvatures that the rows' penalties and the pairs' give a variable, in units of the quadratic's scale.
-const ROW_PENALTY: f64 = 0.15;
-const PAIR_PENALTY: f32 = 4.0;
-/// The pairs' terms pull in many directions, so this share of the sum of their curvatures is enough for a stable step.
-const CURVATURE_SHARE: f32 = 0.5;
-
-/// For binaries x and y, the weights of `xy`, `x(1 − y)`, `(1 − x)y` and `(1 − x)(1 − y)`.
-type Weights = [f32; 4];
 
 pub(super) struct Remainder {
     binaries: Vec<usize>,
@@ -50,31 +32,19 @@ impl Remainder {
         binaries: Vec<usize>,
         control: &Control,
     ) -> Option<Self> {
-        let count = binaries.len();
-        let sweeps = BUDGET / (count * count + 4 * quadratic.rows.stored()).max(1);
-        if sweeps < FEWEST_SWEEPS || quadratic.products.stored() == 0 {
-            return None;
-        }
-        let weights = best_weights(
-            quadratic,
-            sweeps.min(MOST_SWEEPS).min(SWEEPS_PER_BINARY * count),
-            control,
-        )?;
+        let (count, scale) = (binaries.len(), quadratic.scale());
+        let weights = best_weights(quadratic, control)?;
 
-        let scale = quadratic.scale();
-        let table = |entry: fn(f64, f64) -> f64| {
-            let line = |own: &[Weights], [if_one, if_zero]: [usize; 2]| {
-                own.iter()
-                    .map(|pair| scale * entry(pair[if_one].into(), pair[if_zero].into()))
-                    .collect()
-            };
-            weights.chunks(count).map(|own| [line(own, [2, 3]), line(own, [0, 1])]).collect()
+        let line = |own: usize, kind: usize| {
+            weights[kind][own * count..][..count].iter().map(|&weight| scale * f64::from(weight))
         };
-        Some(Self {
-            binaries,
-            intercepts: table(|_, zero| zero),
-            slopes: table(|one, zero| one - zero),
-        })
+        let rise = |own: usize, to: usize, from: usize| {
+            line(own, to).zip(line(own, from)).map(|(to, from)| to - from).collect()
+        };
+        let intercepts =
+            (0..count).map(|own| [line(own, 3).collect(), line(own, 1).collect()]).collect();
+        let slopes = (0..count).map(|own| [rise(own, 2, 3), rise(own, 0, 1)]).collect();
+        Some(Self { binaries, intercepts, slopes })
     }
 
     /// The program with the remainder taken from its objective.
@@ -126,98 +96,4 @@ impl Remainder {
         }
         (constant, work)
     }
-}
-
-/// The weights of each ordered pair, by rows, in units of the quadratic's scale.
-fn best_weights(
-    quadratic: &BinaryQuadratic,
-    sweeps: usize,
-    control: &Control,
-) -> Option<Vec<Weights>> {
-    let (count, unit) = (quadratic.costs.len(), quadratic.scale().recip());
-    let mut products = vec![0.0; count * count];
-    for (own, line) in products.chunks_mut(count).enumerate() {
-        quadratic
-            .products
-            .entries(own)
-            .for_each(|(other, entry)| line[other] = (unit * entry) as f32);
-    }
-
-    // A row that only forbids a pair says no more than that pair's weight does.
-    let (floors, is_implied) = forbidden_pairs(quadratic);
-    let mut mixing = Mixing::new(quadratic, ROW_PENALTY, |row| !is_implied[row]);
-    let (mut weights, mut sums) =
-        (vec![[0.0_f32; 4]; count * count], vec![[0.0_f32; 4]; count * count]);
-    let mut samples = 0.0;
-
-    for sweep in 0..sweeps {
-        control.stopped().is_none().then_some(())?;
-        let penalty =
-            PAIR_PENALTY / mixing.vectors.iter().map(|vector| vector[0]).sum::<f32>().max(1.0);
-        mixing.sweep(
-            #[inline(always)]
-            |own, vectors| {
-                let (mut gradient, mut cost, mut curvature) = (Vector::default(), 0.0, 0.0);
-                for other in (0..count).filter(|&other| other != own) {
-                    let pair = own * count + other;
-                    let (x, y, both) =
-                        (vectors[own][0], vectors[other][0], inner(&vectors[own], &vectors[other]));
-                    let values = [both, x - both, y - both, 1.0 - x - y + both];
-                    let least = [floors[pair], 0.0, 0.0, 0.0];
-                    let new: Weights = std::array::from_fn(|at| {
-                        let estimate = weights[pair][at] - penalty * values[at];
-                        if estimate > least[at] { estimate } else { least[at] }
-                    });
-
-                    // A pair is met twice in a sweep, and its multipliers move the second time.
-                    if other < own {
-                        (weights[pair], weights[other * count + own]) =
-                            (new, [new[0], new[2], new[1], new[3]]);
-                    }
-                    add(
-                        products[pair] - new[0] + new[1] + new[2] - new[3],
-                        &vectors[other],
-                        &mut gradient,
-                    );
-                    cost += new[3] - new[1];
-                    let active = new.map(|weight| f32::from(u8::from(weight != 0.0)));
-                    curvature += (active[0] + active[2]) * y + (active[1] + active[3]) * (1.0 - y);
-                }
-                gradient[0] += cost + (unit * quadratic.costs[own]) as f32;
-                (gradient, CURVATURE_SHARE * penalty * curvature)
-            },
-        );
-
-        let left = sweeps - 1 - sweep;
-        if left as f64 <= AVERAGED_SHARE * sweeps as f64
-            && left.is_multiple_of(SWEEPS_BETWEEN_SAMPLES)
-        {
-            samples += 1.0;
-            sums.as_flattened_mut()
-                .iter_mut()
-                .zip(weights.as_flattened())
-                .for_each(|(sum, own)| *sum += own);
-        }
-    }
-    sums.as_flattened_mut().iter_mut().for_each(|sum| *sum /= samples);
-    sums.as_flattened().iter().all(|weight| weight.is_finite()).then_some(sums)
-}
-
-/// The least weight of each product `xy`, which is −∞ if a row allows at most one of the two. Also whether each row is such a
-/// row of two binaries, and says no more.
-fn forbidden_pairs(quadratic: &BinaryQuadratic) -> (Vec<f32>, Vec<bool>) {
-    let count = quadratic.costs.len();
-    let (mut floors, mut is_implied) = (vec![0.0; count * count], Vec::new());
-    for (row, &(low, high)) in quadratic.limits.iter().enumerate() {
-        let entries = quadratic.rows.entries(row);
-        let size = entries.clone().next().map_or(0.0, |entry| entry.1);
-        let (least, most) =
-            if size > 0.0 { (low / size, high / size) } else { (high / size, low / size) };
-        let is_packing = most <= 1.0 && entries.clone().all(|entry| entry.1 == size);
-        for (own, _) in entries.clone().filter(|_| is_packing) {
-            entries.clone().for_each(|(other, _)| floors[own * count + other] = f32::NEG_INFINITY);
-        }
-        is_implied.push(is_packing && least <= 0.0 && most == 1.0 && entries.count() == 2);
-    }
-    (floors, is_implied)
 }

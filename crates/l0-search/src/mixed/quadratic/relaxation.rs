@@ -46,9 +46,7 @@ pub fn stronger_at_root<'a>(
     margin: f64,
     control: &Control,
 ) -> Box<dyn Relaxation + 'a> {
-    let root =
-        Query { bounds: &program.bounds, cutoff: f64::INFINITY, start: None, is_probe: false };
-    let bounds = relaxations.each_mut().map(|own| own.solve(&root, control).bound);
+    let bounds = relaxations.each_mut().map(|own| root_bound(program, &mut **own, control));
     tracing::debug!(?bounds, "compared two relaxations");
     let [first, second] = relaxations;
     if bounds[1] > bounds[0] + margin * (bounds[1] - program.constant).abs().min(f64::MAX) {
@@ -56,6 +54,12 @@ pub fn stronger_at_root<'a>(
     } else {
         first
     }
+}
+
+fn root_bound(program: &MixedProgram, relaxation: &mut dyn Relaxation, control: &Control) -> f64 {
+    let root =
+        Query { bounds: &program.bounds, cutoff: f64::INFINITY, start: None, is_probe: false };
+    relaxation.solve(&root, control).bound
 }
 
 fn relax<'a>(
@@ -91,8 +95,10 @@ fn relax<'a>(
     let mut relaxation = set_up(program, None);
 
     // The weights of the pairs are estimates, and where they are poor the bound is better without them.
-    if tries_pairs {
-        let binaries = binaries_to_shift(program);
+    let binaries = if tries_pairs { binaries_to_shift(program) } else { Vec::new() };
+    if !binaries.is_empty() {
+        // If time runs out on the weights, this solver is left at its optimum, and gives its bound at once.
+        root_bound(program, &mut *relaxation, control);
         let quadratic = schur_complement(program, &elimination, &binaries).0;
         if let Some(remainder) = Remainder::new(&quadratic, binaries, control) {
             let split = set_up(&remainder.taken_from(program), Some(Arc::new(remainder)));

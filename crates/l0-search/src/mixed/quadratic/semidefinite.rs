@@ -15,14 +15,12 @@ use l0_core::{Control, Random};
 use super::Range;
 use super::lines::Lines;
 
-const RANK: usize = 32;
+pub(super) const RANK: usize = 32;
 /// The products of vectors that the sweeps may take, and the limits on their number.
 const BUDGET: f64 = 6e7;
 const SWEEPS: (f64, f64) = (30.0, 500.0);
 /// The sweeps end once the vectors move by less than this, in the root mean square.
 const SETTLED: f32 = 1e-4;
-/// The curvature that the rows' penalties give a variable, in units of the quadratic's scale.
-const ROW_PENALTY: f64 = 0.5;
 
 pub(super) type Vector = [f32; RANK];
 
@@ -48,10 +46,10 @@ impl BinaryQuadratic {
         entries.clone().count() as f64 / entries.map(|entry| entry.1 * entry.1).sum::<f64>()
     }
 
-    /// u.
-    pub(super) fn best_diagonal(&self, control: &Control) -> Vec<f64> {
+    /// u. The rows' penalties give a variable the curvature `row_penalty`, in units of the scale.
+    pub(super) fn best_diagonal(&self, row_penalty: f64, control: &Control) -> Vec<f64> {
         let (count, scale) = (self.costs.len(), self.scale());
-        let (mut mixing, unit) = (Mixing::new(self, ROW_PENALTY, |_| true), scale.recip());
+        let (mut mixing, unit) = (Mixing::new(self, row_penalty, |_| true), scale.recip());
         let sweep_work = self.products.stored() + 4 * self.rows.stored() + 4 * count;
 
         for _ in 0..(BUDGET / sweep_work as f64).clamp(SWEEPS.0, SWEEPS.1) as usize {
@@ -202,7 +200,7 @@ pub(super) fn add(factor: f32, x: &Vector, y: &mut Vector) {
 
 /// Eight running sums let the compiler use vector instructions.
 #[inline(always)]
-pub(super) fn inner(x: &Vector, y: &Vector) -> f32 {
+fn inner(x: &Vector, y: &Vector) -> f32 {
     let mut sums = [0.0; 8];
     for (x, y) in x.as_chunks::<8>().0.iter().zip(y.as_chunks::<8>().0) {
         (0..8).for_each(|lane| sums[lane] += x[lane] * y[lane]);

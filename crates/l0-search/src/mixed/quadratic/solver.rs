@@ -22,6 +22,8 @@ const MOST_NEWTON_VARIABLES_WITH_SWITCHES: usize = 300;
 /// Multipliers beyond this grew on a node that was nearly infeasible, and are a bad start for the next.
 const LARGEST_START: f64 = 1e8;
 
+/// A leaf from the fallback is good enough if its bound is within this share of its value.
+const LEAF_GAP: f64 = 1e-8;
 /// A scaled value below this is the rounding of a zero.
 const ZERO: f64 = 1e-11;
 
@@ -158,8 +160,13 @@ impl Solver {
         };
         take_answer(&mut self.at);
 
-        // From so near, the method of multipliers can take away what an interior point leaves of a violation.
-        if goal.0 == Purpose::Leaf && ray.is_empty() && !self.keeps_rows(program) {
+        // From so near, the method of multipliers can take away what an interior point leaves of a violation or a gap.
+        let is_exact = || {
+            let value = program.value(&self.unscaled(&self.at.x));
+            let gap = value - (self.bound.value * self.convex.objective_unit + self.at.constant);
+            gap <= LEAF_GAP * value.abs() && self.keeps_rows(program)
+        };
+        if goal.0 == Purpose::Leaf && ray.is_empty() && !is_exact() {
             self.iterate((Purpose::Leaf, f64::INFINITY), control);
             if !self.keeps_rows(program) {
                 take_answer(&mut self.at);

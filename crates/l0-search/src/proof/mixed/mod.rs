@@ -12,7 +12,7 @@
 //! | `worker`, `node` | What is done at a node, and what is kept of it |
 //! | `domain` | The ranges, and their propagation through rows and switches |
 //! | `branching`, `history` | Which variable to split on, from what earlier splits have gained |
-//! | `diving` | Heuristics that round a relaxed point |
+//! | `diving`, `first_point` | Heuristics that round a relaxed point |
 //! | `neighbourhood` | A heuristic that runs small trees, with most integer variables fixed at the incumbent |
 //! | `restriction` | The program that is left when some variables are fixed |
 //! | `completion`, `ray` | From values of the integer variables to a feasible point, or to a proof of unboundedness |
@@ -22,6 +22,7 @@ mod branching;
 mod completion;
 mod diving;
 mod domain;
+mod first_point;
 mod history;
 mod neighbourhood;
 mod node;

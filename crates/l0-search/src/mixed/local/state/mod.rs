@@ -6,7 +6,7 @@
 
 use l0_core::Control;
 
-use super::blocks::{Blocks, Role};
+use super::blocks::{Block, Blocks, Role};
 use super::knapsack::{Item, Knapsack};
 use crate::mixed::SolveContinuous;
 use crate::mixed::quadratic::{Purpose, Range, Solver, clamped, intersection};
@@ -68,7 +68,7 @@ impl<'a> State<'a> {
         control: &Control,
     ) -> Option<Self> {
         let (program, count) = (blocks.program, x.len());
-        let solver = |block: &super::blocks::Block| {
+        let solver = |block: &Block| {
             block
                 .general
                 .as_ref()
@@ -103,6 +103,7 @@ impl<'a> State<'a> {
             state.ranges[own] = state.range(own)?;
         }
         for block in 0..blocks.blocks.len() {
+            control.stopped().is_none().then_some(())?;
             state.trial.blocks.push(block);
             state.solve_block(block, f64::INFINITY, control)?;
         }
@@ -366,3 +367,6 @@ impl<'a> State<'a> {
         trial.values.clear();
     }
 }
+
+#[cfg(test)]
+mod tests;
