@@ -2,14 +2,15 @@
 //! problems", Discrete Applied Mathematics 65, 1996.
 //!
 //! A chain begins with a random step. While that leaves a soft row broken, it adds the step that best repairs one such row,
-//! and no variable flips twice. Its best prefix is then offered as one move. Under a count or a knapsack this makes swaps,
-//! under conflicts and implications it carries the consequences along, and under flow conservation it goes round a cycle.
+//! and no variable flips twice. Its best prefix is then offered as one move. Under a knapsack this makes swaps, and under
+//! conflicts and implications it carries the consequences along. With no soft row a chain is one step, and that is how the
+//! cycles of a flow are offered.
 
 use super::walk::Walk;
-use super::{k, work};
+use super::work;
 
 /// A repair is the best of at most this many steps.
-const MOST_CANDIDATES: usize = 12;
+const MOST_CANDIDATES: usize = 10;
 /// It looks for them among at most this many entries of the row.
 const MOST_ENTRIES: usize = 1000;
 /// A chain may have this many steps, doubled a random number of times up to the next.
@@ -44,7 +45,7 @@ impl Walk<'_> {
         chain.flips.clear();
         chain.broken.clear();
         let first = self.first_of_chain();
-        self.state.push_step(first, &mut self.random, &mut chain.flips);
+        self.push_step(first, &mut chain.flips);
 
         let (mut change, mut taken) = (0.0, 0);
         let (mut lowest, mut best_length) = (self.noise.draw(), 0);
@@ -52,7 +53,7 @@ impl Walk<'_> {
             // The rows see the new step at once. The gradient does not, since updating it would cost far more.
             change += self.objective_change_from(&chain.flips, taken)
                 + self.state.add_to_rows(&chain.flips[taken..]);
-            if change < lowest {
+            if change < lowest && !chain.flips.is_empty() {
                 (lowest, best_length) = (change, chain.flips.len());
             }
             for &variable in &chain.flips[taken..] {
@@ -118,7 +119,7 @@ impl Walk<'_> {
                 continue;
             }
 
-            self.state.push_step(variable, &mut self.random, &mut chain.flips);
+            self.push_step(variable, &mut chain.flips);
             let (earlier, step) = chain.flips.split_at(taken);
             self.state.work += work::CANDIDATE;
             if self.can_follow(earlier, step) {
@@ -132,7 +133,7 @@ impl Walk<'_> {
                 candidates += 1;
             }
             chain.flips.truncate(taken);
-            if candidates == k!("CAND", MOST_CANDIDATES as f64) as usize {
+            if candidates == MOST_CANDIDATES {
                 break;
             }
         }

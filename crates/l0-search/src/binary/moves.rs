@@ -24,12 +24,15 @@ impl Walk<'_> {
         let free = self.state.form.free.clone();
         self.state.work += work::OFFER * free.len();
         for variable in free {
-            let score =
-                self.state.sign(variable) * self.state.gradient[variable] - self.noise.draw();
-            if score < self.state.penalty.total()
-                && score + self.state.penalty_change(&[variable]) < 0.0
-            {
-                self.make(&[variable]);
+            let sign = self.state.sign(variable);
+            let limit = self.noise.draw() - sign * self.state.gradient[variable];
+            if limit > -self.state.penalty.total() {
+                let entries = &self.state.form.rows_of[variable];
+                let (is_taken, seen) = self.state.penalty.is_below(entries, sign, limit);
+                self.state.work += work::ROW * seen;
+                if is_taken {
+                    self.make(&[variable]);
+                }
             }
         }
     }

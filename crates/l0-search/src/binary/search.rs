@@ -1,16 +1,17 @@
-//! The memetic search. A founder is annealed from a random point. A child walks from the better parent part of the way to
-//! the other, which is path relinking, and is annealed from a temperature too low to forget them.
+//! The memetic search. A founder is annealed from a random point. A child goes from the better parent part of the way to
+//! the other, is annealed from a temperature too low to forget them, and is then crossed with each.
+
+use std::sync::OnceLock;
 
 use l0_core::{Control, Effort, Random};
 
 use super::form::Form;
-use super::penalty::Penalty;
+use super::penalty::{Penalty, Style};
 use super::state::State;
 use super::temperature::Temperatures;
 use super::walk::Walk;
-use super::{k, work};
+use super::work;
 use crate::evolve::{Breeder, INFEASIBLE_COST, Member, Plan, evolve};
-use crate::labels::shuffled;
 use crate::{MixedPoint, MixedProgram};
 
 /// The first descent, which gives a run that is stopped early something to return: its sweeps, and its first and last
@@ -18,10 +19,18 @@ use crate::{MixedPoint, MixedProgram};
 const DESCENT_SWEEPS: usize = 8;
 const DESCENT_RANGE: (f64, f64) = (1e-2, 1e-4);
 /// An anneal ends with one more sweep for each this many, in which the temperature falls by the next factor.
-const SWEEPS_PER_QUENCH_SWEEP: usize = 16;
+const SWEEPS_PER_QUENCH_SWEEP: usize = 12;
 const QUENCH: f64 = 0.03;
+/// An anneal tightens its leeway in this many parts.
+const PARTS: usize = 10;
+/// A child goes up to this share of the way to its other parent.
+const GREATEST_RELINKING: f64 = 0.5;
+/// Its first temperature is between these shares of the way from cold to hot.
+const REHEAT: (f64, f64) = (0.3, 0.8);
+/// The pilots' random streams, which no member has.
+const PILOT_STREAMS: [u64; 2] = [u64::MAX, u64::MAX - 1];
 
-/// The best feasible point that the search finds, which is no worse than `start`. Every variable must be binary. There are
+/// The best feasible point that the search finds, which is no worse than `start`. The variables must be binary, and not none. There are
 /// at least `starts` founders.
 pub fn search_binary(
     program: &MixedProgram,
@@ -35,29 +44,28 @@ pub fn search_binary(
     tracing::debug!(
         variables = form.variables(),
         groups = form.groups.len(),
-        columns = form.grid.as_ref().map(|grid| grid.width - 1),
         is_assignment = form.assignment().is_some(),
         orders = form.orders.len(),
+        arcs = form.arcs.len(),
         soft_rows = form.rows.len(),
         "binary program"
     );
 
-    let best = if form.variables() == 0 {
-        Vec::new()
-    } else {
-        let (search, piloted) = Search::new(program, form, control);
-        let given = start.map(|start| search.member(&form.contract(&start.x)));
-        let first = given.filter(|given| given.beats(&piloted)).unwrap_or(piloted);
-        if control.stopped().is_some() {
-            first
-        } else {
-            evolve(&search, Some(first), effort, starts, control)
-        }
-        .labels
-    };
+    let (search, piloted) = Search::new(program, form, control);
+    let given = start.map(|start| member(program, form, &form.contract(&start.x)));
+    let first = given.filter(|given| given.beats(&piloted)).unwrap_or(piloted);
+    let best = evolve(&search, Some(first), effort, starts, control).labels;
 
     let found = program.accept(form.expand(&best));
     start.cloned().into_iter().chain(found).min_by(|a, b| a.value.total_cmp(&b.value))
+}
+
+/// The cost is the program's own. An infeasible member costs more for each row that it breaks.
+fn member(program: &MixedProgram, form: &Form, x: &[bool]) -> Member<bool> {
+    let point = form.expand(x);
+    let broken = (0..program.limits.len()).filter(|&row| !program.keeps_row(row, &point)).count();
+    let cost = if broken == 0 { program.value(&point) } else { INFEASIBLE_COST * broken as f64 };
+    Member { labels: x.to_vec(), cost }
 }
 
 struct Search<'a> {
@@ -65,99 +73,92 @@ struct Search<'a> {
     form: &'a Form,
     /// About the most that one flip can change the objective.
     scale: f64,
-    temperatures: Temperatures,
-    /// The weights with which the pilot ended.
+    /// From the short pilot that serves level 0, and from the longer one that is run when a later level needs it.
+    rough: Temperatures,
+    fine: OnceLock<Temperatures>,
+    /// The weights with which the first pilot ended.
     penalty: Penalty,
     control: &'a Control,
 }
 
 impl<'a> Search<'a> {
-    /// Runs the pilot, and also returns its best member.
+    /// Runs the first pilot, and also returns its best member.
     fn new(
         program: &'a MixedProgram,
         form: &'a Form,
         control: &'a Control,
     ) -> (Self, Member<bool>) {
-        let objective = &form.objective;
-        let mut state = State::new(form, form.first_point(), Penalty::new(form, 0.0));
-        let random = &mut control.random(u64::MAX);
+        let random = &mut control.random(PILOT_STREAMS[0]);
+        let state = State::new(form, form.first_point(), Penalty::new(form, 0.0));
         let mut scrambler = Walk::new(state, 1.0, random, control);
-        scramble(&mut scrambler);
-        state = scrambler.state;
+        scrambler.scramble();
+        let State { x, gradient, .. } = scrambler.state;
 
-        let (least, greatest) = objective.entry_range;
-        let scale =
-            state.gradient.iter().map(|entry| entry.abs()).fold(greatest.max(-least), f64::max);
+        let (least, greatest) = form.objective.entry_range;
+        let scale = gradient.iter().map(|entry| entry.abs()).fold(greatest.max(-least), f64::max);
         let scale = if scale.is_normal() { scale } else { 1.0 };
-        let temperatures = Temperatures { hot: scale, cold: scale, sweep_work: 1 };
-        let mut search = Self {
-            program,
-            form,
-            scale,
-            temperatures,
-            penalty: Penalty::new(form, scale),
-            control,
+
+        let report = |walk: &Walk<'_>| {
+            let best = member(program, form, walk.best());
+            if best.cost < INFEASIBLE_COST {
+                control.report(best.cost, None);
+            }
+            best
         };
-
-        let mut walk = search.walk_from(state.x, random);
+        let mut walk =
+            Walk::new(State::new(form, x, Penalty::new(form, scale)), scale, random, control);
         walk.cool(DESCENT_RANGE.0 * scale, DESCENT_RANGE.1 * scale, DESCENT_SWEEPS);
-        search.report(&search.member(walk.best()));
+        report(&walk);
 
-        search.temperatures = Temperatures::measure(&mut walk, scale);
-        tracing::debug!(scale, ?search.temperatures, is_feasible = walk.has_feasible(), "pilot ended");
-        let best = search.member(walk.best());
-        search.report(&best);
-        search.penalty = walk.state.penalty;
-        (search, best)
+        let rough = Temperatures::measure(&mut walk, scale, work::ROUGH_STAGE);
+        let best = report(&walk);
+        let (fine, penalty) = (OnceLock::new(), walk.state.penalty);
+        (Self { program, form, scale, rough, fine, penalty, control }, best)
     }
 
-    fn report(&self, member: &Member<bool>) {
-        if member.cost < INFEASIBLE_COST {
-            self.control.report(member.cost, None);
+    fn temperatures(&self, level: u32) -> Temperatures {
+        if level == 0 {
+            return self.rough;
         }
+        *self.fine.get_or_init(|| {
+            let mut walk = self.random_walk(&mut self.control.random(PILOT_STREAMS[1]));
+            Temperatures::measure(
+                &mut walk,
+                self.scale,
+                work::fine_stage(self.form.variables(), self.rough.sweep_work),
+            )
+        })
+    }
+
+    fn sizes(&self, level: u32) -> (Plan, usize) {
+        work::plan(level, self.form.variables(), self.temperatures(level).sweep_work)
     }
 
     fn walk_from(&self, x: Vec<bool>, random: &mut Random) -> Walk<'a> {
         Walk::new(State::new(self.form, x, self.penalty.clone()), self.scale, random, self.control)
     }
 
-    /// The cost is the program's own. An infeasible member costs more for each row that it breaks.
-    fn member(&self, x: &[bool]) -> Member<bool> {
-        let point = self.form.expand(x);
-        let rows = 0..self.program.limits.len();
-        let broken = rows.filter(|&row| !self.program.keeps_row(row, &point)).count();
-        let cost =
-            if broken == 0 { self.program.value(&point) } else { INFEASIBLE_COST * broken as f64 };
-        Member { labels: x.to_vec(), cost }
+    fn random_walk(&self, random: &mut Random) -> Walk<'a> {
+        let mut walk = self.walk_from(self.form.first_point(), random);
+        walk.scramble();
+        walk
     }
 
-    fn anneal(&self, mut walk: Walk<'_>, hot: f64, level: u32) -> Member<bool> {
-        let (cold, (_, sweeps)) = (self.temperatures.cold, self.sizes(level));
-        walk.cool(hot, cold, sweeps);
-        walk.cool(cold, QUENCH * cold, 2 + sweeps / SWEEPS_PER_QUENCH_SWEEP);
-        self.member(walk.best())
-    }
+    /// Anneals from the temperature that is `heat` of the way from cold to hot.
+    fn anneal(&self, walk: &mut Walk<'_>, heat: f64, level: u32) {
+        let (temperatures, (_, sweeps)) = (self.temperatures(level), self.sizes(level));
+        let cold = temperatures.cold;
 
-    fn sizes(&self, level: u32) -> (Plan, usize) {
-        work::plan(level, self.form.variables(), self.temperatures.sweep_work)
-    }
-}
+        let style = Style::random(&mut walk.random);
+        walk.chain_factor = style.chain_factor;
 
-/// Takes a random step for each group and each item, and for half of the free variables.
-fn scramble(walk: &mut Walk<'_>) {
-    let form = walk.state.form;
-    for group in &form.groups {
-        let variable = group.start + walk.random.below(group.len());
-        walk.step(variable);
-    }
-    for _ in 0..walk.state.places.len() {
-        let variable = form.group_of.len() + walk.random.below(form.pairs.len());
-        walk.step(variable);
-    }
-    for variable in form.free.clone() {
-        if walk.random.below(2) == 0 {
-            walk.step(variable);
+        let hot = temperatures.between(heat);
+        let part = |index: usize| hot * (cold / hot).powf(index as f64 / PARTS as f64);
+        for index in 0..PARTS {
+            walk.state.penalty.set_style(style, 1.0 - (index + 1) as f64 / PARTS as f64);
+            walk.cool(part(index), part(index + 1), sweeps.div_ceil(PARTS));
         }
+        walk.cool(cold, QUENCH * cold, 2 + sweeps / SWEEPS_PER_QUENCH_SWEEP);
     }
 }
 
@@ -169,9 +170,9 @@ impl Breeder for Search<'_> {
     }
 
     fn founder(&self, level: u32, _index: usize, random: &mut Random) -> Member<bool> {
-        let mut walk = self.walk_from(self.form.first_point(), random);
-        scramble(&mut walk);
-        self.anneal(walk, self.temperatures.hot, level)
+        let mut walk = self.random_walk(random);
+        self.anneal(&mut walk, 1.0, level);
+        member(self.program, self.form, walk.best())
     }
 
     fn child(
@@ -182,25 +183,19 @@ impl Breeder for Search<'_> {
         random: &mut Random,
     ) -> Member<bool> {
         let mut walk = self.walk_from(better.labels.clone(), random);
+        let distance = self.distance(&better.labels, &other.labels) as f64;
+        walk.relink(&other.labels, (GREATEST_RELINKING * random.uniform() * distance) as usize);
+
         // Otherwise a child that finds nothing better would be its parent again.
         walk.forget_best();
+        self.anneal(&mut walk, REHEAT.0 + (REHEAT.1 - REHEAT.0) * random.uniform(), level);
 
-        let target = &other.labels;
-        let mut flips_left =
-            k!("RELINK", 0.5) * random.uniform() * self.distance(&better.labels, target) as f64;
-        for variable in shuffled(target.len(), random).into_iter().map(|own| own as usize) {
-            let is_grouped = variable < self.form.group_of.len();
-            if flips_left > 0.0
-                && walk.state.x[variable] != target[variable]
-                && (target[variable] || !is_grouped)
-            {
-                walk.step(variable);
-                flips_left -= walk.flips.len() as f64;
-            }
+        if walk.has_feasible() {
+            walk = self.walk_from(walk.best().to_vec(), random);
+            walk.cross(&better.labels);
+            walk.cross(&other.labels);
         }
-
-        let heat = k!("REHEAT", 0.3) + k!("RANGE", 0.5) * random.uniform();
-        self.anneal(walk, self.temperatures.between(heat), level)
+        member(self.program, self.form, walk.best())
     }
 
     fn distance(&self, first: &[bool], second: &[bool]) -> usize {

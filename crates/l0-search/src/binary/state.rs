@@ -3,8 +3,6 @@
 //! A *move* is a list of variables to flip. With the gradient `g = c + Qx`, and `sⱼ = 1 − 2xⱼ` for the direction in which
 //! a variable would go, it changes the objective by `Σ sⱼgⱼ + Σ sⱼsₖQⱼₖ`, over its variables and their pairs.
 
-use l0_core::Random;
-
 use super::form::{Form, NONE};
 use super::penalty::Penalty;
 use super::work;
@@ -152,38 +150,6 @@ impl<'a> State<'a> {
     pub(super) fn rival(&self, variable: usize) -> Option<usize> {
         let owner = self.owners[self.form.assignment()?.columns[variable] as usize];
         (owner != NONE).then_some(owner as usize)
-    }
-
-    /// Appends a *step*: a smallest move that flips `variable` and keeps the kept rows. It may find none.
-    pub(super) fn push_step(&self, variable: usize, random: &mut Random, flips: &mut Vec<usize>) {
-        let form = self.form;
-        if let Some(&group) = form.group_of.get(variable) {
-            let (options, old) = (&form.groups[group as usize], self.chosen[group as usize]);
-            let mut new = variable;
-            if new == old {
-                new = options.start + random.below(options.len() - 1);
-                new += usize::from(new >= old);
-            }
-
-            match form.assignment().zip(self.rival(new)) {
-                None => flips.extend([old, new]),
-                Some((grid, rival)) => {
-                    let returned = grid.cell(rival, grid.columns[old]);
-                    flips.extend(
-                        returned.into_iter().flat_map(|own| [old, new, self.chosen[rival], own]),
-                    );
-                }
-            }
-        } else if let Some(pair) = form.pair(variable) {
-            let (item, passed) = if random.below(2) == 0 {
-                (pair.first, pair.second)
-            } else {
-                (pair.second, pair.first)
-            };
-            self.push_insertion(pair.order, item, self.places[passed], flips);
-        } else {
-            flips.push(variable);
-        }
     }
 
     /// Appends the move that takes an item of an order to `place`.

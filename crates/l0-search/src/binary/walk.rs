@@ -6,8 +6,9 @@ use std::sync::LazyLock;
 use l0_core::{Control, Random};
 
 use super::chain::Chain;
+use super::form::Paths;
 use super::state::State;
-use super::{k, work};
+use super::work;
 
 /// The exponential variates in the table, as a power of two.
 const VARIATE_BITS: u32 = 12;
@@ -45,8 +46,11 @@ pub(super) struct Walk<'a> {
     pub(super) random: Random,
     pub(super) noise: Noise,
     pub(super) chain: Chain,
+    /// A factor on the work that chains get under soft rows.
+    pub(super) chain_factor: f64,
     /// The work that chains may still take. The last one of a sweep overdraws it.
     pub(super) chain_credit: isize,
+    pub(super) paths: Paths,
     /// Scratch space for a move.
     pub(super) flips: Vec<usize>,
     /// About the most that one flip can change the objective.
@@ -76,7 +80,9 @@ impl<'a> Walk<'a> {
             random: Random::new(random.seed(), 0),
             noise: Noise { temperature: 0.0, generator: random.seed(), variates: &VARIATES },
             chain: Chain::default(),
+            chain_factor: 1.0,
             chain_credit: 0,
+            paths: Paths::default(),
             flips: Vec::new(),
             scale,
             best: state.x.clone(),
@@ -145,11 +151,11 @@ impl<'a> Walk<'a> {
             self.try_exchanges(grid);
         }
         self.try_insertions();
+        self.try_chains(work::for_chains(form, self.state.work - work_before, self.chain_factor));
         if form.rows.is_empty() {
             return;
         }
 
-        self.try_chains((k!("CHAIN", 0.5) * (self.state.work - work_before) as f64) as usize);
         if self.sweeps.is_multiple_of(SWEEPS_PER_RESET) {
             self.state.penalty.reset(form, &self.state.x);
         }
@@ -160,15 +166,6 @@ impl<'a> Walk<'a> {
             let variable = self.random.below(form.variables());
             self.step(variable);
         }
-    }
-
-    /// Makes a [step](State::push_step) that flips `variable`, whatever it costs.
-    pub(super) fn step(&mut self, variable: usize) {
-        let mut flips = std::mem::take(&mut self.flips);
-        flips.clear();
-        self.state.push_step(variable, &mut self.random, &mut flips);
-        self.make(&flips);
-        self.flips = flips;
     }
 
     /// Makes a move, unless the run has stopped.

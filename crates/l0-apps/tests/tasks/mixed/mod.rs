@@ -1,5 +1,6 @@
 //! Models with discrete variables.
 
+mod binary;
 mod enumeration;
 mod idioms;
 mod quadratic;

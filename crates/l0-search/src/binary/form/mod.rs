@@ -1,23 +1,26 @@
 //! The program as the search sees it.
 //!
-//! Variables that others define are left out, and the rest are complemented and renumbered so that they come in three runs.
+//! [`aliases`] are left out, and the other variables are complemented and renumbered so that they come in four runs.
 //!
 //! | Run | The rows that are kept |
 //! |---|---|
 //! | Grouped | Each *group* is a range of variables of which exactly one is 1. A row that allows none gets a slack variable. The groups may also form an assignment; see [`grid`]. |
 //! | Ordered | Each variable says which of two items comes first in a linear order; see [`orders`]. |
+//! | Arcs | Flow is conserved at each node of a [`network`]. |
 //! | Free | None |
 
-mod defined;
+mod aliases;
 mod grid;
+mod network;
 mod objective;
 mod orders;
 mod row;
 
 use std::ops::Range;
 
-use self::defined::{Product, find_aliases, take_products};
+use self::aliases::find_aliases;
 pub(super) use self::grid::{Grid, NONE};
+pub(super) use self::network::{Network, Paths};
 use self::objective::{Objective, Terms};
 use self::orders::{Precedences, pairs, take_orders};
 pub(super) use self::row::Row;
@@ -59,16 +62,19 @@ pub(super) struct Form {
     pub(super) orders: Vec<Order>,
     /// The meaning of each ordered variable.
     pub(super) pairs: Vec<Pair>,
+    pub(super) network: Option<Network>,
+    pub(super) arcs: Range<usize>,
     pub(super) free: Range<usize>,
     /// The soft rows.
     pub(super) rows: Vec<Row>,
     /// For each variable, its soft rows and its coefficients in them.
     pub(super) rows_of: Vec<Vec<(usize, f64)>>,
+    /// Whether the soft rows are more than counts and the columns of a grid, under which the simple moves do well alone.
+    pub(super) needs_chains: bool,
     /// What each variable is in the program. A slack is nothing.
     sources: Vec<Option<Literal>>,
-    /// What each of the program's variables is here. A product is nothing.
-    images: Vec<Option<Literal>>,
-    products: Vec<Product>,
+    /// What each of the program's variables is here.
+    images: Vec<Literal>,
 }
 
 impl Form {
@@ -80,13 +86,15 @@ impl Form {
         let mut rows: Vec<Row> = over_roots.filter(|row| !row.is_redundant()).collect();
 
         // Each structure takes its rows out of the list, and claims its variables.
-        let products = take_products(program, &aliases, &mut rows);
+
         let precedences = take_orders(count, &mut rows);
         let ordered = || precedences.iter().flat_map(|order| &order.literals);
         let mut is_claimed: Vec<bool> =
             (0..count).map(|own| aliases[own].variable != own).collect();
-        products.iter().for_each(|product| is_claimed[product.variable] = true);
+
         ordered().for_each(|literal| is_claimed[literal.variable] = true);
+        let (network, arc_variables) = Network::take(&mut rows, &is_claimed).unzip();
+        arc_variables.iter().flatten().for_each(|&variable| is_claimed[variable] = true);
         let choices = take_groups(&mut rows, &mut is_claimed);
 
         // The new numbering.
@@ -99,15 +107,16 @@ impl Form {
         }
         let (orders, pairs) = number_orders(&precedences, sources.len());
         sources.extend(ordered().copied().map(Some));
-        let first_free = sources.len();
+        let first_arc = sources.len();
+        sources.extend(arc_variables.into_iter().flatten().map(|own| Some(Literal::plain(own))));
+        let arcs = first_arc..sources.len();
         sources.extend(
             (0..count).filter(|&own| !is_claimed[own]).map(|own| Some(Literal::plain(own))),
         );
         let images = images_of(&sources, &aliases);
 
-        // No row that is left has a product, so each of its variables has an image.
-        let image = |variable: usize| images[variable].unwrap_or(Literal::plain(0));
-        let mut rows: Vec<Row> = rows.into_iter().map(|row| row.substitute(image)).collect();
+        let mut rows: Vec<Row> =
+            rows.into_iter().map(|row| row.substitute(|own| images[own])).collect();
         let grid = Grid::take(&groups, &group_of, &mut rows);
         let mut rows_of = vec![Vec::new(); sources.len()];
         for (index, row) in rows.iter().enumerate() {
@@ -122,9 +131,12 @@ impl Form {
             first.max(second) < group_of.len()
                 && (group_of[first] == group_of[second] || assignment.is_some_and(share_row))
         };
-        let objective = restate(program, &images, &products, sources.len()).finish(are_exclusive);
+        let objective = restate(program, &images, sources.len()).finish(are_exclusive);
 
-        let free = first_free..sources.len();
+        let is_simple = grid.is_some() || rows.iter().all(Row::is_unit);
+        let needs_chains =
+            !rows.is_empty() && !(is_simple && rows_of.iter().all(|own| own.len() <= 1));
+        let free = arcs.end..sources.len();
         Self {
             objective,
             groups,
@@ -132,12 +144,14 @@ impl Form {
             grid,
             orders,
             pairs,
+            network,
+            arcs,
             free,
             rows,
             rows_of,
+            needs_chains,
             sources,
             images,
-            products,
         }
     }
 
@@ -155,12 +169,30 @@ impl Form {
         self.pairs.get(variable.checked_sub(self.group_of.len())?).copied()
     }
 
+    /// The variables that kept rows tie to this one: its assignment, group, order or network. A free variable has none.
+    pub(super) fn block_of(&self, variable: usize) -> Range<usize> {
+        match (self.group_of.get(variable), self.pair(variable)) {
+            (Some(_), _) if self.assignment().is_some() => 0..self.group_of.len(),
+            (Some(&group), _) => self.groups[group as usize].clone(),
+            (_, Some(pair)) => {
+                let order = &self.orders[pair.order];
+                let Range { start, end } = order.items;
+                order.variable(start, start + 1)..order.variable(end - 2, end - 1) + 1
+            }
+            _ if self.arcs.contains(&variable) => self.arcs.clone(),
+            _ => 0..0,
+        }
+    }
+
     /// Some point that satisfies the kept rows.
     pub(super) fn first_point(&self) -> Vec<bool> {
         let mut x = vec![false; self.variables()];
         match self.assignment().and_then(|grid| grid.matching.as_ref()) {
             Some(matching) => matching.iter().for_each(|&variable| x[variable] = true),
             None => self.groups.iter().for_each(|group| x[group.end - 1] = true),
+        }
+        if let Some(network) = &self.network {
+            x[self.arcs.clone()].copy_from_slice(&network.first_flow);
         }
         x
     }
@@ -178,15 +210,7 @@ impl Form {
 
     /// The program's point for `x`.
     pub(super) fn expand(&self, x: &[bool]) -> Vec<f64> {
-        let mut ones: Vec<bool> =
-            self.images.iter().map(|image| image.is_some_and(|own| own.value(x))).collect();
-        for product in &self.products {
-            let bits = product.factors.iter().enumerate();
-            let pattern: usize =
-                bits.map(|(place, &factor)| usize::from(ones[factor]) << place).sum();
-            ones[product.variable] = product.values[pattern];
-        }
-        ones.into_iter().map(f64::from).collect()
+        self.images.iter().map(|image| f64::from(image.value(x))).collect()
     }
 }
 
@@ -227,47 +251,23 @@ fn number_orders(precedences: &[Precedences], first_variable: usize) -> (Vec<Ord
 }
 
 /// The inverse of `sources`, extended from the roots to their aliases.
-fn images_of(sources: &[Option<Literal>], aliases: &[Literal]) -> Vec<Option<Literal>> {
-    let mut of_roots = vec![None; aliases.len()];
+fn images_of(sources: &[Option<Literal>], aliases: &[Literal]) -> Vec<Literal> {
+    let mut of_roots = aliases.to_vec();
     for (variable, source) in sources.iter().enumerate() {
         if let Some(source) = source {
-            of_roots[source.variable] =
-                Some(Literal::plain(variable).negated_if(source.is_negated));
+            of_roots[source.variable] = Literal::plain(variable).negated_if(source.is_negated);
         }
     }
-    aliases
-        .iter()
-        .map(|alias| Some(of_roots[alias.variable]?.negated_if(alias.is_negated)))
-        .collect()
+    aliases.iter().map(|alias| of_roots[alias.variable].negated_if(alias.is_negated)).collect()
 }
 
 /// The program's objective in the new variables.
-fn restate(
-    program: &MixedProgram,
-    images: &[Option<Literal>],
-    products: &[Product],
-    count: usize,
-) -> Terms {
+fn restate(program: &MixedProgram, images: &[Literal], count: usize) -> Terms {
     let mut terms = Terms::new(count, program.constant);
     for (variable, &image) in images.iter().enumerate() {
-        let Some(image) = image else { continue };
         terms.add_linear(image, program.costs[variable]);
         for (other, entry) in program.hessian_row(variable).filter(|entry| entry.0 > variable) {
-            images[other].into_iter().for_each(|other| terms.add_product(image, other, entry));
-        }
-    }
-
-    // A function of two binaries is the quadratic that interpolates its four values.
-    for product in products {
-        let [neither, first, second, both] =
-            product.values.map(|value| f64::from(value) * program.costs[product.variable]);
-        let factors: Vec<Literal> = product.factors.iter().filter_map(|&own| images[own]).collect();
-        terms.add_constant(neither);
-        for (&factor, alone) in factors.iter().zip([first, second]) {
-            terms.add_linear(factor, alone - neither);
-        }
-        if let [one, other] = factors[..] {
-            terms.add_product(one, other, both - first - second + neither);
+            terms.add_product(image, images[other], entry);
         }
     }
     terms

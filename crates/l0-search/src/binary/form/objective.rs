@@ -22,10 +22,6 @@ impl Terms {
         Self { constant, costs: vec![0.0; variables], lines: vec![Vec::new(); variables] }
     }
 
-    pub(super) fn add_constant(&mut self, constant: f64) {
-        self.constant += constant;
-    }
-
     pub(super) fn add_linear(&mut self, literal: Literal, coefficient: f64) {
         let (offset, slope) = literal.offset_and_slope();
         self.constant += offset * coefficient;

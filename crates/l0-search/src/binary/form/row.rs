@@ -75,11 +75,6 @@ impl Row {
         Self { terms: self.terms, low: self.low - constant, high: self.high - constant }
     }
 
-    /// Whether the row holds when the variables for which `is_one` is true are 1.
-    pub(super) fn allows(&self, is_one: impl Fn(usize) -> bool) -> bool {
-        self.contains(self.terms.iter().filter(|term| is_one(term.0)).map(|term| term.1).sum())
-    }
-
     /// For a row of at most three variables. Bit p is set if the row forbids the point whose i-th variable is bit i of p.
     pub(super) fn forbidden_patterns(&self) -> u8 {
         let activity = |pattern: usize| {
@@ -94,6 +89,19 @@ impl Row {
     /// Whether every point satisfies the row.
     pub(super) fn is_redundant(&self) -> bool {
         [1.0, -1.0].into_iter().all(|direction| self.contains(self.extreme_activity(direction)))
+    }
+
+    /// Whether all coefficients have the same size.
+    pub(in crate::binary) fn is_unit(&self) -> bool {
+        self.terms.windows(2).all(|pair| pair[0].1.abs() == pair[1].1.abs())
+    }
+
+    /// The right side of a unit row in units of its coefficients, if it allows just one.
+    pub(super) fn unit_equation(&self) -> Option<i64> {
+        let size = self.terms.first()?.1.abs();
+        let (least, most) = ((self.low / size).ceil(), (self.high / size).floor());
+        (self.is_unit() && least == most && least.abs() <= self.terms.len() as f64)
+            .then_some(least as i64)
     }
 
     /// The row as a choice among literals, if that is all that it says.

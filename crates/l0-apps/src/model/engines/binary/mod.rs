@@ -7,6 +7,8 @@ mod polytope;
 mod relaxed;
 mod rounding;
 
+use std::cell::Cell;
+
 use l0_core::settings::SearchSettings;
 use l0_core::sprs::TriMat;
 use l0_core::{Control, Effort, Result, Status};
@@ -14,6 +16,7 @@ use l0_search::{MixedPoint, MixedProgram, ProofLimits, search_binary};
 
 use super::general::General;
 use super::{Engine, Improve, Outcome, Request};
+use crate::certify::Certify;
 use crate::{BinaryMethod, BinarySettings, ModelMethod, Qubo};
 
 /// Branch and bound settles a program of this many variables in about the time of a search.
@@ -21,52 +24,69 @@ const MOST_VARIABLES_TO_SETTLE: usize = 20;
 
 pub(super) struct Binary<'a> {
     program: &'a MixedProgram,
+    /// Set once a proof has begun. A search that it calls then grows no tree of its own.
+    is_proving: Cell<bool>,
 }
 
 impl<'a> Binary<'a> {
     pub(super) fn recognize(program: &'a MixedProgram) -> Option<Self> {
         (0..program.variables())
             .all(|variable| program.is_binary(variable))
-            .then_some(Self { program })
+            .then_some(Self { program, is_proving: Cell::new(false) })
     }
 
-    /// The search of `auto`.
+    /// The search of `auto`, in which annealing and the tree take turns at rising efforts.
     fn improve(&self, request: &Request<'_>, control: &Control) -> Result<Outcome> {
-        let program = self.program;
+        let (program, effort) = (self.program, request.effort);
         let starts = if request.method == ModelMethod::Auto { request.settings.starts } else { 1 };
         if program.limits.is_empty() {
             return self.solve_qubo(request, starts, control);
         }
-        let anneal = |start: Option<&MixedPoint>, effort, control: &Control| {
+
+        let is_open = |outcome: &Outcome| {
+            control.stopped().is_none() && !outcome.is_within(Certify::default().limits.gap)
+        };
+        let anneal = |start: Option<&MixedPoint>, effort| {
             Outcome::found(
                 search_binary(program, start, effort, starts, control),
                 "annealing",
                 control,
             )
         };
+        let then_anneal = |so_far: Outcome, effort| match is_open(&so_far) {
+            true => so_far.clone().followed_by(anneal(so_far.point.as_ref(), effort)),
+            false => so_far,
+        };
 
-        // A search at max effort never ends by itself, so the tree first has its turn, at normal effort.
-        let is_for_tree =
-            program.hessian.nnz() == 0 || program.variables() <= MOST_VARIABLES_TO_SETTLE;
-        let effort = if request.effort == Effort::Max { Effort::Normal } else { request.effort };
-        let is_small = program.variables() <= MOST_VARIABLES_TO_SETTLE;
-        let mut outcome =
-            anneal(request.start, if is_small { Effort::Fast } else { effort }, control);
+        // The tree suits a linear or a small program, and only it can show that there is no feasible point.
+        let suits_tree = !self.is_proving.get()
+            && (program.hessian.nnz() == 0 || program.variables() <= MOST_VARIABLES_TO_SETTLE);
+        let wants_tree =
+            |outcome: &Outcome| suits_tree || (outcome.point.is_none() && !self.is_proving.get());
+        let then_branch = |so_far: Outcome, effort, control: &Control| {
+            if !(is_open(&so_far) && wants_tree(&so_far)) {
+                return Ok(so_far);
+            }
+            let request = Request {
+                method: ModelMethod::Auto,
+                effort,
+                start: so_far.point.as_ref(),
+                ..*request
+            };
+            General::new(program).search(&request, control).map(|tree| so_far.followed_by(tree))
+        };
 
-        if outcome.stop.is_none()
-            && (is_for_tree || outcome.point.is_none())
-            && std::env::var("NOTREE").is_err()
-        {
-            let start = outcome.point.as_ref();
-            let request = Request { method: ModelMethod::Auto, effort, start, ..*request };
-            let tree = General::new(program).search(&request, control)?;
-            outcome = outcome.followed_by(tree);
+        let mut outcome = then_branch(anneal(request.start, Effort::Fast), Effort::Fast, control)?;
+        if effort == Effort::Normal || (effort == Effort::Max && wants_tree(&outcome)) {
+            outcome = then_anneal(outcome, Effort::Normal);
         }
-        if request.effort == Effort::Max && outcome.stop.is_none() && !outcome.is_within(0.0) {
-            let longer = anneal(outcome.point.as_ref(), Effort::Max, control);
-            outcome = outcome.followed_by(longer);
+        if effort == Effort::Max && !suits_tree {
+            outcome = then_branch(outcome, Effort::Normal, &control.share(2))?;
+            outcome = then_anneal(outcome, Effort::Max);
+        } else if effort != Effort::Fast {
+            outcome = then_branch(outcome, effort, control)?;
         }
-        Ok(outcome)
+        Ok(Outcome { stop: control.stopped().or(outcome.stop), ..outcome })
     }
 
     fn solve_qubo(
@@ -132,6 +152,7 @@ impl Engine for Binary<'_> {
         improve: Improve<'_>,
         control: &Control,
     ) -> Outcome {
+        self.is_proving.set(true);
         General::new(self.program).prove(start, limits, improve, control)
     }
 }

@@ -102,7 +102,13 @@ impl<'a> Relaxed<'a> {
         let solver = Pace::USUAL.set(solver, start, self.settings);
 
         let solution = solver.tuned(&self.settings.tuning)?.solve()?;
-        Ok((solution.unrounded, solution.status))
+
+        // Its own rounding knows nothing of the rows, so it may report no feasible point in place of the limit that it met.
+        let is_cut_short = self.settings.max_iterations == Some(solution.iterations);
+        Ok((
+            solution.unrounded,
+            if is_cut_short { Status::IterationLimit } else { solution.status },
+        ))
     }
 
     fn alpa(&self, control: &Control) -> Result<(Vec<f64>, Status)> {
