@@ -6,6 +6,8 @@
 //! conflicts and implications it carries the consequences along. With no soft row a chain is one step, and that is how the
 //! cycles of a flow are offered.
 
+use std::collections::VecDeque;
+
 use super::walk::Walk;
 use super::work;
 
@@ -19,6 +21,9 @@ const MOST_DOUBLINGS: u32 = 5;
 /// The search for a variable that is 1 gives up after this many.
 const MOST_SKIPPED: usize = 256;
 
+/// The length of the list of [`Recent`] variables.
+const MOST_RECENT: usize = 32;
+
 /// The scratch space of a chain.
 #[derive(Default)]
 pub(super) struct Chain {
@@ -26,6 +31,32 @@ pub(super) struct Chain {
     /// Rows that a step has left broken. Some may have been repaired since.
     broken: Vec<usize>,
     best_step: Vec<usize>,
+    /// The entries of a row from which a repair may start.
+    entries: Vec<(usize, f64)>,
+}
+
+/// The variables that have lately begun to flip. In a long row most variables are settled, and these are the marginal ones.
+pub(super) struct Recent {
+    variables: VecDeque<usize>,
+    is_listed: Vec<bool>,
+}
+
+impl Recent {
+    pub(super) fn new(variables: usize) -> Self {
+        Self { variables: VecDeque::new(), is_listed: vec![false; variables] }
+    }
+
+    pub(super) fn record(&mut self, variable: usize) {
+        if std::mem::replace(&mut self.is_listed[variable], true) {
+            return;
+        }
+        self.variables.push_back(variable);
+        if self.variables.len() > MOST_RECENT
+            && let Some(oldest) = self.variables.pop_front()
+        {
+            self.is_listed[oldest] = false;
+        }
+    }
 }
 
 impl Walk<'_> {
@@ -75,13 +106,20 @@ impl Walk<'_> {
         }
     }
 
-    /// A random variable. The ones are often few, and most of what can change is near them, so half the time it is a one.
+    /// A random variable, which is a recent one half of the time. The ones are often few, and most of what can change is
+    /// near them, so half of the rest are ones.
     fn first_of_chain(&mut self) -> usize {
+        self.state.work += work::CHAIN;
+        let recent = &self.recent.variables;
+        if let Some(&variable) = recent.get(self.random.below(2 * recent.len())) {
+            return variable;
+        }
+
         let x = &self.state.x;
         let start = self.random.below(x.len());
         let reach = self.random.below(2) * MOST_SKIPPED;
         let skipped = x[start..].iter().take(reach).position(|&is_one| is_one).unwrap_or(0);
-        self.state.work += work::CHAIN + skipped;
+        self.state.work += skipped;
         start + skipped
     }
 
@@ -107,7 +145,19 @@ impl Walk<'_> {
 
     /// Appends the step of lowest score among a few that move the row towards its limits, if there is one.
     fn push_repair(&mut self, row: usize, chain: &mut Chain) {
-        let terms = &self.state.form.rows[row].terms;
+        let mut terms = &self.state.form.rows[row].terms;
+        if terms.len() > 2 * MOST_RECENT && self.random.below(4) > 0 {
+            let place = |variable: &usize| terms.binary_search_by_key(variable, |term| term.0).ok();
+            chain.entries.clear();
+            chain
+                .entries
+                .extend(self.recent.variables.iter().filter_map(place).map(|place| terms[place]));
+            self.state.work += work::CANDIDATE * MOST_RECENT / 2;
+            if chain.entries.len() >= MOST_CANDIDATES {
+                terms = &chain.entries;
+            }
+        }
+
         let (need, taken) = (self.state.penalty.need(row), chain.flips.len());
         let (before, after) = terms.split_at(self.random.below(terms.len()));
         let (mut lowest, mut candidates) = (f64::INFINITY, 0);

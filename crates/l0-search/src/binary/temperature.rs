@@ -5,6 +5,7 @@
 //! excess is left. By equipartition, the excess over the temperature counts the choices that are still open, and annealing
 //! ends where few are. Neither rule depends on units, or on the kinds of moves.
 
+use super::form::Row;
 use super::walk::Walk;
 
 /// Each stage's temperature is this share of the one before.
@@ -19,6 +20,9 @@ const SAME_MEDIAN: f64 = 1e-3;
 const HOT_SHARE: f64 = 0.33;
 /// The hottest temperature is at least the first and at most the second of these multiples of the coldest.
 const SPAN: (f64, f64) = (4.0, 1e4);
+/// Under a knapsack, annealing goes on to this share of the pilot's coldest temperature. Which items fill it most closely is
+/// decided well after the others have frozen.
+const KNAPSACK_COOLING: f64 = 0.1;
 /// Where the pilot shows nothing, the range is these shares of its first temperature.
 const BLIND_RANGE: (f64, f64) = (0.3, 0.003);
 
@@ -68,6 +72,10 @@ impl Temperatures {
                 curve[..=melted].iter().rfind(|(temperature, excess)| *excess <= few * temperature);
             hot = temperature;
             cold = frozen.map_or(0.0, |point| COOLING * point.0).clamp(hot / SPAN.1, hot / SPAN.0);
+        }
+
+        if !walk.state.form.rows.iter().all(Row::is_unit) {
+            cold *= KNAPSACK_COOLING;
         }
 
         let middle = stages.iter().find(|stage| stage.temperature <= (hot * cold).sqrt());

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use l0_core::{Control, Random};
 
-use super::chain::Chain;
+use super::chain::{Chain, Recent};
 use super::form::Paths;
 use super::state::State;
 use super::work;
@@ -46,6 +46,7 @@ pub(super) struct Walk<'a> {
     pub(super) random: Random,
     pub(super) noise: Noise,
     pub(super) chain: Chain,
+    pub(super) recent: Recent,
     /// A factor on the work that chains get under soft rows.
     pub(super) chain_factor: f64,
     /// The work that chains may still take. The last one of a sweep overdraws it.
@@ -80,6 +81,7 @@ impl<'a> Walk<'a> {
             random: Random::new(random.seed(), 0),
             noise: Noise { temperature: 0.0, generator: random.seed(), variates: &VARIATES },
             chain: Chain::default(),
+            recent: Recent::new(state.x.len()),
             chain_factor: 1.0,
             chain_credit: 0,
             paths: Paths::default(),
@@ -106,7 +108,7 @@ impl<'a> Walk<'a> {
         self.best_value < f64::INFINITY
     }
 
-    /// Forgets the points before the next move.
+    /// Forgets the points up to the present one.
     pub(super) fn forget_best(&mut self) {
         self.best_value = f64::INFINITY;
     }
@@ -175,6 +177,9 @@ impl<'a> Walk<'a> {
         }
         self.state.apply(flips);
         self.idle_sweeps = 0;
+        if self.state.form.needs_chains {
+            flips.iter().for_each(|&variable| self.recent.record(variable));
+        }
 
         let x = &self.state.x;
         if self.journal.len() < x.len() {
