@@ -16,7 +16,6 @@ use l0_search::{MixedPoint, MixedProgram, ProofLimits, search_binary};
 
 use super::general::General;
 use super::{Engine, Improve, Outcome, Request};
-use crate::certify::Certify;
 use crate::{BinaryMethod, BinarySettings, ModelMethod, Qubo};
 
 /// Branch and bound settles a program of this many variables in about the time of a search.
@@ -44,7 +43,7 @@ impl<'a> Binary<'a> {
         }
 
         let is_open = |outcome: &Outcome| {
-            control.stopped().is_none() && !outcome.is_within(Certify::default().limits.gap)
+            control.stopped().is_none() && !outcome.is_within(request.limits.gap)
         };
         let anneal = |start: Option<&MixedPoint>, effort| {
             Outcome::found(
