@@ -134,8 +134,8 @@ impl Form {
         let objective = restate(program, &images, sources.len()).finish(are_exclusive);
 
         let is_simple = grid.is_some() || rows.iter().all(Row::is_unit);
-        let needs_chains =
-            !rows.is_empty() && !(is_simple && rows_of.iter().all(|own| own.len() <= 1));
+        let rows_overlap = rows_of.iter().any(|own| own.len() > 1);
+        let needs_chains = rows_overlap || !is_simple;
         let free = arcs.end..sources.len();
         Self {
             objective,
