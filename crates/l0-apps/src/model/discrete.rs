@@ -1,6 +1,6 @@
 //! The way through a model with discrete variables: check, presolve, search, prove, verify.
 
-use l0_core::{Control, Effort, Error, Result, Status};
+use l0_core::{Control, Effort, Error, Expression, Result, Status};
 use l0_search::{MixedPoint, MixedProgram, ProofLimits};
 
 use super::engines::{self, Engine, Outcome, Request};
@@ -12,6 +12,8 @@ use crate::certify::{OPTIMALITY_GAP, first_effort, gap, time_to_improve};
 
 /// Presolve multiplies squares out, so an engine's values are exact only to this share of the objective's terms.
 const OBJECTIVE_ROUNDING: f64 = 1e-12;
+/// An iterative solver's bound on an optimum of 0 falls short by up to this share of the objective's least coefficient.
+const NEGLIGIBLE_VALUE: f64 = 1e-9;
 
 impl ModelSolver<'_> {
     pub(super) fn solve_discrete(&self, control: &Control) -> Result<ModelSolution> {
@@ -193,6 +195,7 @@ impl ModelSolver<'_> {
         // Near an objective of 0, a shortfall that is only rounding would be a wide relative gap.
         let value = sense * linear.objective.value(&x);
         let rounding = OBJECTIVE_ROUNDING * (draft.constant().abs() + linear.size_of_objective(&x));
+        let rounding = rounding + NEGLIGIBLE_VALUE * least_coefficient(&linear.objective);
         let bound = if bound >= value - rounding { value } else { bound };
         let gap = Some(gap(value, bound)).filter(|gap| gap.is_finite());
 
@@ -212,4 +215,11 @@ impl ModelSolver<'_> {
     fn sense(&self) -> f64 {
         if self.model.is_maximized() { -1.0 } else { 1.0 }
     }
+}
+
+/// The least size of a coefficient other than 0, or 0 if there is none.
+fn least_coefficient(objective: &Expression) -> f64 {
+    let linear = objective.terms().iter().map(|term| term.1.abs());
+    let sizes = linear.chain(objective.products().iter().map(|product| product.2.abs()));
+    sizes.filter(|&size| size > 0.0).reduce(f64::min).unwrap_or(0.0)
 }

@@ -1,6 +1,5 @@
 //! Checking a discrete model's numbers, and then its answer, on the model as it was stated.
 
-use l0_core::sprs::CsMat;
 use l0_core::{Error, Expression, Model, Result, VariableKind};
 use l0_search::row_tolerance;
 
@@ -45,7 +44,6 @@ fn numbers_of(expression: &Expression) -> impl Iterator<Item = f64> {
 /// The variables and the linear rows of a model.
 pub(super) struct Verifier<'a> {
     model: &'a Model,
-    rows: CsMat<f64>,
     /// The model's own, but for those of an epigraph.
     bounds: &'a [(f64, f64)],
     limits: &'a [(f64, f64)],
@@ -57,7 +55,7 @@ impl<'a> Verifier<'a> {
         bounds: &'a [(f64, f64)],
         limits: &'a [(f64, f64)],
     ) -> Self {
-        Self { model, rows: model.matrix().into_csr(), bounds, limits }
+        Self { model, bounds, limits }
     }
 
     /// Given the integers, a row with one continuous variable is a bound on it, and is made to hold exactly. So a variable
@@ -133,8 +131,7 @@ impl<'a> Verifier<'a> {
     }
 
     fn terms(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
-        let span = self.rows.indptr().outer_inds_sz(row);
-        let variables = self.rows.indices()[span.clone()].iter().copied();
-        variables.zip(self.rows.data()[span].iter().copied()).filter(|term| term.1 != 0.0)
+        let terms = self.model.rows()[row].terms().iter();
+        terms.map(|&(variable, entry)| (variable.index(), entry)).filter(|term| term.1 != 0.0)
     }
 }

@@ -37,15 +37,17 @@ pub(crate) fn negative_curvature(
     if let Some(column) = diagonal.iter().position(|&entry| entry < -noise) {
         return Ok(Some(along(hessian, vec![(column, 1.0)])));
     }
+
+    // Only whole variables are left out, since a semidefinite matrix need not stay so when single entries go.
+    let is_noise: Vec<bool> =
+        (0..size).map(|column| norms::max(hessian.values(column)) <= noise).collect();
     let least = (noise * NOISE).max(f64::MIN_POSITIVE);
     let scales: Vec<f64> = diagonal.iter().map(|entry| entry.max(least).sqrt().recip()).collect();
 
     let (mut pattern, mut entries, mut is_dominant) = (Pattern::new(), Vec::new(), true);
     for column in 0..size {
-        let is_noise =
-            |row: usize, entry: f64| entry.abs().max(diagonal[row].min(diagonal[column])) <= noise;
-        let others =
-            hessian.entries(column).filter(|&(row, entry)| row != column && !is_noise(row, entry));
+        let counts = |row: usize| row != column && !is_noise[row] && !is_noise[column];
+        let others = hessian.entries(column).filter(|&(row, _)| counts(row));
         let others = others.map(|(row, entry)| (row, entry * scales[row] * scales[column]));
         let sum: f64 = others.clone().map(|entry| entry.1.abs()).sum();
         let raised = 1.0 + (ROUNDING * (1.0 + sum)).min(MOST_ALLOWANCE);

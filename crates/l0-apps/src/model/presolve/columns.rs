@@ -1,8 +1,7 @@
 //! Reductions that look at one variable.
 
-use super::draft::{Column, Row};
+use super::draft::{Column, Row, collect_like_terms};
 use super::range::{ANYTHING, Range, add, divide, holds_zero, multiply};
-use super::substitute::collect_like_terms;
 use super::undo::Rule;
 use super::{Draft, Verdict};
 
@@ -51,7 +50,7 @@ impl Draft {
         let mut locks = vec![Locks::default(); self.columns.len()];
         for row in &self.rows {
             for &(variable, entry) in &row.terms {
-                let (low, high) = divide(row.limits, entry);
+                let (low, high) = multiply(row.limits, entry.signum());
                 locks[variable].down |= low.is_finite();
                 locks[variable].up |= high.is_finite();
             }
@@ -82,14 +81,9 @@ impl Draft {
             |column: &Column| column.is_plain() && column.cost == 0.0 && column.products.is_empty();
         let mut is_touched = vec![false; self.columns.len()];
 
-        for (variable, indices) in self.rows_by_variable().into_iter().enumerate() {
-            let is_short = |&index: &usize| self.rows[index].terms.len() == 2;
-            if !is_helper(&self.columns[variable])
-                || is_touched[variable]
-                || !indices.iter().all(is_short)
-            {
-                continue;
-            }
+        for (variable, indices) in self.short_rows_by_variable(2).into_iter().enumerate() {
+            let is_candidate = is_helper(&self.columns[variable]) && !is_touched[variable];
+            let Some(indices) = indices.filter(|_| is_candidate) else { continue };
             let rows: Vec<Row> = indices.iter().map(|&index| self.rows[index].clone()).collect();
             let (lower, upper) = limits_on(variable, self.columns[variable].bounds, &rows);
             if lower.len() * upper.len() > lower.len() + upper.len() {

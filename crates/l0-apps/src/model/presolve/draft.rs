@@ -1,10 +1,10 @@
 //! A program in the form that is easy to edit. Variables keep their numbers until it is turned into a `MixedProgram`.
 
 use l0_core::sprs::CsMat;
-use l0_core::{Model, VariableKind};
+use l0_core::{Expression, Model, VariableKind};
 use l0_search::{MixedProgram, Switch, row_tolerance};
 
-use super::range::{Range, rounding_of, shift};
+use super::range::{Range, add, rounding_of, shift};
 use super::undo::Step;
 use crate::model::epigraph::LinearRows;
 
@@ -55,9 +55,8 @@ pub(super) struct Row {
 }
 
 impl Row {
-    pub(super) fn new(mut terms: Terms, limits: Range) -> Self {
-        terms.sort_unstable_by_key(|term| term.0);
-        Self { terms, limits, rounding: 0.0 }
+    pub(super) fn new(terms: Terms, limits: Range) -> Self {
+        Self { terms: collect_like_terms(terms), limits, rounding: 0.0 }
     }
 
     /// Leaves an empty row that always holds, which the next normalization removes.
@@ -124,9 +123,11 @@ impl Draft {
             }
         }
 
-        let matrix = model.matrix().into_csr();
-        let row = |(row, &limits)| Row::new(nonzeros(&matrix, row, 1.0), without_huge(limits));
-        let rows = linear.limits.iter().enumerate().map(row).collect();
+        let row = |(row, &limits): (&Expression, _)| {
+            let terms = row.terms().iter().map(|&(variable, entry)| (variable.index(), entry));
+            Row::new(terms.collect(), without_huge(limits))
+        };
+        let rows = model.rows().iter().zip(&linear.limits).map(row).collect();
         let constant = sense * linear.objective.constant();
         Self { columns, rows, constant, steps: Vec::new(), edits: 0 }
     }
@@ -141,11 +142,16 @@ impl Draft {
         (0..self.columns.len()).filter(|&variable| !self.columns[variable].is_removed)
     }
 
-    /// The rows of each variable.
-    pub(super) fn rows_by_variable(&self) -> Vec<Vec<usize>> {
-        let mut rows_of = vec![Vec::new(); self.columns.len()];
+    /// The rows of each variable, or `None` if one of them has more than `most` terms.
+    pub(super) fn short_rows_by_variable(&self, most: usize) -> Vec<Option<Vec<usize>>> {
+        let mut rows_of = vec![Some(Vec::new()); self.columns.len()];
         for (index, row) in self.rows.iter().enumerate() {
-            row.terms.iter().for_each(|term| rows_of[term.0].push(index));
+            for &(variable, _) in &row.terms {
+                match &mut rows_of[variable] {
+                    Some(rows) if row.terms.len() <= most => rows.push(index),
+                    rows => *rows = None,
+                }
+            }
         }
         rows_of
     }
@@ -183,6 +189,20 @@ impl Draft {
             switches: columns().enumerate().filter_map(switch).collect(),
         }
     }
+}
+
+/// Puts terms in order, adds those of one variable, and drops any that cancel.
+pub(super) fn collect_like_terms(mut terms: Terms) -> Terms {
+    terms.sort_by_key(|term| term.0);
+    terms.dedup_by(|later, first| {
+        let is_same = later.0 == first.0;
+        if is_same {
+            first.1 = add(first.1, later.1);
+        }
+        is_same
+    });
+    terms.retain(|term| term.1 != 0.0);
+    terms
 }
 
 /// A limit beyond 1e100 stands for infinity, as in a linear program.

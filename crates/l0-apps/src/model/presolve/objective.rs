@@ -12,8 +12,8 @@ use l0_core::faer::linalg::matmul::matmul;
 use l0_core::faer::{Accum, Mat, Par};
 
 use super::Draft;
-use super::draft::Terms;
-use super::substitute::{Definitions, collect_like_terms};
+use super::draft::{Terms, collect_like_terms};
+use super::substitute::Definitions;
 
 /// A dense matrix product does about this many multiplications in the time of one sparse one.
 const DENSE_SPEEDUP: f64 = 100.0;

@@ -12,8 +12,8 @@
 //! A search that flips a then sees its whole effect at once, with no rows to repair.
 
 use super::Draft;
+use super::draft::collect_like_terms;
 use super::range::add;
-use super::substitute::collect_like_terms;
 use super::undo::Rule;
 
 /// Removing only a few would give a linear model a quadratic objective, and its weaker bounds, for little. So the products
@@ -39,9 +39,9 @@ impl Draft {
         let mut is_product = vec![false; self.columns.len()];
 
         let mut products = Vec::new();
-        for (variable, rows) in self.rows_by_variable().into_iter().enumerate() {
+        for (variable, rows) in self.short_rows_by_variable(3).into_iter().enumerate() {
             if !is_factor[variable]
-                && let Some(product) = self.as_product(variable, rows)
+                && let Some(product) = rows.and_then(|rows| self.as_product(variable, rows))
                 && !product.factors.iter().any(|&factor| is_product[factor])
             {
                 product.factors.iter().for_each(|&factor| is_factor[factor] = true);
@@ -60,8 +60,7 @@ impl Draft {
 
     fn as_product(&self, variable: usize, rows: Vec<usize>) -> Option<Product> {
         let column = &self.columns[variable];
-        if !column.products.is_empty() || rows.iter().any(|&index| self.rows[index].terms.len() > 3)
-        {
+        if !column.products.is_empty() {
             return None;
         }
         let in_rows = rows.iter().flat_map(|&index| &self.rows[index].terms).map(|term| term.0);

@@ -1,12 +1,11 @@
 //! Reductions that look at one row, through the least and the greatest activity that the bounds allow it.
 
 use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 
 use l0_search::row_tolerance;
 
 use super::draft::{Column, Row};
-use super::range::{Range, Sum, divide, meet, multiply, rounding_of, shift};
+use super::range::{ANYTHING, Range, Sum, divide, meet, multiply, rounding_of, shift};
 use super::{Draft, Infeasible, Verdict};
 
 /// An integer's bound that is this near to a whole number was meant to be it.
@@ -123,6 +122,11 @@ impl Draft {
 
     pub(super) fn reduce_rows(&mut self) -> Verdict {
         for row in &mut self.rows {
+            // A free variable can make up for any values of the others, so its row says nothing about them.
+            let is_free = |column: &Column| column.is_plain() && column.bounds == ANYTHING;
+            if row.terms.iter().any(|term| is_free(&self.columns[term.0])) {
+                continue;
+            }
             let is_changed = round_limits(row, &self.columns)? | reduce(row, &mut self.columns)?;
             self.edits += usize::from(is_changed);
         }
@@ -131,29 +135,37 @@ impl Draft {
 
     /// Rows that differ only in sign and limits become one, as the two halves of an equality or of a range do.
     pub(super) fn merge_repeated_rows(&mut self) -> Verdict {
-        let mut seen: HashMap<Vec<(usize, u64)>, usize> = HashMap::new();
+        let mut seen: HashMap<u64, usize> = HashMap::new();
         for index in 0..self.rows.len() {
-            let row = &self.rows[index];
-            let sign = row.terms[0].1.signum();
-            let key = row.terms.iter().map(|term| (term.0, (sign * term.1).to_bits())).collect();
-
-            match seen.entry(key) {
-                Entry::Vacant(place) => drop(place.insert(index)),
-                Entry::Occupied(place) => {
-                    let first = &self.rows[*place.get()];
-                    let limits = multiply(row.limits, sign * first.terms[0].1.signum());
-                    let tolerance = tolerance(row, &self.columns) + first.rounding;
-                    let merged = meet(first.limits, limits, tolerance).ok_or(Infeasible)?;
-
-                    self.rows[*place.get()].rounding += self.rows[index].rounding;
-                    self.rows[*place.get()].limits = merged;
-                    self.rows[index].discard();
-                    self.edits += 1;
-                }
+            let earlier = *seen.entry(fingerprint(&self.rows[index])).or_insert(index);
+            let Ok([first, row]) = self.rows.get_disjoint_mut([earlier, index]) else { continue };
+            if !up_to_sign(first).eq(up_to_sign(row)) {
+                continue;
             }
+
+            let limits = multiply(row.limits, row.terms[0].1 / first.terms[0].1);
+            let tolerance = tolerance(row, &self.columns) + first.rounding;
+            first.limits = meet(first.limits, limits, tolerance).ok_or(Infeasible)?;
+            first.rounding += row.rounding;
+            row.discard();
+            self.edits += 1;
         }
         Ok(())
     }
+}
+
+/// A row's terms, negated if the first is negative.
+fn up_to_sign(row: &Row) -> impl Iterator<Item = (usize, f64)> {
+    let sign = row.terms[0].1.signum();
+    row.terms.iter().map(move |&(variable, entry)| (variable, sign * entry))
+}
+
+/// A quick hash of those terms. A collision only loses a merge.
+fn fingerprint(row: &Row) -> u64 {
+    const ODD_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+    up_to_sign(row).fold(0, |hash: u64, (variable, entry)| {
+        (hash.rotate_left(29) ^ entry.to_bits() ^ variable as u64).wrapping_mul(ODD_MULTIPLIER)
+    })
 }
 
 /// The part of a variable's range that keeps a row, whose other terms add up to `rest`.

@@ -3,8 +3,8 @@
 use l0_search::row_tolerance;
 
 use super::Draft;
-use super::draft::{Column, Terms};
-use super::range::{Sum, add, rounding_of, shift};
+use super::draft::{Column, Terms, collect_like_terms};
+use super::range::{Sum, rounding_of, shift};
 use super::undo::{Rule, Step};
 
 /// `variable = constant + Σ coefficient · other`.
@@ -117,18 +117,4 @@ impl Draft {
             row.take_from_limits(moved.value());
         }
     }
-}
-
-/// Puts terms in order, adds those of one variable, and drops any that cancel.
-pub(super) fn collect_like_terms(mut terms: Terms) -> Terms {
-    terms.sort_by_key(|term| term.0);
-    terms.dedup_by(|later, first| {
-        let is_same = later.0 == first.0;
-        if is_same {
-            first.1 = add(first.1, later.1);
-        }
-        is_same
-    });
-    terms.retain(|term| term.1 != 0.0);
-    terms
 }

@@ -271,7 +271,7 @@ fn proofs_equal_enumeration() {
 
 #[test]
 fn proofs_equal_enumeration_in_any_units() {
-    check(seeds(150), 1, 3.0, 0);
+    check(seeds(150), 1, 4.0, 0);
 }
 
 #[test]
