@@ -7,6 +7,7 @@ mod communities;
 mod denoise;
 mod densest;
 mod fit;
+mod holdings;
 mod maxcut;
 #[doc(hidden)]
 pub mod measures;

@@ -20,7 +20,7 @@ pub use spin::{Ising, SpinSearch};
 #[doc(hidden)]
 pub use {
     binary::search_binary,
-    holdings::{Basket, Holding, HoldingProblem},
+    holdings::{AssetTerms, Basket, Holding, HoldingProblem},
     knots::{KnotSearch, best_steps},
     labels::renumber,
     mixed::{

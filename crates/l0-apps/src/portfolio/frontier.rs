@@ -8,8 +8,8 @@ use l0_search::Holding;
 
 use super::result::Allocation;
 use super::run::{Outcome, Run};
-use super::solver::Answer;
 use super::task::PortfolioMethod;
+use crate::holdings::Answer;
 
 /// The safest portfolio sets the scale for all others, so it may take at least one part in this many of the time.
 const MOST_SHARES_AT_FIRST: usize = 4;

@@ -10,10 +10,9 @@
 //! return and `λ` the penalty of a holding. `Σ xⱼ = 1` is the *budget*, and `xᵀQx/2` the *risk*.
 //!
 //! A [`Portfolio`] is checked (`check`) and scaled (`scale`). For each required return (`run`, `frontier`), two quick
-//! tests may show that nothing is feasible (`reach`, `contradiction`). Otherwise its method runs (`solver`, `alpa`), a
+//! tests may show that nothing is feasible (`reach`, `contradiction`). Otherwise its method runs (`solver`), a
 //! proof may follow (`prove`, `counts`), and the answer is recomputed from the market (`verify`).
 
-mod alpa;
 mod check;
 mod contradiction;
 mod counts;

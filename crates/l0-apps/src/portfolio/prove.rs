@@ -6,9 +6,10 @@ use l0_core::{Effort, Result, Status};
 use l0_search::{Basket, Holding, Proof, ProofLimits};
 
 use super::counts::ByCount;
-use super::solver::{Answer, Solver};
+use super::solver::Solver;
 use super::task::PortfolioMethod;
 use crate::certify::{Certificate, first_effort};
+use crate::holdings::Answer;
 
 /// A gap so wide that nearly any feasible portfolio ends a proof.
 const ANY_PORTFOLIO: f64 = 0.99;

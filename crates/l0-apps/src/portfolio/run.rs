@@ -5,9 +5,10 @@ use l0_search::{Basket, Holding};
 
 use super::result::Infeasibility;
 use super::scale::Scaled;
-use super::solver::{Answer, Solver};
+use super::solver::Solver;
 use super::task::Portfolio;
 use super::{contradiction, reach};
+use crate::holdings::Answer;
 
 /// A required return may exceed the highest by this share of the largest mean, which is only rounding.
 const RETURN_TOLERANCE: f64 = 1e-13;

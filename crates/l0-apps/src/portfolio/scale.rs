@@ -71,13 +71,13 @@ impl Scaled {
         let (unit, shrinkage) = unit_and_shrinkage(&covariance, weight);
         let ridge = shrinkage.weight * (shrinkage.target / unit).min(f64::MAX);
 
+        let covariance = covariance.blended((1.0 - shrinkage.weight) / unit, ridge);
         let problem = HoldingProblem {
-            covariance: covariance.blended((1.0 - shrinkage.weight) / unit, ridge),
             rows,
             limits,
-            sizes: sizes.into_iter().flatten().collect(),
             k: task.k.min(assets.len()),
             penalty: (task.penalty / unit).min(LARGEST_PENALTY),
+            ..HoldingProblem::new(covariance, sizes.into_iter().flatten().collect())
         };
         let means = assets.iter().map(|&asset| task.market.means()[asset]).collect();
         Self { problem, assets, means, unit, shrinkage }

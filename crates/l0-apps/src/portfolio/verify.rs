@@ -5,7 +5,7 @@ use l0_search::Holding;
 
 use super::result::Allocation;
 use super::run::{Outcome, Run};
-use super::solver::Answer;
+use crate::holdings::Answer;
 
 impl Run<'_> {
     pub(super) fn verify(&self, outcome: Outcome, min_return: Option<f64>) -> Allocation {

@@ -1,6 +1,6 @@
 //! Goldfarb and Idnani's iteration.
 
-use l0_core::faer::Side;
+use l0_core::faer::{Mat, Side};
 use l0_core::kernels::{axpy, dot};
 use l0_core::{Control, Status, norms};
 
@@ -14,6 +14,8 @@ const FEASIBILITY: f64 = 1e-12;
 const IMPLIED_FEASIBILITY: f64 = 10.0 * FEASIBILITY;
 /// The rows must hold to this in the final check, after the variables have been put on their bounds.
 const FINAL_FEASIBILITY: f64 = 100.0 * FEASIBILITY;
+/// The rounding of a row, as a share of the largest variable.
+const ROUNDING: f64 = 1e-14;
 /// A variable this near to zero or to a bound is put on it, so that zeros are exact.
 const SNAP: f64 = 0.01 * FEASIBILITY;
 
@@ -36,15 +38,16 @@ const SMALL_PROBLEM: usize = 200;
 impl ConstrainedQuadratic<'_> {
     /// The minimizer, or else `Infeasible`, `NumericalFailure` or why `control` stopped.
     pub fn minimize(&self, control: &Control) -> Result<ConstrainedMinimum, Status> {
-        let mut method = DualActiveSet::start(self).ok_or(Status::NumericalFailure)?;
-        for _ in 0..ADDITIONS_PER_CONSTRAINT * (self.ranges.len() + self.rows.len() + 1) {
-            let Some(violated) = method.most_violated() else { return method.finish() };
-            method.add(violated)?;
+        let size = self.ranges.len();
+        let unit = Some(self.mean_diagonal()).filter(|&mean| mean > 0.0).unwrap_or(1.0);
+        let (mut hessian, linear) = self.augmented(&vec![0.0; size], unit);
 
-            if self.ranges.len() > SMALL_PROBLEM
-                && let Some(status) = control.stopped()
-            {
-                return Err(status);
+        // The method needs a definite Hessian. With no costs, a ridge of the size of rounding moves the minimum by no more.
+        for ridge in RIDGES {
+            (0..size).for_each(|index| hessian[(index, index)] += ridge * unit);
+            let least_pivot = |_| LEAST_SQUARED_PIVOT * unit;
+            if let Some(method) = DualActiveSet::start(self, &hessian, &linear, &least_pivot) {
+                return method.run(control);
             }
         }
         Err(Status::NumericalFailure)
@@ -69,7 +72,7 @@ struct Blocking {
     step_length: f64,
 }
 
-struct DualActiveSet<'a> {
+pub(super) struct DualActiveSet<'a> {
     problem: &'a ConstrainedQuadratic<'a>,
     x: Vec<f64>,
     working_set: Vec<Constraint>,
@@ -79,36 +82,40 @@ struct DualActiveSet<'a> {
 }
 
 impl<'a> DualActiveSet<'a> {
-    /// Starts at the unconstrained minimizer. `None` if the Hessian cannot be made definite.
-    ///
-    /// The method needs a definite Hessian. So the squared violations of the equalities are added to the objective, which
-    /// changes it at no feasible point, and then, if it is still singular, a ridge of the size of rounding.
-    fn start(problem: &'a ConstrainedQuadratic<'a>) -> Option<Self> {
-        let size = problem.ranges.len();
-        let trace: f64 = (0..size).map(|index| problem.hessian[(index, index)]).sum();
-        let unit = if trace > 0.0 { trace / size as f64 } else { 1.0 };
+    /// Starts at the unconstrained minimizer of `xᵀ · hessian · x/2 − linear·x`. `None` unless each squared pivot of the
+    /// Cholesky factor is above its `least_pivot`.
+    pub(super) fn start(
+        problem: &'a ConstrainedQuadratic<'a>,
+        hessian: &Mat<f64>,
+        linear: &[f64],
+        least_pivot: &dyn Fn(usize) -> f64,
+    ) -> Option<Self> {
+        let cholesky = hessian.llt(Side::Lower).ok()?;
+        let factor = cholesky.L();
+        (0..linear.len())
+            .all(|index| factor[(index, index)].powi(2) > least_pivot(index))
+            .then(|| Self::unconstrained(problem, Factors::new(factor), linear))
+    }
 
-        // The objective becomes `xᵀHx/2 − linear·x`.
-        let mut hessian = problem.hessian.clone();
-        let mut linear = vec![0.0; size];
-        for (row, &(lower, upper)) in problem.rows.iter().zip(problem.limits) {
-            if lower == upper {
-                for (index, entry) in row.iter().enumerate() {
-                    axpy(unit * entry, row, hessian.col_as_slice_mut(index));
-                }
-                axpy(unit * lower, row, &mut linear);
+    /// Adds violated constraints until there is none.
+    pub(super) fn run(mut self, control: &Control) -> Result<ConstrainedMinimum, Status> {
+        let size = self.x.len();
+        for _ in 0..ADDITIONS_PER_CONSTRAINT * (size + self.problem.rows.len() + 1) {
+            // After a distant start, taking the rounding out of the working set can uncover another violation.
+            let violated = self.most_violated().or_else(|| {
+                self.refine();
+                self.most_violated()
+            });
+            let Some(violated) = violated else { return self.finish() };
+            self.add(violated)?;
+
+            if size > SMALL_PROBLEM
+                && let Some(status) = control.stopped()
+            {
+                return Err(status);
             }
         }
-
-        for ridge in RIDGES {
-            (0..size).for_each(|index| hessian[(index, index)] += ridge * unit);
-            let Ok(cholesky) = hessian.llt(Side::Lower) else { continue };
-            let mut pivots = cholesky.L().diagonal().column_vector().iter();
-            if pivots.all(|pivot| pivot * pivot > LEAST_SQUARED_PIVOT * unit) {
-                return Some(Self::unconstrained(problem, Factors::new(cholesky.L()), &linear));
-            }
-        }
-        None
+        Err(Status::NumericalFailure)
     }
 
     /// The minimizer is `H⁻¹ · linear`, and `H⁻¹ = JJᵀ`.
@@ -216,7 +223,13 @@ impl<'a> DualActiveSet<'a> {
     fn accept_if_implied(&mut self, new: Constraint) -> Result<(), Status> {
         self.refine();
         self.is_held[new.index] = true;
-        if self.violation(&new) <= IMPLIED_FEASIBILITY { Ok(()) } else { Err(Status::Infeasible) }
+        let is_implied = self.violation(&new) <= self.allowance(IMPLIED_FEASIBILITY);
+        if is_implied { Ok(()) } else { Err(Status::Infeasible) }
+    }
+
+    /// A tolerance, or the rounding of a row if the variables are so large that this is more.
+    fn allowance(&self, tolerance: f64) -> f64 {
+        tolerance.max(ROUNDING * norms::max(&self.x))
     }
 
     fn drop_constraint(&mut self, position: usize) {
@@ -237,9 +250,9 @@ impl<'a> DualActiveSet<'a> {
         self.factors.shift_constraints(violations, &mut self.x);
     }
 
-    /// Cleans the point, checks it against the rows, and evaluates the problem's own objective.
-    fn finish(mut self) -> Result<ConstrainedMinimum, Status> {
-        self.refine();
+    /// Cleans the point, checks it against the rows, and evaluates the quadratic term.
+    fn finish(self) -> Result<ConstrainedMinimum, Status> {
+        let tolerance = self.allowance(FINAL_FEASIBILITY);
         let Self { problem, mut x, working_set, .. } = self;
 
         for (value, &(lower, upper)) in x.iter_mut().zip(problem.ranges) {
@@ -248,7 +261,7 @@ impl<'a> DualActiveSet<'a> {
             *value = near.unwrap_or(value.clamp(lower, upper));
         }
         for (row, &(lower, upper)) in problem.rows.iter().zip(problem.limits) {
-            if !(lower - FINAL_FEASIBILITY..=upper + FINAL_FEASIBILITY).contains(&dot(row, &x)) {
+            if !(lower - tolerance..=upper + tolerance).contains(&dot(row, &x)) {
                 return Err(Status::NumericalFailure);
             }
         }

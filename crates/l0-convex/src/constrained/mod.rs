@@ -1,7 +1,7 @@
 //! Small convex quadratic programs with linear rows and a box, solved exactly by a dual active-set method.
 //!
 //! ```text
-//! minimize xᵀHx/2   subject to   nᵢ·x ≥ bᵢ  or  nᵢ·x = bᵢ.
+//! minimize c·x + xᵀHx/2   subject to   nᵢ·x ≥ bᵢ  or  nᵢ·x = bᵢ.
 //! ```
 //!
 //! Each limit of a row or a variable is one *constraint*, with the *normal* `nᵢ`. The method keeps a *working set* of
@@ -12,6 +12,7 @@
 //! See Goldfarb and Idnani, "A numerically stable dual method for solving strictly convex quadratic programs",
 //! *Mathematical Programming* 27, 1983.
 
+mod costs;
 mod factors;
 mod method;
 mod problem;

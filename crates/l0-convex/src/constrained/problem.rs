@@ -1,7 +1,7 @@
 //! The problem and its answer.
 
 use l0_core::faer::Mat;
-use l0_core::kernels::dot;
+use l0_core::kernels::{axpy, dot};
 
 /// `xᵀ · hessian · x / 2` subject to `limits[i].0 ≤ rows[i]·x ≤ limits[i].1` and to a range for each variable.
 #[derive(Clone, Debug)]
@@ -36,6 +36,28 @@ impl ConstrainedQuadratic<'_> {
             Some(row) => dot(row, vector),
             None => vector[index - self.rows.len()],
         }
+    }
+
+    /// The mean of the Hessian's diagonal, or 0 if there are no variables.
+    pub(super) fn mean_diagonal(&self) -> f64 {
+        let size = self.ranges.len();
+        (0..size).map(|index| self.hessian[(index, index)]).sum::<f64>() / size.max(1) as f64
+    }
+
+    /// `H` and `b` of an objective `xᵀHx/2 − b·x` that has these costs, and the squared violations of the equalities times
+    /// `weight/2`. Those change it at no feasible point, and may make it definite.
+    pub(super) fn augmented(&self, costs: &[f64], weight: f64) -> (Mat<f64>, Vec<f64>) {
+        let mut hessian = self.hessian.clone();
+        let mut linear: Vec<f64> = costs.iter().map(|cost| -cost).collect();
+        for (row, &(lower, upper)) in self.rows.iter().zip(self.limits) {
+            if lower == upper {
+                for (index, entry) in row.iter().enumerate() {
+                    axpy(weight * entry, row, hessian.col_as_slice_mut(index));
+                }
+                axpy(weight * lower, row, &mut linear);
+            }
+        }
+        (hessian, linear)
     }
 
     /// The objective, which only rounding could make negative.

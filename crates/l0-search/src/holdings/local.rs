@@ -5,8 +5,9 @@
 
 use l0_core::{Control, Random, norms};
 
+use super::basket::Basket;
 use super::neighbourhood::{Neighbourhood, Point, is_better};
-use super::problem::{Basket, Holding, HoldingProblem};
+use super::problem::{Holding, HoldingProblem};
 use super::working_set::WorkingSet;
 use super::{tabu, work};
 
@@ -56,7 +57,7 @@ impl<'a> LocalSearch<'a> {
         patience: usize,
         random: &mut Random,
     ) -> Point {
-        let mut incumbent = Point { holdings: start, objective: f64::MAX };
+        let mut incumbent = Point { holdings: self.completed(start), objective: f64::MAX };
         let mut limits = tabu::Limits { patience, work: WORK_MARGIN * self.typical_work(patience) };
 
         while self.control.stopped().is_none() {
@@ -81,6 +82,22 @@ impl<'a> LocalSearch<'a> {
             }
         }
         incumbent
+    }
+
+    /// `start` with at most one asset of each underlying, and one of each that is required. Every move keeps that so.
+    fn completed(&self, mut start: Vec<Holding>) -> Vec<Holding> {
+        let problem = self.problem;
+        let mut is_held = vec![false; problem.covariance.size()];
+        let mut is_first =
+            |asset| !std::mem::replace(&mut is_held[problem.underlying(asset)], true);
+
+        start.retain(|holding| is_first(holding.asset));
+        for asset in 0..problem.assets() {
+            if problem.requires(asset) && is_first(asset) {
+                start.push(Holding { asset, weight: 0.0 });
+            }
+        }
+        start
     }
 
     /// The assets of a working set, and the work of choosing them. The holdings come first, then the favoured assets,

@@ -1,17 +1,23 @@
-//! The search for a sparse portfolio:
+//! Quadratic programs whose continuous variables are on or off, in the words of their commonest use, a sparse portfolio:
 //!
 //! ```text
-//! minimize    xᵀQx/2 + λ‖x‖₀
-//! subject to  lᵢ ≤ aᵢ·x ≤ uᵢ  for each constraint i,
-//!             ‖x‖₀ ≤ k,  and each xⱼ is zero or lies in one of two ranges.
+//! minimize    vᵀQv/2 + Σⱼ (cⱼxⱼ + fⱼzⱼ) + constant
+//! subject to  Σⱼ (aᵢⱼxⱼ + bᵢⱼzⱼ)  within its limits, for each constraint i,
+//!             Σⱼ dᵢⱼzⱼ            within its limits, for each count i,   and  Σⱼ zⱼ ≤ k,
+//!             xⱼ = 0 if zⱼ = 0,   and xⱼ lies in one of two ranges if zⱼ = 1.
 //! ```
 //!
-//! `x` holds the *weights* of the assets, `Q` is their covariance, and `xᵀQx/2` is the *risk*. An asset with a weight is
-//! a *holding*, and `aᵢ·x` is the *activity* of a constraint. This is the model of Chang, Meade, Beasley and Sharaiha,
-//! "Heuristics for cardinality constrained portfolio optimisation", Computers & Operations Research 27, 2000, with
-//! short holdings, a penalty and any linear constraints.
+//! `x` has the *weights* of the assets, and an asset with `zⱼ = 1` is a *holding*. It has a *fixed cost* fⱼ of either sign,
+//! and an *offset* bᵢⱼ in the *activity* of a constraint. `Q` is the covariance, and `vᵀQv/2` the *risk*.
 //!
-//! Once the holdings and their ranges are chosen, a convex quadratic program is left. `problem` solves that exactly,
+//! Each asset belongs to one *underlying*, whose entry of `v` is the weight of its asset that is held. Several assets of one
+//! underlying are *alternatives*, of which at most one is held. So the costs and coefficients of a variable can differ from
+//! range to range, as those of a purchase and a sale do. Of a *required* underlying exactly one asset is held.
+//!
+//! This extends the model of Chang, Meade, Beasley and Sharaiha, "Heuristics for cardinality constrained portfolio
+//! optimisation", Computers & Operations Research 27, 2000.
+//!
+//! Once the holdings and their ranges are chosen, a convex quadratic program is left. `basket` solves that exactly,
 //! and `optimality` tests its answer. The other modules make the choice. From the outside in:
 //!
 //! | Module | Job |
@@ -20,12 +26,14 @@
 //! | `local` | Finds one local optimum, on a series of working sets |
 //! | `tabu`, `tabu_list` | Tabu search within one working set |
 //! | `neighbourhood` | Picks the best add, drop, swap or change of range |
-//! | `pricing` | Estimates the cost of every such move |
+//! | `pricing`, `fees` | Estimate the cost of every such move |
 //! | `trial` | Finds the exact cost of one |
 //! | `tableau`, `variable`, `sweep` | Keep the KKT system of the holdings solved from move to move |
 //! | `working_set` | Forms the KKT matrix |
 //! | `work` | Estimates how long all this takes |
 
+mod basket;
+mod fees;
 mod local;
 mod neighbourhood;
 mod optimality;
@@ -43,4 +51,5 @@ mod variable;
 mod work;
 mod working_set;
 
-pub use problem::{Basket, Holding, HoldingProblem};
+pub use basket::Basket;
+pub use problem::{AssetTerms, Holding, HoldingProblem};

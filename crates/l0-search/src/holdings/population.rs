@@ -6,9 +6,10 @@
 
 use l0_core::{Control, Effort, Random};
 
+use super::basket::Basket;
 use super::local::LocalSearch;
 use super::neighbourhood::Point;
-use super::problem::{Basket, Holding, HoldingProblem};
+use super::problem::{Holding, HoldingProblem};
 use super::work;
 use crate::evolve::{Breeder, INFEASIBLE_COST, Member, Plan, evolve};
 
@@ -33,6 +34,9 @@ const UNSHARED_CHANCE: f64 = 0.5;
 
 /// One random holding in this many starts in its second range, which is usually the short one.
 const SECOND_RANGE_ODDS: usize = 4;
+
+/// A random weight is the middle of its range, but at most this far from the weight of that range that is nearest to zero.
+const FARTHEST_START: f64 = 1e3;
 
 /// The objective of an infeasible member is capped at this, so that its cost stays finite.
 const LARGEST_OBJECTIVE: f64 = 1e50;
@@ -75,7 +79,11 @@ impl PortfolioBreeder<'_> {
         for asset in random.distinct(count, problem.assets()) {
             let [first, second] = problem.sizes[asset];
             let (low, high) = if random.below(SECOND_RANGE_ODDS) == 0 { second } else { first };
-            holdings.push(Holding { asset, weight: 0.5 * (low + high) });
+            let nearest = 0.0_f64.clamp(low, high);
+            let ends = [low, high].map(|end| {
+                end.clamp(nearest - 2.0 * FARTHEST_START, nearest + 2.0 * FARTHEST_START)
+            });
+            holdings.push(Holding { asset, weight: 0.5 * (ends[0] + ends[1]) });
         }
         holdings
     }
@@ -130,7 +138,8 @@ impl Breeder for PortfolioBreeder<'_> {
 
     /// The number of holdings that only one of the two has. A long and a short holding of one asset differ.
     fn distance(&self, first: &[Holding], second: &[Holding]) -> usize {
-        let is_same = |a: &Holding, b: &Holding| a.asset == b.asset && a.weight * b.weight > 0.0;
+        let is_same =
+            |a: &Holding, b: &Holding| a.asset == b.asset && (a.weight < 0.0) == (b.weight < 0.0);
         let shared = first.iter().filter(|a| second.iter().any(|b| is_same(a, b))).count();
         first.len() + second.len() - 2 * shared
     }

@@ -1,6 +1,6 @@
 //! The *price* of a move: the change in the objective if no other variable is fixed or freed by it.
 //!
-//! Let `T` be the tableau, and `g` its outputs. An asset `j` that enters at the weight `w` changes the risk by
+//! Let `T` be the tableau, and `g` its outputs. An asset `j` that enters at the weight `w` changes the objective, fees apart, by
 //! `gⱼw + Tⱼⱼw²/2`. The best `w` is `−gⱼ/Tⱼⱼ`, moved to the nearest point of the asset's ranges.
 //!
 //! In a swap, the weight of a holding `s` first changes by `Δ`, to zero. That has a cost, and changes `gⱼ` and `Tⱼⱼ`:
@@ -23,7 +23,7 @@ const LEAST_CURVATURE: f64 = 1e-14;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Departure {
     slot: usize,
-    /// The change in the risk.
+    /// The change in the risk and the linear costs.
     pub(super) cost: f64,
     /// `gⱼ` changes by this times `Tₛⱼ`.
     gradient_factor: f64,
@@ -34,7 +34,7 @@ pub(super) struct Departure {
 /// The second half: an asset enters at its best weight.
 struct Arrival {
     weight: f64,
-    /// The change in the risk.
+    /// The change in the risk and the linear costs.
     cost: f64,
 }
 
@@ -71,8 +71,7 @@ impl Departure {
         let width = prices.len();
         let [first, second] = &tableau.set.ranges;
         let [row, gradient, diagonal, fees] =
-            [tableau.row(self.slot), &tableau.outputs, &tableau.diagonal, fees]
-                .map(|all| &all[..width]);
+            [self.row(tableau), &tableau.outputs, &tableau.diagonal, fees].map(|all| &all[..width]);
         let [first_lows, first_highs, second_lows, second_highs] =
             [&first.lows, &first.highs, &second.lows, &second.highs].map(|all| &all[..width]);
 
@@ -96,8 +95,13 @@ impl Departure {
     /// The weight at which a column would enter after this departure.
     pub(super) fn arrival_weight(self, tableau: &Tableau<'_>, column: usize) -> f64 {
         let ranges = tableau.set.ranges.each_ref().map(|all| (all.lows[column], all.highs[column]));
-        let entry = tableau.row(self.slot)[column];
+        let entry = self.row(tableau)[column];
         self.arrival(entry, tableau.outputs[column], tableau.diagonal[column], ranges).weight
+    }
+
+    /// The row of the holding that leaves. If none does, its factors are zero, and any finite numbers serve.
+    fn row<'t>(self, tableau: &'t Tableau<'_>) -> &'t [f64] {
+        if tableau.variables.is_empty() { &tableau.diagonal } else { tableau.row(self.slot) }
     }
 
     /// For the asset with `Tₛⱼ = entry`, `gⱼ = gradient` and `Tⱼⱼ = diagonal`.
@@ -115,7 +119,7 @@ impl Departure {
 
 /// The least value that is not NaN. Eight running minima let the compiler use vector instructions.
 #[inline(always)]
-fn minimum(values: &[f64]) -> f64 {
+pub(super) fn minimum(values: &[f64]) -> f64 {
     let (eights, rest) = values.as_chunks::<8>();
     let lanes = eights.iter().fold([f64::INFINITY; 8], |least, eight| {
         std::array::from_fn(|lane| lesser(eight[lane], least[lane]))

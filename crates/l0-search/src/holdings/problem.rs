@@ -1,32 +1,54 @@
-//! The problem, and its exact solution once the holdings and their ranges are chosen.
+//! The statement of the problem.
 
-use l0_convex::ConstrainedQuadratic;
+use l0_core::faer::Mat;
 use l0_core::kernels::dot;
 use l0_core::operator::Covariance;
-use l0_core::{Control, Status};
 
-/// A constraint holds if its activity is within this of its limits.
-const FEASIBILITY_TOLERANCE: f64 = 1e-10;
+/// A count holds if it is within this of its limits.
+const COUNT_TOLERANCE: f64 = 1e-9;
 
-/// With more holdings than this, merely setting up an exact solve takes too long to begin after a stop.
-const MOST_HOLDINGS_AFTER_STOP: usize = 200;
+/// Weights are confined if their ranges dictate this share of their total size.
+const CONFINED_SHARE: f64 = 0.4;
 
-/// Minimize `xᵀQx/2 + penalty · ‖x‖₀` subject to linear constraints and `‖x‖₀ ≤ k`, with each weight zero or in one of
-/// its two ranges. The diagonal of `Q` and each row's largest entry should be about 1.
+/// The problem of the [parent module](super). The diagonal of `Q`, the weights of a good answer, each constraint's largest
+/// coefficient and each count's least should be about 1.
 #[derive(Clone, Debug)]
 pub struct HoldingProblem {
-    /// `Q`.
+    /// `Q`, with a row and a column for each underlying.
     pub covariance: Covariance,
-    /// The coefficients of each constraint, one for every asset.
+    /// The coefficients of the weights in each constraint, one for every asset.
     pub rows: Vec<Vec<f64>>,
     /// The least and the greatest activity of each constraint.
     pub limits: Vec<(f64, f64)>,
-    /// Two finite ranges for each asset's weight, which are the same if it has only one.
+    /// The least and the greatest value of each count.
+    pub count_limits: Vec<(f64, f64)>,
+    /// Two ranges for each asset's weight, which are the same if it has only one. They may be infinite, and may hold zero.
     pub sizes: Vec<[(f64, f64); 2]>,
-    /// The most holdings.
+    /// For each asset. They are in the order of their underlyings, each of which has at least one.
+    pub terms: Vec<AssetTerms>,
+    /// For each underlying, whether one of its assets must be held.
+    pub is_required: Vec<bool>,
+    /// The most holdings, with the required ones.
     pub k: usize,
-    /// What each holding adds to the objective.
+    /// What each holding adds to the objective, beyond its own fixed cost.
     pub penalty: f64,
+    /// The objective with no holdings.
+    pub constant: f64,
+}
+
+/// What holding an asset does, apart from its weight's part in the constraints.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct AssetTerms {
+    /// The index in `Q` of which its weight is the value.
+    pub underlying: usize,
+    /// The cost of a unit of weight.
+    pub cost: f64,
+    /// The cost of holding it at any weight.
+    pub fixed_cost: f64,
+    /// Constraints, each with what holding it adds to the activity at any weight.
+    pub offsets: Vec<(usize, f64)>,
+    /// Counts, each with what holding it adds.
+    pub counts: Vec<(usize, f64)>,
 }
 
 /// An asset that is held.
@@ -38,22 +60,89 @@ pub struct Holding {
     pub weight: f64,
 }
 
-/// A feasible portfolio.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Basket {
-    /// The nonzeros, in order.
-    pub holdings: Vec<Holding>,
-    /// The objective.
-    pub cost: f64,
-    /// The Lagrange multiplier of each constraint. It is empty if the weights came from no solve.
-    pub(super) multipliers: Vec<f64>,
-}
-
 impl HoldingProblem {
+    /// One asset for each underlying, with no cost but the risk and no limit but these sizes.
+    pub fn new(covariance: Covariance, sizes: Vec<[(f64, f64); 2]>) -> Self {
+        let assets = sizes.len();
+        let terms = |underlying| AssetTerms { underlying, ..AssetTerms::default() };
+        Self {
+            covariance,
+            rows: Vec::new(),
+            limits: Vec::new(),
+            count_limits: Vec::new(),
+            sizes,
+            terms: (0..assets).map(terms).collect(),
+            is_required: vec![false; assets],
+            k: assets,
+            penalty: 0.0,
+            constant: 0.0,
+        }
+    }
+
     /// The number of assets.
     pub fn assets(&self) -> usize {
         self.sizes.len()
+    }
+
+    /// Whether some underlying has several assets.
+    pub fn has_alternatives(&self) -> bool {
+        self.assets() > self.covariance.size()
+    }
+
+    /// Whether holding an asset counts in any row, whatever its weight.
+    pub fn has_indicator_rows(&self) -> bool {
+        !self.count_limits.is_empty() || self.terms.iter().any(|terms| !terms.offsets.is_empty())
+    }
+
+    /// The index in `Q` of an asset.
+    pub fn underlying(&self, asset: usize) -> usize {
+        self.terms[asset].underlying
+    }
+
+    /// The cost of holding an asset at any weight, with the penalty.
+    pub fn fixed_cost(&self, asset: usize) -> f64 {
+        self.penalty + self.terms[asset].fixed_cost
+    }
+
+    /// Whether this asset or one of its alternatives must be held.
+    pub fn requires(&self, asset: usize) -> bool {
+        self.is_required[self.underlying(asset)]
+    }
+
+    /// Whether a holding whose weight is zero is of no use, so that it leaves of itself.
+    pub(crate) fn lapses(&self, asset: usize) -> bool {
+        let AssetTerms { offsets, counts, .. } = &self.terms[asset];
+        let only_hinders = |&(count, entry): &(usize, f64)| {
+            let (low, high) = self.count_limits[count];
+            if entry > 0.0 { low == f64::NEG_INFINITY } else { high == f64::INFINITY }
+        };
+        self.fixed_cost(asset) >= 0.0
+            && !self.requires(asset)
+            && offsets.is_empty()
+            && counts.iter().all(only_hinders)
+    }
+
+    /// Whether these holdings leave little room. A move is priced as if the other weights were free, and then often breaks
+    /// a range or a row.
+    pub fn is_tight(&self, holdings: &[Holding]) -> bool {
+        self.has_indicator_rows()
+            || self.has_alternatives()
+            || are_confined(
+                holdings.iter().map(|&holding| (holding.weight, self.nearest_range(holding))),
+            )
+    }
+
+    /// The smallest interval that holds an asset's ranges.
+    pub fn hull(&self, asset: usize) -> (f64, f64) {
+        let [first, second] = self.sizes[asset];
+        (first.0.min(second.0), first.1.max(second.1))
+    }
+
+    /// Of the asset's two ranges, the one that is nearer to the weight. The first wins a tie.
+    pub(super) fn nearest_range(&self, Holding { asset, weight }: Holding) -> (f64, f64) {
+        let [first, second] = self.sizes[asset];
+        let distance = |(low, high): (f64, f64)| (weight.clamp(low, high) - weight).abs();
+        if distance(second) < distance(first) { second } else { first }
     }
 
     /// `x`, with a weight for every asset.
@@ -65,103 +154,62 @@ impl HoldingProblem {
         x
     }
 
-    /// The best weights for these assets, each in the range that is nearest to its present weight, or the reason that
-    /// there are none.
-    pub fn refit(&self, holdings: &[Holding], control: &Control) -> Result<Basket, Status> {
-        if let Some(status) = control.stopped()
-            && holdings.len() > MOST_HOLDINGS_AFTER_STOP
-        {
-            return Err(status);
-        }
-
-        let mut holdings = holdings.to_vec();
-        holdings.sort_unstable_by_key(|holding| holding.asset);
-        let assets: Vec<usize> = holdings.iter().map(|holding| holding.asset).collect();
-        let ranges: Vec<_> = holdings.iter().map(|&holding| self.nearest_range(holding)).collect();
-        let rows: Vec<Vec<f64>> =
-            self.rows.iter().map(|row| assets.iter().map(|&asset| row[asset]).collect()).collect();
-        let hessian = self.covariance.block(&assets, &assets);
-
-        let program =
-            ConstrainedQuadratic { hessian, rows: &rows, limits: &self.limits, ranges: &ranges };
-        let minimum = program.minimize(control)?;
-
-        for (holding, weight) in holdings.iter_mut().zip(minimum.x) {
-            holding.weight = weight;
-        }
-        holdings.retain(|holding| holding.weight != 0.0);
-        if holdings.len() > self.k {
-            return Err(Status::Infeasible);
-        }
-        let cost = minimum.value + self.penalty * holdings.len() as f64;
-        Ok(Basket { holdings, cost, multipliers: minimum.multipliers })
-    }
-
-    /// These holdings with the weights that they have, if that is feasible. It takes no solve.
-    pub fn accept(&self, holdings: &[Holding]) -> Option<Basket> {
-        let mut holdings: Vec<Holding> =
-            holdings.iter().copied().filter(|holding| holding.weight != 0.0).collect();
-        holdings.sort_unstable_by_key(|holding| holding.asset);
-        if !self.is_feasible(&holdings) {
-            return None;
-        }
-
-        let (risk, _) = self.risk_and_gradient(&holdings);
-        let cost = risk + self.penalty * holdings.len() as f64;
-        Some(Basket { holdings, cost, multipliers: Vec::new() })
-    }
-
-    /// Turns the holdings that a search ends with into a feasible portfolio. It has their best weights, unless the run
-    /// was stopped and there is no time to solve for them.
-    pub fn finish(&self, holdings: &[Holding], control: &Control) -> Option<Basket> {
-        self.refit(holdings, &control.with_grace())
-            .ok()
-            .or_else(|| self.accept(holdings))
-            .or_else(|| self.accept(&self.meet_budget(holdings)?))
-    }
-
-    /// The search only penalizes the constraints, so its weights miss the first one, the budget, by a little. This puts
-    /// the difference on the holding that is farthest from the ends of its range.
-    fn meet_budget(&self, holdings: &[Holding]) -> Option<Vec<Holding>> {
-        let budget = self.rows.first()?;
-        let shortfall = self.limits[0].0 - activity(budget, holdings);
-        let slack = |holding: &Holding| {
-            let (low, high) = self.nearest_range(*holding);
-            (high - holding.weight).min(holding.weight - low)
+    /// The covariances of two lists of assets.
+    pub(super) fn covariance_of(&self, rows: &[usize], columns: &[usize]) -> Mat<f64> {
+        let underlyings = |assets: &[usize]| -> Vec<usize> {
+            assets.iter().map(|&asset| self.underlying(asset)).collect()
         };
-
-        let mut holdings = holdings.to_vec();
-        let freest = holdings.iter_mut().max_by(|a, b| slack(a).total_cmp(&slack(b)))?;
-        freest.weight += shortfall / budget[freest.asset];
-        Some(holdings)
+        self.covariance.block(&underlyings(rows), &underlyings(columns))
     }
 
-    fn is_feasible(&self, holdings: &[Holding]) -> bool {
-        let is_in_range = |&holding: &Holding| {
-            let (low, high) = self.nearest_range(holding);
-            (low..=high).contains(&holding.weight)
-        };
-        let meets_constraints = self.rows.iter().zip(&self.limits).all(|(row, &(low, high))| {
-            (low - FEASIBILITY_TOLERANCE..=high + FEASIBILITY_TOLERANCE)
-                .contains(&activity(row, holdings))
-        });
-        meets_constraints && holdings.len() <= self.k && holdings.iter().all(is_in_range)
+    /// The risk, and its gradient by the underlyings.
+    pub(crate) fn risk_and_gradient(&self, holdings: &[Holding]) -> (f64, Vec<f64>) {
+        let mut values = vec![0.0; self.covariance.size()];
+        for holding in holdings {
+            values[self.underlying(holding.asset)] += holding.weight;
+        }
+        let mut gradient = vec![0.0; values.len()];
+        self.covariance.apply(&values, &mut gradient, &mut Vec::new());
+        (0.5 * dot(&values, &gradient).max(0.0), gradient)
     }
 
-    /// Of the asset's two ranges, the one that is nearer to the weight. The first wins a tie.
-    pub(super) fn nearest_range(&self, Holding { asset, weight }: Holding) -> (f64, f64) {
-        let [first, second] = self.sizes[asset];
-        let distance = |(low, high): (f64, f64)| (weight.clamp(low, high) - weight).abs();
-        if distance(second) < distance(first) { second } else { first }
+    /// Writes the value of each count for these assets.
+    pub(super) fn tally(&self, assets: impl Iterator<Item = usize>, totals: &mut Vec<f64>) {
+        totals.clear();
+        totals.resize(self.count_limits.len(), 0.0);
+        if !totals.is_empty() {
+            for &(count, entry) in assets.flat_map(|asset| &self.terms[asset].counts) {
+                totals[count] += entry;
+            }
+        }
     }
 
-    /// `xᵀQx/2` and `Qx`.
-    pub(super) fn risk_and_gradient(&self, holdings: &[Holding]) -> (f64, Vec<f64>) {
-        let x = self.dense_weights(holdings);
-        let mut gradient = vec![0.0; x.len()];
-        self.covariance.apply(&x, &mut gradient, &mut Vec::new());
-        (0.5 * dot(&x, &gradient).max(0.0), gradient)
+    /// How far a count with this value is outside its limits, or 0 if it holds.
+    pub(super) fn count_miss(&self, count: usize, total: f64) -> f64 {
+        let (low, high) = self.count_limits[count];
+        let miss = (low - total).max(total - high);
+        if miss > COUNT_TOLERANCE { miss } else { 0.0 }
     }
+
+    /// The limits that are left for the weights' part of each constraint, when these assets are held.
+    pub(super) fn limits_beside(&self, assets: impl Iterator<Item = usize>) -> Vec<(f64, f64)> {
+        let mut sums = vec![0.0; self.limits.len()];
+        for &(row, offset) in assets.flat_map(|asset| &self.terms[asset].offsets) {
+            sums[row] += offset;
+        }
+        self.limits.iter().zip(sums).map(|(&(low, high), sum)| (low - sum, high - sum)).collect()
+    }
+}
+
+/// For weights with their ranges. A range dictates its least size, or all of a weight that is at one of its ends.
+pub(super) fn are_confined(weights: impl Iterator<Item = (f64, (f64, f64))>) -> bool {
+    let (mut dictated, mut total) = (0.0, 0.0);
+    for (weight, (low, high)) in weights {
+        dictated +=
+            if weight <= low || weight >= high { weight.abs() } else { low.max(-high).max(0.0) };
+        total += weight.abs();
+    }
+    dictated > CONFINED_SHARE * total
 }
 
 /// `row·x`.

@@ -10,6 +10,7 @@ use std::ops::Range;
 use l0_core::Control;
 use l0_core::kernels::{axpy, axpy4, vectorized};
 
+use super::problem::are_confined;
 use super::sweep::update_diagonal;
 use super::variable::{State, Step, Variable};
 use super::work;
@@ -37,6 +38,10 @@ pub(super) struct Tableau<'a> {
     pub(super) outputs: Vec<f64>,
     /// For each column.
     pub(super) diagonal: Vec<f64>,
+    /// The value of each count.
+    pub(super) totals: Vec<f64>,
+    /// The fixed costs of the holdings, and the penalties of the counts.
+    charges: f64,
     /// Scratch space for the row of a step.
     pivot_row: Vec<f64>,
     /// An estimate of the rounding error so far, in units of the machine precision.
@@ -53,15 +58,17 @@ impl<'a> Tableau<'a> {
         holdings: impl Iterator<Item = Weighted>,
         control: &Control,
     ) -> Self {
+        let holdings: Vec<Weighted> = holdings.collect();
+        let limits = set.problem.limits_beside(holdings.iter().map(|held| set.asset(held.column)));
         let mut variables = Vec::new();
-        for (column, &limits) in set.problem.limits.iter().enumerate() {
+        for (column, limits) in limits.into_iter().enumerate() {
             variables.push(Variable::activity(column, limits));
         }
         let mut guesses = Vec::new();
-        for Weighted { column, weight } in holdings {
-            let range = set.nearest_range(column, weight);
-            guesses.push((variables.len(), State::guess(weight, range)));
-            variables.push(Variable::entering(column, range));
+        for holding in holdings {
+            let variable = Variable::entering(set, holding);
+            guesses.push((variables.len(), State::guess(holding.weight, variable.range)));
+            variables.push(variable);
         }
 
         // Large pivots lose the fewest digits, so the riskiest asset comes first.
@@ -87,8 +94,10 @@ impl<'a> Tableau<'a> {
             set,
             entries: rows.copied().collect(),
             variables,
-            outputs: vec![0.0; set.width()],
+            outputs: set.costs.clone(),
             diagonal: set.diagonal.clone(),
+            totals: vec![0.0; set.count_entries.len()],
+            charges: 0.0,
             pivot_row: vec![0.0; set.width()],
             rounding_error: 0.0,
             work: 0.0,
@@ -136,11 +145,18 @@ impl<'a> Tableau<'a> {
         variable.value(self.outputs[variable.column])
     }
 
-    /// The objective, with the penalties of the constraints.
+    /// Whether the holdings are [tight](super::HoldingProblem::is_tight).
+    pub(super) fn is_tight(&self) -> bool {
+        self.set.has_links
+            || are_confined(
+                self.holding_slots().map(|slot| (self.value(slot), self.variables[slot].range)),
+            )
+    }
+
+    /// The objective without its constant, and with the penalties of the constraints and the counts.
     pub(super) fn objective(&self) -> f64 {
-        let term = |variable: &Variable| variable.risk_term(self.outputs[variable.column]);
-        let risk: f64 = self.variables.iter().map(term).sum();
-        risk + self.set.problem.penalty * self.count() as f64
+        let term = |variable: &Variable| variable.objective_term(self.outputs[variable.column]);
+        self.variables.iter().map(term).sum::<f64>() + self.charges
     }
 
     /// The holdings, with their weights put exactly within their ranges.
@@ -171,6 +187,7 @@ impl<'a> Tableau<'a> {
                 self.remove_slot(slot);
             }
         }
+        self.charges = self.set.charges(&self.variables, &mut self.totals);
     }
 
     /// Gives an asset a row. With `K` the KKT matrix and `T` the tableau, row `e` of `T` is `Kₑ − Σ Tₛₑ Kₛ` over the swept

@@ -36,7 +36,9 @@ pub(super) fn search(
     control: &Control,
 ) -> Point {
     while moves.tableau.count() > moves.tableau.set.problem.k && control.stopped().is_none() {
-        moves.drop_cheapest();
+        if !moves.drop_cheapest() {
+            break;
+        }
     }
 
     let mut tabu = TabuList::new(moves.tableau.width());

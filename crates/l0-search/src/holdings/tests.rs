@@ -28,12 +28,10 @@ fn random_problem(seed: u64, random: &mut Random) -> HoldingProblem {
     let long = (if seed.is_multiple_of(3) { 0.0 } else { 0.08 }, 0.3);
     let second = if seed % 2 == 1 { (-0.2, -0.03) } else { long };
     HoldingProblem {
-        covariance: Covariance::from_factor(factor),
         rows: vec![vec![1.0; ASSETS], random_row(), random_row()],
         limits: vec![(1.0, 1.0), (-0.05, 0.05), (-0.02, f64::INFINITY)],
-        sizes: vec![[long, second]; ASSETS],
-        k: ASSETS,
         penalty: 0.01,
+        ..HoldingProblem::new(Covariance::from_factor(factor), vec![[long, second]; ASSETS])
     }
 }
 

@@ -24,7 +24,7 @@ use super::working_set::WorkingSet;
 /// An asset with a smaller pivot is nearly a combination of those that are held.
 const DEPENDENT_PIVOT: f64 = 1e-7;
 
-/// A violation is ignored if its size is below this share of the risk, plus the floor.
+/// A violation is ignored if its size is below this share of the objective, plus the floor.
 const RELATIVE_VIOLATION: f64 = 1e-12;
 const VIOLATION_FLOOR: f64 = 1e-20;
 
@@ -73,6 +73,8 @@ pub(super) struct Trial {
     pub(super) steps: Vec<Step>,
     /// The row of each step, as it was just before that step.
     pivot_rows: Vec<f64>,
+    /// Scratch space for the values of the counts.
+    totals: Vec<f64>,
 }
 
 impl Trial {
@@ -123,6 +125,9 @@ impl Trial {
                 self.change(tableau, slot, State::FixedAt(tableau.value(slot).clamp(low, high)));
             }
         }
+        if tableau.set.has_links {
+            self.shift_limits(tableau);
+        }
         self.reoptimize(tableau)
     }
 
@@ -138,10 +143,7 @@ impl Trial {
 
     fn begin(&mut self, tableau: &Tableau<'_>, entering: Option<Weighted>) {
         self.variables.clone_from(&tableau.variables);
-        if let Some(Weighted { column, weight }) = entering {
-            self.variables
-                .push(Variable::entering(column, tableau.set.nearest_range(column, weight)));
-        }
+        self.variables.extend(entering.map(|entering| Variable::entering(tableau.set, entering)));
 
         self.outputs.clear();
         self.outputs.extend(self.variables.iter().map(|own| tableau.outputs[own.column]));
@@ -159,15 +161,29 @@ impl Trial {
     fn leave(&mut self, tableau: &Tableau<'_>, slot: usize) {
         // With this range it is never freed again.
         self.variables[slot].range = (0.0, 0.0);
+        self.variables[slot].lapses = true;
         self.change(tableau, slot, State::FixedAt(0.0));
+    }
+
+    /// Gives each constraint the limits that the offsets of the new holdings leave. A fixed activity moves with its limit.
+    fn shift_limits(&mut self, tableau: &Tableau<'_>) {
+        let limits = tableau.set.problem.limits_beside(tableau.set.held(&self.variables));
+        for (slot, range) in limits.into_iter().enumerate() {
+            let old = self.variables[slot];
+            self.variables[slot].range = range;
+            if old.is_fixed && old.range != range {
+                let limit = if old.input == old.range.0 { range.0 } else { range.1 };
+                self.change(tableau, slot, State::FixedAt(limit));
+            }
+        }
     }
 
     /// Pivots until the KKT conditions hold, and returns the objective.
     fn reoptimize(&mut self, tableau: &Tableau<'_>) -> f64 {
         let greedy_steps = EXTRA_GREEDY_STEPS + self.variables.len();
         for step in 0..STEP_LIMIT_FACTOR * greedy_steps {
-            let risk = self.risk();
-            let tolerance = RELATIVE_VIOLATION * risk.abs() + VIOLATION_FLOOR;
+            let value = self.value_of_weights();
+            let tolerance = RELATIVE_VIOLATION * value.abs() + VIOLATION_FLOOR;
             let mut violations =
                 (0..self.variables.len()).filter_map(|slot| self.violation(slot, tolerance));
             let chosen = if step < greedy_steps {
@@ -178,20 +194,16 @@ impl Trial {
 
             match chosen {
                 Some(Violation { slot, remedy, .. }) => self.change(tableau, slot, remedy),
-                None => return risk + tableau.set.problem.penalty * self.count() as f64,
+                None => return value + tableau.set.charges(&self.variables, &mut self.totals),
             }
         }
         f64::INFINITY
     }
 
-    fn risk(&self) -> f64 {
+    /// The objective without the fixed costs and the counts.
+    fn value_of_weights(&self) -> f64 {
         let terms = self.variables.iter().zip(&self.outputs);
-        terms.map(|(variable, &output)| variable.risk_term(output)).sum()
-    }
-
-    /// The number of holdings.
-    fn count(&self) -> usize {
-        self.variables.iter().filter(|own| !own.is_activity && !own.has_left()).count()
+        terms.map(|(variable, &output)| variable.objective_term(output)).sum()
     }
 
     #[inline]

@@ -15,6 +15,8 @@
 //! is like a weight that is fixed at zero.
 
 use super::sweep::Sweep;
+use super::tableau::Weighted;
+use super::working_set::WorkingSet;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Variable {
@@ -22,6 +24,10 @@ pub(super) struct Variable {
     pub(super) column: usize,
     pub(super) range: (f64, f64),
     pub(super) input: f64,
+    /// The cost of a unit of weight.
+    cost: f64,
+    /// Whether its asset leaves if it is fixed at zero.
+    pub(super) lapses: bool,
     pub(super) is_activity: bool,
     pub(super) is_fixed: bool,
 }
@@ -55,12 +61,15 @@ pub(super) struct Step {
 impl Variable {
     /// The activity of a constraint that does not bind yet.
     pub(super) fn activity(column: usize, limits: (f64, f64)) -> Self {
-        Self { column, range: limits, input: 0.0, is_activity: true, is_fixed: false }
+        let (cost, lapses) = (0.0, false);
+        Self { column, range: limits, input: 0.0, cost, lapses, is_activity: true, is_fixed: false }
     }
 
     /// The weight of an asset that is about to be held, and is still zero.
-    pub(super) fn entering(column: usize, range: (f64, f64)) -> Self {
-        Self { column, range, input: 0.0, is_activity: false, is_fixed: true }
+    pub(super) fn entering(set: &WorkingSet<'_>, Weighted { column, weight }: Weighted) -> Self {
+        let (range, cost) = (set.nearest_range(column, weight), set.costs[column]);
+        let lapses = set.problem.lapses(set.asset(column));
+        Self { column, range, input: 0.0, cost, lapses, is_activity: false, is_fixed: true }
     }
 
     pub(super) fn is_swept(&self) -> bool {
@@ -69,7 +78,7 @@ impl Variable {
 
     /// Whether it is a weight that is fixed at zero, so that its asset is no longer held.
     pub(super) fn has_left(&self) -> bool {
-        !self.is_activity && self.is_fixed && self.input == 0.0
+        self.lapses && self.is_fixed && self.input == 0.0
     }
 
     /// The weight or the activity.
@@ -83,10 +92,11 @@ impl Variable {
         }
     }
 
-    /// Its term of the risk, in which the penalties of the constraints are counted. By the KKT equations the terms sum
-    /// to `xᵀQx/2 + δ‖y‖²/2`.
-    pub(super) fn risk_term(&self, output: f64) -> f64 {
-        0.5 * self.input * output
+    /// Its term of the objective without the fixed costs and the counts. By the KKT equations the products of inputs and
+    /// outputs sum to `xᵀQx + c·x + δ‖y‖²`, so the terms sum to `xᵀQx/2 + c·x + δ‖y‖²/2`.
+    pub(super) fn objective_term(&self, output: f64) -> f64 {
+        let weight = if self.is_fixed { self.input } else { -output };
+        0.5 * (self.input * output + self.cost * weight)
     }
 
     /// Fixes a free variable, frees a fixed one, or moves a fixed one. `pivot` is its diagonal entry.

@@ -49,6 +49,11 @@ pub(super) fn choice(width: usize) -> f64 {
     3.0 * swap_prices(width)
 }
 
+/// The fees of one choice of a move, which visit this many coefficients of counts.
+pub(super) fn count_fees(entries: usize) -> f64 {
+    4.0 * entries as f64
+}
+
 /// Pricing the swaps of one holding, and keeping each column's least price.
 pub(super) fn screening_prices(width: usize) -> f64 {
     4.0 * width as f64

@@ -2,10 +2,10 @@
 //!
 //! ```text
 //! minimize    f(x) + λ Σⱼ zⱼ
-//! subject to  Σⱼ zⱼ ≤ k,   l ≤ Ax ≤ u,   zⱼ ∈ {0, 1},   xⱼ = 0 if zⱼ = 0,   xⱼ ∈ Rⱼ if zⱼ = 1
+//! subject to  Σⱼ zⱼ ≤ k,   zⱼ ∈ {0, 1},   xⱼ = 0 if zⱼ = 0,   xⱼ ∈ Rⱼ if zⱼ = 1
 //! ```
 //!
-//! where f is convex, differentiable and never negative, λ is the penalty, and Rⱼ is one range or the union of two. The
+//! where f is convex and differentiable, λ is the penalty, and Rⱼ is one range or the union of two. The
 //! *support* is the set of variables with zⱼ = 1. They are *selected*, and pay λ even if xⱼ = 0.
 //!
 //! A *node* has *included* some variables (zⱼ = 1) and *excluded* some (zⱼ = 0). The rest are *free*, and its *vacancies*
@@ -14,9 +14,10 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `structure`, `problem` | What a proof may ask of its problem, which `fits` and `portfolios` answer |
+//! | `structure`, `problem` | What a proof may ask of its problem, which `fits` and `holdings` answer |
 //! | `subset` | Bounds for a quadratic f, from the fit on all of a node's variables |
 //! | `perspective` | Bounds for any f, from the dual of a convex relaxation |
+//! | `holdings` | The perspective bound for on/off variables with linear rows, costs and alternatives |
 //! | `several` | The same two kinds of bound for several least-squares targets that share the support |
 //! | `mixed` | The same search on any mixed-integer program, with bounds from a relaxation that the caller supplies |
 //! | `plan`, `driver` | Which of the two to use. Each has a tree of its own, and the trees share the incumbent. |
@@ -37,11 +38,11 @@
 
 mod driver;
 mod fits;
+mod holdings;
 mod mixed;
 mod node;
 mod perspective;
 mod plan;
-mod portfolios;
 mod problem;
 mod several;
 mod space;

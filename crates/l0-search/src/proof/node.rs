@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
+use super::holdings::Inheritance;
+
 const WORD_BITS: usize = u64::BITS as usize;
 
 /// A variable that is in every support of a node.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Included {
     pub(super) variable: usize,
-    /// Which of its two ranges it lies in, if that has been branched on.
-    pub(super) range: Option<u8>,
 }
 
 impl Included {
     pub(super) fn new(variable: usize) -> Self {
-        Self { variable, range: None }
+        Self { variable }
     }
 }
 
@@ -24,7 +24,6 @@ pub(super) struct WarmStart {
     /// The first working set, as pairs of a variable and its value.
     pub(super) entries: Vec<(usize, f64)>,
     pub(super) intercept: f64,
-    pub(super) constraint_multipliers: Vec<f64>,
     pub(super) cardinality_multiplier: f64,
 }
 
@@ -37,6 +36,8 @@ pub(super) struct Node {
     /// It holds for all of the node's points that are not yet accounted for in another way.
     pub(super) bound: f64,
     pub(super) warm_start: Option<Arc<WarmStart>>,
+    /// The same under the perspective bound for holdings.
+    pub(super) inheritance: Option<Arc<Inheritance>>,
 }
 
 impl Node {
@@ -45,10 +46,9 @@ impl Node {
         for variable in free {
             words[variable / WORD_BITS] |= 1 << (variable % WORD_BITS);
         }
-        Self { included, free: words, bound, warm_start: None }
+        Self { included, free: words, bound, warm_start: None, inheritance: None }
     }
 
-    /// A node in which each included variable may lie in either of its ranges.
     pub(super) fn of_variables(included: &[usize], free: &[usize], bound: f64) -> Self {
         Self::new(included.iter().copied().map(Included::new).collect(), free, bound)
     }
@@ -72,7 +72,8 @@ impl Node {
     /// About the memory that it takes. The node itself counts twice, since a heap grows by doubling.
     pub(super) fn bytes(&self) -> usize {
         let warm_start = self.warm_start.as_ref().map_or(0, |start| 128 + 16 * start.entries.len());
+        let inheritance = self.inheritance.as_deref().map_or(0, Inheritance::bytes);
         let lists = size_of_val(&self.included[..]) + size_of_val(&self.free[..]);
-        2 * size_of::<Self>() + lists + warm_start
+        2 * size_of::<Self>() + lists + warm_start + inheritance
     }
 }

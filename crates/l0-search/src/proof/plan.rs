@@ -22,7 +22,8 @@ impl Plan {
     /// `incumbent` is the value of the best point known.
     pub(super) fn new(structure: &Structure, incumbent: f64) -> Self {
         let free = structure.free.len();
-        let vacancies = structure.vacancies(structure.kept.len(), 0.0, incumbent).min(free);
+        let vacancies =
+            structure.vacancies(structure.kept.len(), structure.floor, incumbent).min(free);
         let can_factor = free <= LARGEST_FACTORED;
 
         // The subset bound takes f to be its own expansion, so it would be wrong for any f but a quadratic.
@@ -38,6 +39,19 @@ impl Plan {
             Self::with_both_bounds(structure, vacancies)
         } else {
             Self { subset: f64::from(has_subset), perspective: f64::from(has_perspective) }
+        }
+    }
+
+    /// The same for holdings, of which the subset bound sees only a relaxation.
+    pub(super) fn for_holdings(self, structure: &Structure) -> Self {
+        let vacancies = structure.k.saturating_sub(structure.kept.len());
+        let is_hopeless = count_supports(structure.free.len(), vacancies) > HOPELESS_SUPPORTS;
+        if is_hopeless && structure.is_mostly_signed() {
+            Self { subset: self.subset.min(0.1), perspective: 1.0 }
+        } else if structure.has_other_costs || self.subset == 0.0 {
+            Self { perspective: 1.0, ..self }
+        } else {
+            self
         }
     }
 

@@ -35,6 +35,11 @@ pub(super) trait Problem: Sync {
         self.quadratic(variables, visit)
     }
 
+    /// Whether the solver's report of an exact answer holds on a support in which a variable is nearly a combination.
+    fn is_exact_if_singular(&self, _support: &[usize]) -> bool {
+        false
+    }
+
     /// For each of `others`, the members of `basis` of which it is a linear combination, to the rounding of the data itself.
     /// `None` unless that is known of them all.
     fn combinations(

@@ -1,4 +1,4 @@
-//! All of a problem but its function f: the limit, the penalty, the ranges, the constraints, and what is known of f.
+//! All of a problem but its function f: the limit, the penalty, the ranges, and what is known of f.
 
 /// The most variables whose Hessian is factored. A factorization cannot be interrupted, so more would overrun a time limit.
 pub(super) const LARGEST_FACTORED: usize = 2000;
@@ -14,16 +14,16 @@ pub(super) struct Structure {
     pub(super) k: usize,
     /// λ.
     pub(super) penalty: f64,
+    /// Whether selecting a variable has costs or limits beyond λ and k, which only the solve of a support sees.
+    pub(super) has_other_costs: bool,
+    /// Whether there are linear constraints, which only the minorant and the solve of a support see.
+    pub(super) has_constraints: bool,
     /// The variables that are in every support.
     pub(super) kept: Vec<usize>,
     /// The others that may be selected.
     pub(super) free: Vec<usize>,
     /// Rⱼ, as two ranges `(low, high)`, which may be the same.
     pub(super) ranges: Vec<[(f64, f64); 2]>,
-    /// The rows of A.
-    pub(super) constraints: Vec<Vec<f64>>,
-    /// `(l, u)` for each constraint.
-    pub(super) limits: Vec<(f64, f64)>,
 
     /// `f(x) − Σⱼ ridgesⱼ xⱼ² / 2` is convex.
     pub(super) ridges: Vec<f64>,
@@ -33,6 +33,8 @@ pub(super) struct Structure {
     pub(super) rank: usize,
     /// A difference in value below this is rounding.
     pub(super) negligible: f64,
+    /// f is never below this, which may be −∞.
+    pub(super) floor: f64,
     /// No feasible point has a higher value.
     pub(super) ceiling: f64,
     /// The work after which a better incumbent is worth searching for.
@@ -43,10 +45,10 @@ impl Structure {
     /// How many variables can join `included` others in a point that beats `incumbent`, given that `f ≥ least_value`.
     ///
     /// A support of s variables costs at least `least_value + λs`, so beyond `(incumbent − least_value) / λ` none is better.
-    /// A caller that knows no more passes 0, and so relies on f never being negative.
+    /// A caller that knows no more passes the floor.
     pub(super) fn vacancies(&self, included: usize, least_value: f64, incumbent: f64) -> usize {
         let affordable = if self.penalty > 0.0 {
-            ((incumbent - least_value.max(0.0)) / self.penalty) as usize
+            ((incumbent - least_value.max(self.floor)) / self.penalty) as usize
         } else {
             usize::MAX
         };
@@ -67,12 +69,6 @@ impl Structure {
     /// The least range that contains Rⱼ.
     pub(super) fn hull(&self, variable: usize) -> (f64, f64) {
         hull(self.ranges[variable])
-    }
-
-    /// The columns of A for these variables, row by row.
-    pub(super) fn constraints_on(&self, variables: &[usize]) -> Vec<Vec<f64>> {
-        let select = |row: &Vec<f64>| variables.iter().map(|&variable| row[variable]).collect();
-        self.constraints.iter().map(select).collect()
     }
 
     /// Whether each variable has a ridge or a finite range. Without either, the perspective bound is −∞.
@@ -96,14 +92,14 @@ impl Structure {
 
     /// Whether a selected variable may take any value.
     pub(super) fn is_unconstrained(&self, variable: usize) -> bool {
-        self.constraints.is_empty()
-            && self.ranges[variable][0] == (f64::NEG_INFINITY, f64::INFINITY)
+        !self.has_constraints && self.ranges[variable][0] == (f64::NEG_INFINITY, f64::INFINITY)
     }
 
     /// Whether the variable can be selected at no penalty and left at zero. A support with it is then never worse than the
     /// same support without it.
     pub(super) fn is_costless(&self, variable: usize) -> bool {
         self.penalty == 0.0
+            && !self.has_other_costs
             && self.ranges[variable].iter().any(|&(low, high)| low <= 0.0 && high >= 0.0)
     }
 

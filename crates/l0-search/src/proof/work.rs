@@ -119,3 +119,32 @@ pub(super) fn admm_steps(size: usize, steps: usize, passes: usize) -> f64 {
     let size = size as f64;
     size * (40.0 * passes as f64 + (steps + 2) as f64 * (120.0 + size))
 }
+
+// Operations of the perspective bound for holdings.
+
+/// The most underlyings whose diagonal is optimized. A step cannot be interrupted, and there are some tens of them.
+pub(super) const LARGEST_OPTIMIZED: usize = 800;
+
+/// With more modes than this, a Newton step takes long enough to be worth a look at the clock.
+pub(super) const MANY_MODES: usize = 50;
+
+/// The work after which a proof starts again with optimized diagonals. It is about what the first of them takes.
+pub(super) fn first_attempt(underlyings: usize) -> f64 {
+    2e8 + 20.0 * diagonal_extraction(underlyings.min(LARGEST_OPTIMIZED))
+}
+
+/// The reduced costs of so many pieces, which have `entries` in the rows.
+pub(super) fn piece_prices(pieces: usize, entries: usize) -> f64 {
+    (5000 + 60 * pieces + 6 * entries) as f64
+}
+
+/// Finding a Newton direction of the smoothed dual.
+pub(super) fn newton_step(members: usize, modes: usize, rows: usize) -> f64 {
+    let modes_and_rows = squared(modes) * (25.0 + rows as f64 + 0.1 * modes as f64);
+    1000.0 + 0.5 * squared(members) + 80.0 * (members + rows) as f64 + modes_and_rows
+}
+
+/// One value of the smoothed dual, which has so many pieces and rows.
+pub(super) fn response(terms: usize) -> f64 {
+    50.0 * terms as f64
+}

@@ -119,7 +119,7 @@ pub(super) fn special(program: &MixedProgram, method: ModelMethod) -> Option<Box
         Some(Box::new(engine))
     } else if let Some(engine) = for_residuals(program, method) {
         Some(engine)
-    } else if let Some(engine) = holdings::Holdings::recognize(program) {
+    } else if let Some(engine) = holdings::Holdings::recognize(program, method) {
         Some(Box::new(engine))
     } else {
         // The general engine too is better off with no continuous variables.

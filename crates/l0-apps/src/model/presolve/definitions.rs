@@ -40,6 +40,19 @@ impl Draft {
         let mut counts = vec![0; self.columns.len()];
         self.rows.iter().flat_map(|row| &row.terms).for_each(|term| counts[term.0] += 1);
 
+        // A variable between big Ms of two binaries is as good as switched. Substituting it would hide that.
+        let mut is_gated = vec![false; counts.len()];
+        for row in self
+            .rows
+            .iter()
+            .filter(|row| matches!(row.terms.len(), 2 | 3) && row.limits.0 < row.limits.1)
+        {
+            let mut others = row.terms.iter().filter(|term| !self.columns[term.0].is_binary());
+            if let (Some(only), None) = (others.next(), others.next()) {
+                is_gated[only.0] = true;
+            }
+        }
+
         let mut candidates = Vec::new();
         for (index, row) in
             self.rows.iter().enumerate().filter(|(_, row)| row.limits.0 == row.limits.1)

@@ -2,6 +2,7 @@
 
 mod binary;
 mod enumeration;
+mod holdings;
 mod idioms;
 mod quadratic;
 mod refusals;

@@ -1,11 +1,11 @@
 //! The perspective relaxation of a quadratic on a working set, by ADMM.
 //!
 //! ```text
-//! minimize  q(x) + Σⱼ envelopeⱼ(vⱼ)   subject to  x = v,  Ax = y,  l ≤ y ≤ u,  Σⱼ zⱼ(vⱼ) ≤ vacancies
+//! minimize  q(x) + Σⱼ envelopeⱼ(vⱼ)   subject to  x = v,  Σⱼ zⱼ(vⱼ) ≤ vacancies
 //! ```
 //!
-//! Here q is the quadratic less the ridges, and y is the constraints' *activities*. A step solves a linear system for x, clamps
-//! y, applies the envelopes' proximal map for v, and updates the multipliers. The splitting, the over-relaxation and the
+//! Here q is the quadratic less the ridges. A step solves a linear system for x,
+//! applies the envelopes' proximal map for v, and updates the multipliers. The splitting, the over-relaxation and the
 //! separate *weight* ρ for each equation follow Stellato, Banjac, Goulart, Bemporad and Boyd, "OSQP: an operator splitting
 //! solver for quadratic programs", *Mathematical Programming Computation* 12, 2020.
 //!
@@ -15,7 +15,7 @@
 use l0_convex::Cholesky;
 use l0_core::kernels::{axpy, dot};
 
-use super::dual::{Selection, support_function};
+use super::dual::Selection;
 use super::envelope::{Envelope, ProximalMap, Relaxed};
 use crate::proof::problem::Quadratic;
 use crate::proof::structure::Structure;
@@ -34,9 +34,6 @@ const WEIGHT_PER_CURVATURE: f64 = 0.15;
 /// For that purpose a curvature is at least this share of the mean, and at least [`LEAST_CURVATURE`].
 const LEAST_SHARE_OF_MEAN: f64 = 1e-3;
 const LEAST_CURVATURE: f64 = 1e-12;
-/// The weights of an equality and of an active inequality, over that of a typical pinned variable.
-const EQUALITY_WEIGHT: f64 = 100.0;
-const ACTIVE_WEIGHT: f64 = 10.0;
 
 /// A node whose relaxed value is below the cutoff will be branched on, and needs no precise bound. The method then stops at a
 /// duality gap of this share of the distance to the cutoff, which counts for at most [`FARTHEST_CUTOFF`] of the value.
@@ -52,8 +49,6 @@ pub(super) struct Iterate {
     pub(super) relaxed: Vec<Relaxed>,
     /// The ridges and the penalty at v.
     pub(super) separable_cost: f64,
-    /// They are positive at an upper limit.
-    pub(super) constraint_multipliers: Vec<f64>,
     pub(super) cardinality_multiplier: f64,
 }
 
@@ -63,32 +58,28 @@ pub(super) struct Admm<'a> {
     quadratic: Quadratic,
     /// Those of the included variables come first.
     envelopes: &'a [Envelope],
-    constraints: Vec<Vec<f64>>,
     vacancies: usize,
 
     base_weights: Vec<f64>,
     weights: Vec<f64>,
-    constraint_weights: Vec<f64>,
-    /// Of `q's Hessian + diag(weights) + Aᵀ diag(constraint_weights) A`.
+    /// Of `q's Hessian + diag(weights)`.
     factor: Cholesky,
 
     x: Vec<f64>,
-    activities: Vec<f64>,
     /// The multipliers of `x = v`.
     copy_multipliers: Vec<f64>,
     scratch: Vec<f64>,
 }
 
 impl<'a> Admm<'a> {
-    /// `quadratic` is in `variables`, and still has its ridges.
+    /// `quadratic` is in the variables of the envelopes, and still has its ridges.
     pub(super) fn new(
         structure: &'a Structure,
         mut quadratic: Quadratic,
-        variables: &[usize],
         envelopes: &'a [Envelope],
         vacancies: usize,
     ) -> Self {
-        let size = variables.len();
+        let size = envelopes.len();
         let mean = quadratic.hessian.diagonal().column_vector().sum() / size as f64;
         let least = (LEAST_SHARE_OF_MEAN * mean).max(LEAST_CURVATURE);
         let base_weights = (0..size)
@@ -103,14 +94,11 @@ impl<'a> Admm<'a> {
             structure,
             quadratic,
             envelopes,
-            constraints: structure.constraints_on(variables),
             vacancies,
             base_weights,
             weights: vec![0.0; size],
-            constraint_weights: vec![0.0; structure.limits.len()],
             factor: Cholesky::default(),
             x: vec![0.0; size],
-            activities: vec![0.0; structure.limits.len()],
             copy_multipliers: vec![0.0; size],
             scratch: vec![0.0; size],
         }
@@ -124,7 +112,6 @@ impl<'a> Admm<'a> {
         // The dual value does not rise at every step, so the best point is kept.
         let mut best_dual = f64::NEG_INFINITY;
         let mut best_x = self.x.clone();
-        let mut best_multipliers = iterate.constraint_multipliers.clone();
 
         'factorizations: for contrast in CONTRASTS {
             self.choose_weights(iterate, contrast);
@@ -138,11 +125,10 @@ impl<'a> Admm<'a> {
                 }
                 visit.charge(work::admm_steps(size, STEPS_PER_CHECK, passes));
 
-                let dual = self.dual_value(&iterate.constraint_multipliers);
+                let dual = self.dual_value();
                 if dual > best_dual {
                     best_dual = dual;
                     best_x.clone_from(&self.x);
-                    best_multipliers.clone_from(&iterate.constraint_multipliers);
                 }
 
                 iterate.separable_cost = self.separable_cost(&iterate.relaxed);
@@ -157,7 +143,6 @@ impl<'a> Admm<'a> {
         }
 
         iterate.x = best_x;
-        iterate.constraint_multipliers = best_multipliers;
     }
 
     /// Sets `x = v`, with the multipliers that make x stationary.
@@ -166,13 +151,9 @@ impl<'a> Admm<'a> {
             *x = relaxed.x;
         }
 
-        self.lagrangian_gradient(&iterate.constraint_multipliers);
+        self.gradient();
         for (multiplier, gradient) in self.copy_multipliers.iter_mut().zip(&self.scratch) {
             *multiplier = -gradient;
-        }
-
-        for (index, &(low, high)) in self.structure.limits.iter().enumerate() {
-            self.activities[index] = dot(&self.constraints[index], &self.x).clamp(low, high);
         }
     }
 
@@ -181,57 +162,27 @@ impl<'a> Admm<'a> {
         for (weight, (base, relaxed)) in self.weights.iter_mut().zip(variables) {
             *weight = if relaxed.is_pinned { base * contrast } else { base / contrast };
         }
-
-        let typical = self.base_weights.iter().sum::<f64>() / self.base_weights.len() as f64;
-        for (index, (low, high)) in self.structure.limits.iter().enumerate() {
-            let relative = if low == high {
-                EQUALITY_WEIGHT * contrast
-            } else if iterate.constraint_multipliers[index] != 0.0 {
-                ACTIVE_WEIGHT * contrast
-            } else {
-                contrast.recip()
-            };
-            self.constraint_weights[index] = relative * typical;
-        }
     }
 
     fn factorize(&mut self) {
-        let Self { factor, quadratic, constraints, weights, constraint_weights, .. } = self;
+        let Self { factor, quadratic, weights, .. } = self;
         factor.factor(weights.len(), |first, second| {
-            let from_constraints: f64 = constraints
-                .iter()
-                .zip(&*constraint_weights)
-                .map(|(row, weight)| weight * row[first] * row[second])
-                .sum();
             let from_copies = if first == second { weights[first] } else { 0.0 };
-            quadratic.hessian[(second, first)] + from_constraints + from_copies
+            quadratic.hessian[(second, first)] + from_copies
         });
     }
 
     /// Returns the passes that the proximal map took.
     fn step(&mut self, iterate: &mut Iterate) -> usize {
         let over_relax = |new: f64, old: f64| old + OVER_RELAXATION * (new - old);
-        let Iterate { relaxed, constraint_multipliers, cardinality_multiplier, .. } = iterate;
+        let Iterate { relaxed, cardinality_multiplier, .. } = iterate;
 
         // x minimizes the augmented Lagrangian.
         for (slot, x) in self.x.iter_mut().enumerate() {
             *x = self.quadratic.linear[slot] + self.weights[slot] * relaxed[slot].x
                 - self.copy_multipliers[slot];
         }
-        for (index, row) in self.constraints.iter().enumerate() {
-            let weighted = self.constraint_weights[index] * self.activities[index];
-            axpy(weighted - constraint_multipliers[index], row, &mut self.x);
-        }
         self.factor.solve(&mut self.x);
-
-        // y and its multipliers.
-        for (index, &(low, high)) in self.structure.limits.iter().enumerate() {
-            let weight = self.constraint_weights[index];
-            let target = over_relax(dot(&self.constraints[index], &self.x), self.activities[index])
-                + constraint_multipliers[index] / weight;
-            self.activities[index] = target.clamp(low, high);
-            constraint_multipliers[index] = weight * (target - self.activities[index]);
-        }
 
         // v and its multipliers.
         for (slot, target) in self.scratch.iter_mut().enumerate() {
@@ -252,26 +203,21 @@ impl<'a> Admm<'a> {
         passes
     }
 
-    /// Writes `∇q(x) + Aᵀμ` to `scratch`, and returns `xᵀHx / 2` for q's Hessian H.
-    fn lagrangian_gradient(&mut self, multipliers: &[f64]) -> f64 {
+    /// Writes `∇q(x)` to `scratch`, and returns `xᵀHx / 2` for q's Hessian H.
+    fn gradient(&mut self) -> f64 {
         for (slot, entry) in self.scratch.iter_mut().enumerate() {
             *entry = dot(self.quadratic.hessian.col_as_slice(slot), &self.x);
         }
         let quadratic_part = 0.5 * dot(&self.scratch, &self.x);
 
         axpy(-1.0, &self.quadratic.linear, &mut self.scratch);
-        for (row, &multiplier) in self.constraints.iter().zip(multipliers) {
-            axpy(multiplier, row, &mut self.scratch);
-        }
         quadratic_part
     }
 
     /// The [dual bound](super::dual) at x, as if q were g and the working set were all the variables.
-    fn dual_value(&mut self, multipliers: &[f64]) -> f64 {
+    fn dual_value(&mut self) -> f64 {
         // `q(x) − ∇q(x)ᵀx` is `q(0) − xᵀHx / 2`.
-        let constant = self.quadratic.constant
-            - self.lagrangian_gradient(multipliers)
-            - support_function(multipliers, &self.structure.limits);
+        let constant = self.quadratic.constant - self.gradient();
 
         for (entry, envelope) in self.scratch.iter_mut().zip(self.envelopes) {
             *entry = envelope.term.reduced_cost(*entry, self.structure.penalty);
@@ -292,7 +238,7 @@ impl<'a> Admm<'a> {
         ridges + self.structure.penalty * selected
     }
 
-    /// The relaxed objective at v. As v need not meet the constraints, their violations are charged at their multipliers.
+    /// The relaxed objective at v.
     fn primal_value(&mut self, iterate: &Iterate) -> f64 {
         for (entry, relaxed) in self.scratch.iter_mut().zip(&iterate.relaxed) {
             *entry = relaxed.x;
@@ -304,13 +250,6 @@ impl<'a> Admm<'a> {
             .filter(|&slot| point[slot] != 0.0)
             .map(|slot| point[slot] * (0.5 * dot(hessian.col_as_slice(slot), point) - linear[slot]))
             .sum();
-        let violations: f64 = self
-            .constraints
-            .iter()
-            .zip(&self.activities)
-            .zip(&iterate.constraint_multipliers)
-            .map(|((row, activity), multiplier)| multiplier * (dot(row, point) - activity))
-            .sum();
-        constant + iterate.separable_cost + change + violations
+        constant + iterate.separable_cost + change
     }
 }

@@ -8,16 +8,9 @@ use super::dual::NodeTerms;
 use super::relaxation::Relaxation;
 use crate::proof::node::{Node, WarmStart};
 use crate::proof::problem::Problem;
-use crate::proof::structure::count_supports;
 use crate::proof::subset::SubsetBound;
 use crate::proof::tree::Bounding;
 use crate::proof::visit::Visit;
-
-/// The subset search finishes a node sooner than more relaxations would if it has one vacancy, or at most this many and
-/// fewer than [`FEW_SUPPORTS`]. Setting up an entry of its Hessian takes as long as scanning [`SUPPORTS_PER_ENTRY`].
-const FEW_VACANCIES: usize = 3;
-const FEW_SUPPORTS: f64 = 2e6;
-const SUPPORTS_PER_ENTRY: f64 = 10.0;
 
 /// With one vacancy, and up to this many free variables for each in the working set, solving every support is quickest.
 const SOLVES_PER_WORKING_VARIABLE: usize = 2;
@@ -47,7 +40,6 @@ impl<'a> PerspectiveBound<'a> {
         Arc::new(WarmStart {
             entries: visit.incumbent.entries().collect(),
             intercept: visit.incumbent.intercept,
-            constraint_multipliers: vec![0.0; self.problem.structure().limits.len()],
             cardinality_multiplier: 0.0,
         })
     }
@@ -68,9 +60,7 @@ impl<'a> PerspectiveBound<'a> {
         let vacancies = self.vacancies(&node, visit);
 
         // The subset bound is sound only for a quadratic, and is weak if signs matter.
-        let supports = count_supports(free.len(), vacancies)
-            + SUPPORTS_PER_ENTRY * (free.len() as f64).powi(2);
-        let is_small = vacancies == 1 || (vacancies <= FEW_VACANCIES && supports < FEW_SUPPORTS);
+        let is_small = SubsetBound::is_quick(free.len(), vacancies);
         let suits_subset_bound = || structure.is_quadratic && !structure.is_mostly_signed();
         let most_solves = SOLVES_PER_WORKING_VARIABLE * relaxation.working.len();
 

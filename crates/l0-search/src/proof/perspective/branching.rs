@@ -102,19 +102,8 @@ pub(super) fn fix_variables(
 /// Splits `node` into two children that hold all its points. The one to visit first comes last.
 ///
 /// `node` is that of the relaxation after variable fixing, and `free` is its free variables, of which there must be one.
-pub(super) fn branch(relaxation: &Relaxation<'_>, mut node: Node, free: Vec<usize>) -> [Node; 2] {
+pub(super) fn branch(relaxation: &Relaxation<'_>, node: Node, free: Vec<usize>) -> [Node; 2] {
     let warm_start = Some(Arc::new(relaxation.warm_start()));
-
-    // An included variable that the relaxation puts between its two ranges must lie in one or the other. The first is the
-    // long one, so the sign tells which is nearer. Variable fixing only appends, so the slot is still the variable's index.
-    if let Some(slot) = included_between_ranges(relaxation) {
-        let nearer = u8::from(relaxation.iterate.relaxed[slot].x < 0.0);
-        node.warm_start = warm_start;
-        let mut farther = node.clone();
-        node.included[slot].range = Some(nearer);
-        farther.included[slot].range = Some(1 - nearer);
-        return [farther, node];
-    }
 
     let chosen = branching_variable(relaxation, &free);
     let others: Vec<usize> = free.into_iter().filter(|&variable| variable != chosen).collect();
@@ -123,10 +112,6 @@ pub(super) fn branch(relaxation: &Relaxation<'_>, mut node: Node, free: Vec<usiz
     let mut with = without.clone();
     with.included.push(Included::new(chosen));
     [without, with]
-}
-
-fn included_between_ranges(Relaxation { node, iterate, .. }: &Relaxation<'_>) -> Option<usize> {
-    (0..node.included).find(|&slot| is_outside_ranges(&node.terms[slot], iterate.relaxed[slot].x))
 }
 
 /// The free variable of largest magnitude among those with a fractional indicator.

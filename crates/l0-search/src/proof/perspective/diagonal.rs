@@ -8,7 +8,7 @@
 //! semidefinite for t up to 1 over the largest eigenvalue of `S H⁻¹ S`.
 
 use l0_convex::invert_definite;
-use l0_core::faer::Mat;
+use l0_core::faer::{Mat, Side};
 use l0_core::kernels::dot;
 use l0_core::{Control, norms};
 
@@ -49,7 +49,10 @@ pub(super) fn find_ridges(problem: &dyn Problem, visit: &mut Visit<'_>) -> Optio
 }
 
 /// D. `None` if the Hessian is singular, or the run stops first.
-fn extract_diagonal(hessian: &Mat<f64>, control: &Control) -> Option<Vec<f64>> {
+pub(in crate::proof) fn extract_diagonal(
+    hessian: &Mat<f64>,
+    control: &Control,
+) -> Option<Vec<f64>> {
     let size = hessian.nrows();
     let zeros = vec![0.0; size];
     let (inverse, ..) = invert_definite(hessian, &zeros)?;
@@ -64,15 +67,20 @@ fn extract_diagonal(hessian: &Mat<f64>, control: &Control) -> Option<Vec<f64>> {
             scales.iter().map(|scale| share * scale * scale / eigenvalue).collect();
 
         // The estimate only proposes D. It is this factorization that shows the remainder to be convex.
-        let mut remainder = hessian.clone();
-        for (index, entry) in diagonal.iter().enumerate() {
-            remainder[(index, index)] -= entry + DEFINITENESS_MARGIN * hessian[(index, index)];
-        }
-        if invert_definite(&remainder, &zeros).is_some() {
+        if leaves_convex(hessian, &diagonal) {
             return Some(diagonal);
         }
     }
     None
+}
+
+/// Whether `H − D` is definite by more than the rounding of its factorization.
+pub(in crate::proof) fn leaves_convex(hessian: &Mat<f64>, diagonal: &[f64]) -> bool {
+    let mut remainder = hessian.clone();
+    for (index, entry) in diagonal.iter().enumerate() {
+        remainder[(index, index)] -= entry + DEFINITENESS_MARGIN * hessian[(index, index)];
+    }
+    remainder.llt(Side::Lower).is_ok()
 }
 
 /// An estimate for `S · matrix · S`, by power iteration.

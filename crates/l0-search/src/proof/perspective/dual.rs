@@ -1,14 +1,8 @@
-//! The dual bound. Take any point x̄ and any multipliers μ of the constraints. At every feasible x,
+//! The dual bound. Take any point x̄, and write `p = ∇g(x̄)`. As g is convex, `g(x) ≥ g(x̄) + pᵀ(x − x̄)` at every x. Add the
+//! ridges and the penalty. What is left separates by variable:
 //!
 //! ```text
-//! g(x) ≥ g(x̄) + ∇g(x̄)ᵀ(x − x̄)     as g is convex,
-//!    0 ≥ μᵀAx − σ(μ)              where σ(μ) is the greatest μᵀy over l ≤ y ≤ u.
-//! ```
-//!
-//! Add these, the ridges and the penalty, and write `p = ∇g(x̄) + Aᵀμ`. What is left separates by variable:
-//!
-//! ```text
-//! objective ≥ g(x̄) − ∇g(x̄)ᵀx̄ − σ(μ) + Σⱼ zⱼ cⱼ,    cⱼ = λ + min { pⱼ x + rⱼ x² / 2 : x ∈ Rⱼ }.
+//! objective ≥ g(x̄) − pᵀx̄ + Σⱼ zⱼ cⱼ,    cⱼ = λ + min { pⱼ x + rⱼ x² / 2 : x ∈ Rⱼ }.
 //! ```
 //!
 //! cⱼ is the *reduced cost* of selecting variable j. The least of the right side over a node takes the reduced costs of the
@@ -37,9 +31,7 @@ pub(super) struct Term {
 
 impl Term {
     pub(super) fn new(structure: &Structure, ridges: &[f64], member: Included) -> Self {
-        let both = structure.ranges[member.variable];
-        let ranges = member.range.map_or(both, |index| [both[usize::from(index)]; 2]);
-        Self { ridge: ridges[member.variable], ranges }
+        Self { ridge: ridges[member.variable], ranges: structure.ranges[member.variable] }
     }
 
     /// cⱼ, given pⱼ and λ. It is −∞ if neither a ridge nor a range stops x.
@@ -60,18 +52,18 @@ impl Term {
 }
 
 /// The free variables that the bound selects: those of negative reduced cost, up to the number of vacancies.
-pub(super) struct Selection {
+pub(in crate::proof) struct Selection {
     /// The sum of their reduced costs.
-    pub(super) total: f64,
+    pub(in crate::proof) total: f64,
     /// The highest of those, or 0 if a vacancy is left.
-    pub(super) worst_selected: f64,
+    pub(in crate::proof) worst_selected: f64,
     /// The lowest reduced cost of the others, or 0 if none is negative.
-    pub(super) best_unselected: f64,
+    pub(in crate::proof) best_unselected: f64,
 }
 
 impl Selection {
     /// It reorders `costs`.
-    pub(super) fn new(costs: &mut [f64], vacancies: usize) -> Self {
+    pub(in crate::proof) fn new(costs: &mut [f64], vacancies: usize) -> Self {
         let best_unselected = if vacancies < costs.len() {
             costs.select_nth_unstable_by(vacancies, f64::total_cmp).1.min(0.0)
         } else {
@@ -89,15 +81,6 @@ impl Selection {
     }
 }
 
-/// σ(μ), the support function of the constraints' limits.
-pub(super) fn support_function(multipliers: &[f64], limits: &[(f64, f64)]) -> f64 {
-    // A multiplier of 0 adds nothing, even if its limit is infinite.
-    let active = multipliers.iter().zip(limits).filter(|&(&multiplier, _)| multiplier != 0.0);
-    active
-        .map(|(&multiplier, &(low, high))| multiplier * if multiplier > 0.0 { high } else { low })
-        .sum()
-}
-
 /// A node as its relaxation sees it. A *position* is an index into `variables`.
 pub(super) struct NodeTerms {
     /// The included variables, and then the free ones in rising order.
@@ -108,14 +91,13 @@ pub(super) struct NodeTerms {
     pub(super) vacancies: usize,
 }
 
-/// x̄ and μ.
+/// x̄.
 pub(super) struct DualPoint<'a> {
     /// The positions outside which x̄ is zero, and its values there.
     pub(super) positions: &'a [usize],
     pub(super) values: &'a [f64],
     /// A guess at the best intercept.
     pub(super) intercept: f64,
-    pub(super) multipliers: &'a [f64],
 }
 
 pub(super) struct DualValue {
@@ -154,7 +136,7 @@ impl NodeTerms {
     pub(super) fn dual_value(
         &self,
         problem: &dyn Problem,
-        DualPoint { positions, values, intercept, multipliers }: DualPoint<'_>,
+        DualPoint { positions, values, intercept }: DualPoint<'_>,
         visit: &mut Visit<'_>,
     ) -> DualValue {
         let structure = problem.structure();
@@ -173,11 +155,6 @@ impl NodeTerms {
             gradient_times_point += gradient[position] * x;
         }
 
-        for (row, multiplier) in structure.constraints.iter().zip(multipliers) {
-            for (entry, &variable) in gradient.iter_mut().zip(&self.variables) {
-                *entry += multiplier * row[variable];
-            }
-        }
         let cost = |(term, &entry): (&Term, &f64)| term.reduced_cost(entry, structure.penalty);
         let reduced_costs: Vec<f64> = self.terms.iter().zip(&gradient).map(cost).collect();
 
@@ -185,7 +162,6 @@ impl NodeTerms {
         let parts = [
             smooth_value,
             -gradient_times_point,
-            -support_function(multipliers, &structure.limits),
             included_costs.iter().sum(),
             Selection::new(&mut free_costs.to_vec(), self.vacancies).total,
         ];

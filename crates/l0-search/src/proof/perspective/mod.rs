@@ -28,3 +28,5 @@ mod envelope;
 mod relaxation;
 
 pub(super) use bounding::PerspectiveBound;
+pub(super) use diagonal::{extract_diagonal, leaves_convex};
+pub(super) use dual::Selection;

@@ -74,7 +74,6 @@ impl<'a> Relaxation<'a> {
             relaxed: x.iter().copied().map(Relaxed::at).collect(),
             x,
             separable_cost: f64::INFINITY,
-            constraint_multipliers: start.constraint_multipliers.clone(),
             cardinality_multiplier: start.cardinality_multiplier,
         };
         Self {
@@ -139,7 +138,6 @@ impl<'a> Relaxation<'a> {
         WarmStart {
             entries: nonzeros.into_iter().chain(spares).map(entry).collect(),
             intercept: self.intercept,
-            constraint_multipliers: self.iterate.constraint_multipliers.clone(),
             cardinality_multiplier: self.iterate.cardinality_multiplier,
         }
     }
@@ -160,7 +158,7 @@ impl<'a> Relaxation<'a> {
                 Envelope::new(self.node.terms[position], position < self.node.included)
             })
             .collect();
-        Admm::new(structure, expansion, &variables, &envelopes, self.node.vacancies)
+        Admm::new(structure, expansion, &envelopes, self.node.vacancies)
             .run(&mut self.iterate, visit);
         let mut evaluation = self.evaluate(visit);
 
@@ -185,7 +183,6 @@ impl<'a> Relaxation<'a> {
             positions: &self.working,
             values: &self.iterate.x,
             intercept: self.intercept,
-            multipliers: &self.iterate.constraint_multipliers,
         };
         let dual = self.node.dual_value(self.problem, point, visit);
         self.intercept = dual.intercept;

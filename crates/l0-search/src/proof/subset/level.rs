@@ -64,7 +64,7 @@ impl Level {
 
     /// A lower bound on f at the level's points.
     pub(super) fn least_value(&self) -> f64 {
-        if self.has_drops { self.drops.full_value() } else { 0.0 }
+        if self.has_drops { self.drops.full_value() } else { f64::NEG_INFINITY }
     }
 
     pub(super) fn is_dependent(&self, position: usize) -> bool {

@@ -85,13 +85,13 @@ impl<'a> Path<'a> {
         let is_exact = !visit.is_stopped() && self.problem.solve_support(&support, visit);
 
         // A solve that a stop may have cut short proves nothing.
-        if !self.has_found_minimum(fit, is_exact) || visit.is_stopped() {
+        if !self.has_found_minimum(&support, fit, is_exact) || visit.is_stopped() {
             visit.close(bound.max(relaxed_value));
         }
     }
 
     /// Whether a solve on a support with this relaxed fit found the minimum. `is_exact` is the solver's own report.
-    fn has_found_minimum(&self, fit: RelaxedFit, is_exact: bool) -> bool {
+    fn has_found_minimum(&self, support: &[usize], fit: RelaxedFit, is_exact: bool) -> bool {
         if fit.value.is_finite() {
             // Every dependent variable is a true combination. The solver leaves such a variable where it is, and reports an
             // inexact answer because it cannot tell a combination from a near one. But the derivative by a combination is
@@ -99,9 +99,8 @@ impl<'a> Path<'a> {
             is_exact || fit.has_dependent
         } else {
             // Some variable is nearly a combination. Huge coefficients that nearly cancel may then gain much, and a solver
-            // that works from the Hessian can miss this and still report an exact answer. Only a portfolio, which is the one
-            // problem with constraints, is safe: its ranges are finite, and an error E in the Hessian moves f by `xᵀEx / 2`.
-            is_exact && !self.problem.structure().constraints.is_empty()
+            // that works from the Hessian can miss this and still report an exact answer.
+            is_exact && self.problem.is_exact_if_singular(support)
         }
     }
 }

@@ -10,7 +10,7 @@ use super::level::Level;
 use super::path::Path;
 use crate::proof::node::Node;
 use crate::proof::problem::Problem;
-use crate::proof::structure::{LARGEST_FACTORED, Structure};
+use crate::proof::structure::{LARGEST_FACTORED, Structure, count_supports};
 use crate::proof::tree::Bounding;
 use crate::proof::visit::Visit;
 use crate::proof::work;
@@ -33,8 +33,14 @@ const FEW_TO_DROP: usize = 2;
 
 /// The most variables for elimination with pivoting, which is slower than a blocked factorization.
 const LARGEST_PIVOTED: usize = 1000;
-/// At the root, any bound above this is worth reporting, even though it prunes nothing.
+/// At the root, any bound this far above the floor is worth reporting, even though it prunes nothing.
 const LEAST_USEFUL_ROOT_BOUND: f64 = 1e-9;
+
+/// A node is small if it has one vacancy, or at most this many and fewer than [`FEW_SUPPORTS`]. Setting up an entry of its
+/// Hessian takes as long as scanning [`SUPPORTS_PER_ENTRY`].
+const FEW_VACANCIES: usize = 3;
+const FEW_SUPPORTS: f64 = 2e6;
+const SUPPORTS_PER_ENTRY: f64 = 10.0;
 
 /// It is sound only for a quadratic f.
 pub(in crate::proof) struct SubsetBound<'a> {
@@ -45,16 +51,22 @@ impl<'a> SubsetBound<'a> {
     pub(in crate::proof) fn new(problem: &'a dyn Problem) -> Self {
         Self { problem }
     }
+
+    /// Whether it would finish a node with so many free variables and vacancies sooner than more relaxations would.
+    pub(in crate::proof) fn is_quick(free: usize, vacancies: usize) -> bool {
+        let supports = count_supports(free, vacancies) + SUPPORTS_PER_ENTRY * (free as f64).powi(2);
+        vacancies == 1 || (vacancies <= FEW_VACANCIES && supports < FEW_SUPPORTS)
+    }
 }
 
 impl Bounding for SubsetBound<'_> {
-    /// Relaxing the ranges also forgets which of two an included variable lies in. That only adds points to the node.
+    /// Relaxing the ranges only adds points to the node.
     fn expand(&self, node: Node, visit: &mut Visit<'_>) {
         let structure = self.problem.structure();
         let included = node.included_variables();
         let mut free = node.free_variables();
 
-        let vacancies = structure.vacancies(included.len(), 0.0, visit.incumbent.value);
+        let vacancies = structure.vacancies(included.len(), structure.floor, visit.incumbent.value);
         if vacancies == 0 {
             free.clear();
         } else if vacancies == 1 && free.len() > PART_SIZE {
@@ -241,7 +253,7 @@ impl Search<'_, '_> {
         self.visit.charge(work::factorization(size));
         let included_penalty = self.path.penalty_with(0);
         let least_useful = if is_root {
-            LEAST_USEFUL_ROOT_BOUND
+            structure.floor + LEAST_USEFUL_ROOT_BOUND
         } else {
             self.visit.cutoff() - included_penalty - structure.penalty
         };

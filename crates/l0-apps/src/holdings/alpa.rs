@@ -2,13 +2,14 @@
 //! discrete optimization problems", Numerical Algorithms 83, 2020.
 //!
 //! ALPA minimizes `f(x) + g(x)` over sparse `x` in unions of intervals, where `f` is smooth and `g` has a proximal map.
-//! Here `f` is the risk, and `g` is zero where the linear constraints hold and infinite elsewhere. With the constraints
-//! kept out of `f`, the Lipschitz constant of its gradient is just `‖Q‖`.
+//! Here `f` is the risk and the linear cost, and `g` is zero where the linear constraints hold and infinite elsewhere. With
+//! the constraints kept out of `f`, the Lipschitz constant of its gradient is just `‖Q‖`. A required asset is not sparse, so
+//! its range is one more constraint.
 
 use l0_convex::estimate_lipschitz;
 use l0_core::kernels::{axpy, dot};
 use l0_core::settings::SearchSettings;
-use l0_core::{Control, Prox, Result, Smooth, Status};
+use l0_core::{Control, Error, Prox, Result, Smooth, Status};
 use l0_palm::{Alpa, Intervals};
 use l0_search::{Basket, Holding, HoldingProblem};
 
@@ -43,27 +44,54 @@ pub(super) struct Found {
 pub(super) struct AlpaStarts<'a> {
     problem: &'a HoldingProblem,
     lipschitz: f64,
-    /// `AAᵀ`, where `A` has the constraints' coefficients.
-    gram: Vec<Vec<f64>>,
+    constraints: Constraints,
     settings: &'a SearchSettings,
     perturbs: bool,
     control: &'a Control,
 }
 
 impl<'a> AlpaStarts<'a> {
+    /// Whether the problem has ALPA's form, in which holdings have one price and one limit.
+    pub(super) fn can_state(problem: &HoldingProblem) -> bool {
+        let has_one_range = |asset: usize| problem.sizes[asset][0] == problem.sizes[asset][1];
+        let price = price_of_holding(problem);
+        let fits = |asset| {
+            if problem.requires(asset) {
+                has_one_range(asset)
+            } else {
+                problem.fixed_cost(asset) == price
+            }
+        };
+        !problem.has_indicator_rows()
+            && !problem.has_alternatives()
+            && price >= 0.0
+            && (0..problem.assets()).all(fits)
+    }
+
+    /// Refuses a problem or constants that the method cannot take, even if it would be stopped before it began.
+    pub(super) fn check(problem: &HoldingProblem, settings: &SearchSettings) -> Result<()> {
+        if !Self::can_state(problem) {
+            let requirement = "auto, since alpa needs the binaries to have one cost that is not negative, and to be in no row \
+                               but their switches and one limit on their sum";
+            return Err(Error::setting("method", "alpa", requirement));
+        }
+        Alpa::new(0).tuned(&settings.tuning).map(drop)
+    }
+
     pub(super) fn new(
         problem: &'a HoldingProblem,
         settings: &'a SearchSettings,
         purpose: Purpose,
         control: &'a Control,
     ) -> Self {
-        let HoldingProblem { covariance, rows, .. } = problem;
-        let norm = estimate_lipschitz(&mut risk(problem), &vec![0.0; problem.assets()], control);
+        let covariance = &problem.covariance;
+        let norm =
+            estimate_lipschitz(&mut smooth_part(problem), &vec![0.0; problem.assets()], control);
         let is_small = covariance.size() * covariance.depth() <= MOST_ENTRIES_FOR_PERTURBATIONS;
         Self {
             problem,
-            lipschitz: LIPSCHITZ_MARGIN * norm,
-            gram: rows.iter().map(|a| rows.iter().map(|b| dot(a, b)).collect()).collect(),
+            lipschitz: if norm > 0.0 { LIPSCHITZ_MARGIN * norm } else { 1.0 },
+            constraints: Constraints::new(problem),
             settings,
             perturbs: purpose == Purpose::Answer && is_small,
             control,
@@ -80,13 +108,15 @@ impl<'a> AlpaStarts<'a> {
         let problem = self.problem;
         let intervals =
             |sizes: &[(f64, f64); 2]| Intervals::new(sizes.map(|(low, high)| low..=high));
+        let (required, sparse): (Vec<usize>, Vec<usize>) =
+            (0..problem.assets()).partition(|&asset| problem.requires(asset));
         let mut alpa = Alpa::new(problem.assets())
-            .smooth(risk(problem))
+            .smooth(smooth_part(problem))
             .lipschitz(self.lipschitz)
-            .proximable(Polyhedron::new(problem, &self.gram))
-            .sparse(problem.sizes.iter().map(intervals).enumerate())
-            .at_most(problem.k)
-            .penalty(problem.penalty)
+            .proximable(Polyhedron::new(&self.constraints))
+            .sparse(sparse.iter().map(|&asset| (asset, intervals(&problem.sizes[asset]))))
+            .at_most(problem.k.saturating_sub(required.len()))
+            .penalty(price_of_holding(problem))
             .start(&problem.dense_weights(first))
             .end_game(false)
             .control(self.control.clone().seed(self.control.random(start as u64).seed()));
@@ -107,7 +137,8 @@ impl<'a> AlpaStarts<'a> {
 
         // The exact solve decides what is feasible, whatever became of ALPA's own weights.
         let holding = |&asset: &usize| Holding { asset, weight: solution.x[asset] };
-        let holdings: Vec<Holding> = solution.support.iter().map(holding).collect();
+        let chosen = solution.support.iter().filter(|&&asset| !problem.requires(asset));
+        let holdings: Vec<Holding> = chosen.chain(&required).map(holding).collect();
         let status = match solution.status {
             Status::NoFeasiblePoint => Status::Converged,
             other => other,
@@ -120,12 +151,45 @@ impl<'a> AlpaStarts<'a> {
     }
 }
 
-/// `f`.
-fn risk(problem: &HoldingProblem) -> impl Smooth {
+/// The fixed cost of the first asset that is not required.
+fn price_of_holding(problem: &HoldingProblem) -> f64 {
+    (0..problem.assets())
+        .find(|&asset| !problem.requires(asset))
+        .map_or(0.0, |asset| problem.fixed_cost(asset))
+}
+
+/// `f`, with the constant and the required assets' fixed costs, so that ALPA reports the problem's own objective.
+fn smooth_part(problem: &HoldingProblem) -> impl Smooth {
+    let costs: Vec<f64> = problem.terms.iter().map(|terms| terms.cost).collect();
+    let required = (0..problem.assets()).filter(|&asset| problem.requires(asset));
+    let constant = problem.constant + required.map(|asset| problem.fixed_cost(asset)).sum::<f64>();
+
     let mut scratch = Vec::new();
     move |x: &[f64], gradient: &mut [f64]| {
         problem.covariance.apply(x, gradient, &mut scratch);
-        0.5 * dot(x, gradient)
+        let risk = 0.5 * dot(x, gradient);
+        axpy(1.0, &costs, gradient);
+        risk + dot(&costs, x) + constant
+    }
+}
+
+/// The rows `A` and their limits: the problem's constraints, and the ranges of the required assets.
+struct Constraints {
+    rows: Vec<Vec<f64>>,
+    limits: Vec<(f64, f64)>,
+    /// `AAᵀ`.
+    gram: Vec<Vec<f64>>,
+}
+
+impl Constraints {
+    fn new(problem: &HoldingProblem) -> Self {
+        let (mut rows, mut limits) = (problem.rows.clone(), problem.limits.clone());
+        for asset in (0..problem.assets()).filter(|&asset| problem.requires(asset)) {
+            rows.push(problem.dense_weights(&[Holding { asset, weight: 1.0 }]));
+            limits.push(problem.hull(asset));
+        }
+        let gram = rows.iter().map(|a| rows.iter().map(|b| dot(a, b)).collect()).collect();
+        Self { rows, limits, gram }
     }
 }
 
@@ -134,8 +198,7 @@ fn risk(problem: &HoldingProblem) -> impl Smooth {
 /// The projection of `x` is `x − Aᵀy`. Coordinate ascent on the dual finds `y`, starting from that of the last projection.
 /// This is the method of Hildreth, "A quadratic programming procedure", Naval Research Logistics Quarterly 4, 1957.
 struct Polyhedron<'a> {
-    problem: &'a HoldingProblem,
-    gram: &'a [Vec<f64>],
+    constraints: &'a Constraints,
     /// `y`.
     multipliers: Vec<f64>,
     /// `A(x − Aᵀy)`.
@@ -143,16 +206,16 @@ struct Polyhedron<'a> {
 }
 
 impl<'a> Polyhedron<'a> {
-    fn new(problem: &'a HoldingProblem, gram: &'a [Vec<f64>]) -> Self {
-        let zeros = vec![0.0; problem.rows.len()];
-        Self { problem, gram, multipliers: zeros.clone(), activities: zeros }
+    fn new(constraints: &'a Constraints) -> Self {
+        let zeros = vec![0.0; constraints.rows.len()];
+        Self { constraints, multipliers: zeros.clone(), activities: zeros }
     }
 
     /// Gives one constraint its best multiplier, and returns how far that moves its activity.
     fn ascend(&mut self, constraint: usize) -> f64 {
-        let products = &self.gram[constraint];
+        let products = &self.constraints.gram[constraint];
         let squared_norm = products[constraint];
-        let (low, high) = self.problem.limits[constraint];
+        let (low, high) = self.constraints.limits[constraint];
 
         // The activity if this multiplier were zero, and the multiplier that brings it within the limits.
         let unheld = self.activities[constraint] + squared_norm * self.multipliers[constraint];
@@ -171,7 +234,7 @@ impl<'a> Polyhedron<'a> {
 
 impl Prox for Polyhedron<'_> {
     fn value(&mut self, x: &[f64]) -> f64 {
-        let mut constraints = self.problem.rows.iter().zip(&self.problem.limits);
+        let mut constraints = self.constraints.rows.iter().zip(&self.constraints.limits);
         let is_inside = constraints.all(|(row, &(low, high))| {
             (low - FEASIBILITY_TOLERANCE..=high + FEASIBILITY_TOLERANCE).contains(&dot(row, x))
         });
@@ -179,8 +242,10 @@ impl Prox for Polyhedron<'_> {
     }
 
     fn apply(&mut self, x: &mut [f64], _step: f64) {
-        let rows = &self.problem.rows;
-        for ((activity, row), products) in self.activities.iter_mut().zip(rows).zip(self.gram) {
+        let rows = &self.constraints.rows;
+        for ((activity, row), products) in
+            self.activities.iter_mut().zip(rows).zip(&self.constraints.gram)
+        {
             *activity = dot(row, x) - dot(products, &self.multipliers);
         }
 
