@@ -19,7 +19,8 @@ use super::working_set::WorkingSet;
 const MOST_TRIALS: usize = 6;
 
 /// A move is *mispriced* if it costs this share of the objective more than its price, as when it breaks a constraint that
-/// was slack. Among tight holdings, so many such trials do not count, and after each the same holding's next best swap is listed.
+/// was slack. Among tight holdings, so many such trials do not count, and after each the same holding's next best swap is
+/// listed.
 const MISPRICED: f64 = 0.1;
 const MOST_MISPRICED: usize = 30;
 

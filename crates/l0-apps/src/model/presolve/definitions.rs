@@ -65,6 +65,7 @@ impl Draft {
                 let is_stable =
                     entry.abs() >= LEAST_PIVOT * largest || (!is_bounded && counts[variable] == 1);
                 if is_stable
+                    && !(is_gated[variable] && column.switch.is_none())
                     && is_wanted(variable, counts[variable])
                     && self.may_define(variable, row)
                 {
