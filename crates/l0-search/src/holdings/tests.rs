@@ -5,10 +5,13 @@ use l0_core::faer::linalg::solvers::DenseSolveCore;
 use l0_core::operator::Covariance;
 use l0_core::{Control, Random, Status};
 
+use super::fees::Fees;
+use super::neighbourhood::Neighbourhood;
 use super::pricing::Departure;
 use super::problem::{Holding, HoldingProblem, activity};
 use super::tableau::{Tableau, Weighted};
 use super::tabu::LARGEST_ROUNDING_ERROR;
+use super::tabu_list::TabuList;
 use super::trial::{Move, Trial};
 use super::working_set::{DELTA, WorkingSet};
 
@@ -271,4 +274,77 @@ fn a_holding_can_be_swapped_for_its_copy() {
     let entering = Weighted { column: ASSETS, weight: tableau.value(1) };
     let objective = trial.evaluate(&tableau, Move::Swap { leaving: 1, entering });
     assert_close(objective, tableau.objective(), 1e-9);
+}
+
+/// The same with linear and fixed costs, a count with equal coefficients and one without, and perhaps offsets.
+fn linked_problem(seed: u64, has_offsets: bool, random: &mut Random) -> HoldingProblem {
+    let mut problem = random_problem(seed, random);
+    problem.count_limits = vec![(2.0, 3.0), (f64::NEG_INFINITY, 16.0)];
+    for (asset, terms) in problem.terms.iter_mut().enumerate() {
+        (terms.cost, terms.fixed_cost) = (0.05 * random.normal(), 0.01 * random.normal());
+        terms.counts.extend((asset % 2 == 0).then_some((0, 1.0)));
+        terms.counts.push((1, 1.0 + 3.0 * random.uniform()));
+        terms.offsets.extend(has_offsets.then(|| (0, 0.01 * random.uniform())));
+    }
+    problem
+}
+
+/// Calls `check` after each move of a tabu search.
+fn search_steps(has_offsets: bool, mut check: impl FnMut(&Neighbourhood<'_>)) {
+    for seed in 0..SEEDS {
+        let mut random = Random::new(seed, 1);
+        let problem = linked_problem(seed, has_offsets, &mut random);
+        let set = WorkingSet::new(&problem, (0..ASSETS).collect(), ASSETS);
+        let start: Vec<Holding> = (0..8).map(|asset| Holding { asset, weight: 0.125 }).collect();
+        let mut moves = Neighbourhood::new(&set, &start, &Control::new());
+
+        let mut tabu = TabuList::new(set.width());
+        for _ in 0..MOVES / 2 {
+            if moves.choose(&tabu, false).is_none() {
+                break;
+            }
+            tabu.record(&moves.tableau, &moves.chosen, &mut random);
+            moves.commit();
+            if moves.tableau.rounding_error > LARGEST_ROUNDING_ERROR {
+                moves.rebuild();
+            }
+            check(&moves);
+        }
+    }
+}
+
+#[test]
+fn costs_offsets_and_counts_are_kept_from_move_to_move() {
+    let mut compared = 0;
+    search_steps(true, |moves| {
+        let point = moves.point();
+        match moves.tableau.set.problem.refit(&point.holdings, &Control::new()) {
+            Ok(basket) => {
+                assert_close(point.objective, basket.cost, 1e-5);
+                compared += 1;
+            }
+            Err(_) => assert!(point.objective > 1.0, "{}", point.objective),
+        }
+    });
+    assert!(compared > 200, "{compared}");
+}
+
+#[test]
+fn the_fees_of_a_swap_are_its_change_in_fixed_costs_and_counts() {
+    search_steps(false, |Neighbourhood { tableau, .. }| {
+        let (set, mut totals) = (tableau.set, Vec::new());
+        let before = set.charges(&tableau.variables, &mut totals);
+        let mut fees = Fees::new(set.width());
+        fees.update(tableau, &TabuList::new(set.width()));
+
+        for slot in tableau.holding_slots() {
+            let arrivals = fees.after(tableau, Some(slot)).iter().enumerate();
+            for (column, fee) in arrivals.filter(|(_, fee)| fee.is_finite()) {
+                let mut swapped = tableau.variables.clone();
+                (swapped[slot].column, swapped[slot].lapses) = (column, false);
+                let change = set.charges(&swapped, &mut totals) - before;
+                assert_close(Fees::of_drop(tableau, slot) + fee, change, 1e-8);
+            }
+        }
+    });
 }
