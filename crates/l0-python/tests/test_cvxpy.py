@@ -42,7 +42,11 @@ def test_a_big_m_portfolio_gives_the_functions_portfolio(certify, prices):
     problem = cp.Problem(objective, [*limits, cp.sum(weights) == 1, means @ weights >= means.mean()])
     assert problem.solve(solver=L0(certify=certify)) == pytest.approx(expected.objective, rel=1e-8)
     assert np.array_equal(weights.value != 0, expected.weights != 0)
-    assert problem.status == ("optimal" if certify else "optimal_inaccurate")
+
+    # The search alone may prove a small model too.
+    gap = problem.solver_stats.extra_stats["gap"]
+    is_proved = gap is not None and gap <= 1e-6
+    assert problem.status == ("optimal" if is_proved else "optimal_inaccurate") and (is_proved or not certify)
 
 
 @pytest.mark.parametrize("sense", [cp.Minimize, lambda value: cp.Maximize(-value)])

@@ -59,7 +59,9 @@ def test_a_frame_is_matched_by_label():
 )
 def test_a_discrete_file_gives_the_commands_answer(line, options, command):
     expected, found = command(f"solve {line}"), l0opt.solve(ROOT / "samples" / line.split()[0], **options)
-    assert (found.values, found.nodes, len(found.duals)) == (expected["x"], expected.get("nodes", 0), 0)
+    assert (found.values, len(found.duals)) == (expected["x"], 0)
+    # The command gives the nodes only with --certify.
+    assert "certify" not in options or found.nodes == expected["nodes"]
     assert all(getattr(found, name) == expected[name] for name in ["status", "objective", "bound", "stages"])
 
 
