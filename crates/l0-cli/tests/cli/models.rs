@@ -107,9 +107,9 @@ fn the_table_has_the_nonzeros_and_the_csv_every_variable() {
 
 #[test]
 fn a_named_method_takes_its_flags() {
-    let named = "solve - --method mpec-epm --starts 2 --refine";
-    assert_near(&solve(&format!("{named} --tune growth=1.5"), BINARY)["objective"], 8.0);
-    assert_refused(&format!("{named} --tune speed=2"), BINARY, "growth");
+    let named = "solve samples/projects.lp --method mpec-epm --starts 2 --refine";
+    assert_near(&solve(&format!("{named} --tune growth=1.5"), "")["objective"], 194.0);
+    assert_refused(&format!("{named} --tune speed=2"), "", "growth");
 }
 
 #[test]
