@@ -58,7 +58,7 @@ pub(super) fn search(
         return None;
     }
     let search = MixedSearch::new(program, solve_continuous)
-        .filter(|own| !is_linear || own.has_quick_moves())?;
+        .filter(|search| !is_linear || search.has_quick_moves())?;
 
     let limits = Certify::default().limits;
     let tree = MixedTree {
@@ -90,6 +90,8 @@ fn solve_continuous(program: &MixedProgram, control: &Control) -> ContinuousAnsw
     const SETUP_WORK: f64 = 1000.0;
     const INTERIOR_WORK: f64 = 150.0;
     const SIMPLEX_WORK: f64 = 1.0;
+    /// Even an empty program takes as long as this many of those.
+    const LEAST_SIZE: usize = 20;
 
     let is_linear = program.hessian.nnz() == 0;
     let linear =
@@ -99,7 +101,7 @@ fn solve_continuous(program: &MixedProgram, control: &Control) -> ContinuousAnsw
             .control(control.silent());
     let found = if is_linear { linear } else { linear.quadratic(&program.hessian) }.solve();
 
-    let size = (20
+    let size = (LEAST_SIZE
         + program.variables()
         + program.limits.len()
         + program.rows.nnz()

@@ -1,12 +1,9 @@
-//! Small models with a quadratic objective and every kind of variable, against enumeration of the discrete choices with the
-//! interior-point method for the rest.
+//! Small models with a quadratic objective and every kind of variable, against enumeration.
 
 use l0_apps::{Model, ModelSolution, ModelSolver, VariableKind};
-use l0_core::faer::Mat;
 use l0_core::{Control, Effort, Expression, Random, Status, Variable};
-use l0_lp::LinearProgram;
 
-use super::seeds;
+use super::{enumeration, seeds};
 
 const INFINITY: f64 = f64::INFINITY;
 /// A tree that is wrong must still end.
@@ -111,54 +108,6 @@ impl Case {
         self.rows.push(row);
     }
 
-    /// The optimum, which is infinite if the model is infeasible or unbounded, or `None` if the interior-point method fails.
-    fn enumerate(&self, chosen: &mut Vec<Range>) -> Option<f64> {
-        let Some(&kind) = self.kinds.get(chosen.len()) else { return self.solve_within(chosen) };
-        let (range, off) = (self.ranges[chosen.len()], (0.0, 0.0));
-        let choices = match kind {
-            Kind::Binary | Kind::Integer => (range.0 as i32..=range.1 as i32)
-                .map(|value| (value.into(), value.into()))
-                .collect(),
-            Kind::Continuous => vec![range],
-            Kind::SemiContinuous => vec![off, range],
-            Kind::Switched(binary) => vec![if chosen[binary] == off { off } else { range }],
-        };
-
-        let mut best = INFINITY;
-        for choice in choices {
-            chosen.push(choice);
-            best = best.min(self.enumerate(chosen)?);
-            chosen.pop();
-        }
-        Some(best)
-    }
-
-    fn solve_within(&self, ranges: &[Range]) -> Option<f64> {
-        let count = ranges.len();
-        let is_fixed = |own: usize| ranges[own].0 == ranges[own].1;
-        let fixed_part = |row: &[f64]| -> f64 {
-            (0..count).filter(|&own| is_fixed(own)).map(|own| row[own] * ranges[own].0).sum()
-        };
-        let share = |own: usize| if is_fixed(own) { 0.5 } else { 1.0 };
-        let costs: Vec<f64> = (0..count)
-            .map(|own| self.costs[own] + share(own) * fixed_part(&self.hessian[own]))
-            .collect();
-        let hessian = Mat::from_fn(count, count, |a, b| {
-            if is_fixed(a) || is_fixed(b) { 0.0 } else { self.hessian[a][b] }
-        });
-        let matrix = Mat::from_fn(self.rows.len(), count, |row, own| self.rows[row][own]);
-
-        let program = LinearProgram::new(&costs, &matrix, self.limits.iter().copied().collect());
-        let solution =
-            program.bounds(ranges.iter().copied().collect()).quadratic(&hessian).solve().unwrap();
-        match solution.status() {
-            Status::Optimal => Some(solution.objective()),
-            Status::Infeasible => Some(INFINITY),
-            Status::Unbounded => Some(-INFINITY),
-            _ => None,
-        }
-    }
-
     /// The model with its continuous variables, rows and objective in units up to `10^±decades`, and the objective's factor.
     /// Its `idle` further variables are 0 at the optimum.
     fn model(&self, decades: f64, idle: usize, random: &mut Random) -> (Model, f64) {
@@ -220,13 +169,15 @@ impl Case {
     }
 }
 
-/// Checks a proof, one that is cut short, and a search, on each seed's model.
+/// Checks a proof, and one that is cut short, on each seed's model.
 fn check(seeds: std::ops::Range<u64>, stream: u64, decades: f64, idle: usize) {
     let mut failures = Vec::new();
     for seed in seeds {
         let mut random = Random::new(seed, stream);
         let case = Case::new(&mut random);
-        let Some(optimum) = case.enumerate(&mut Vec::new()) else { continue };
+        let (in_whole_numbers, _) = case.model(0.0, 0, &mut Random::new(0, 0));
+        let Some(optimum) = enumeration::optimum(&in_whole_numbers) else { continue };
+
         let (model, factor) = case.model(decades, idle, &mut random);
         let solver = || {
             let presolve = idle == 0 && seed % 2 == 0;

@@ -10,7 +10,7 @@ use l0_search::{
 
 use super::whole::{Family, Truth, WholeModel};
 
-/// The models of each family. `L0_TEST_MODELS` sets another number.
+/// The models of each family.
 const MODELS: u64 = 250;
 
 fn prove(model: &Model, presolve: bool) -> ModelSolution {
@@ -37,9 +37,8 @@ fn fault(solution: &ModelSolution, truth: Truth, unit: f64) -> Option<&'static s
 }
 
 fn compare_with_enumeration(family: Family) {
-    let count = std::env::var("L0_TEST_MODELS").map_or(MODELS, |count| count.parse().unwrap());
     let (mut faults, mut outcomes) = (Vec::new(), [0; 3]);
-    for seed in 0..count {
+    for seed in super::seeds(MODELS) {
         let random = &mut Random::new(seed, family as u64);
         let whole = WholeModel::random(family, random);
         let ((model, unit), truth) = (whole.stated(family, random), whole.truth());

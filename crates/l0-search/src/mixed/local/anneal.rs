@@ -70,7 +70,7 @@ pub(super) fn anneal(
 
         if is_at_best && change > 0.0 {
             let mut x = state.x.clone();
-            state.changes().iter().for_each(|&(own, old)| x[own] = old);
+            state.changes().iter().for_each(|&(j, old)| x[j] = old);
             (best, is_at_best) = (Some(x), false);
             state.work += state.x.len() as f64;
         }

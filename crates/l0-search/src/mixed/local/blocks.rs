@@ -6,6 +6,9 @@
 use crate::mixed::quadratic::{Lines, Range, matrix_of_rows};
 use crate::mixed::{MixedProgram, Switch};
 
+/// The block of an integer variable, and of a row or a variable that has not yet been given one.
+const NO_BLOCK: usize = usize::MAX;
+
 /// What a row is, once the integer variables are fixed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
@@ -73,7 +76,7 @@ impl<'a> Blocks<'a> {
                 match (continuous.next(), continuous.next()) {
                     (None, _) => Role::Integer,
                     (Some((only, _)), None) => Role::Bound(only),
-                    _ => Role::Link(usize::MAX),
+                    _ => Role::Link(NO_BLOCK),
                 }
             })
             .collect();
@@ -81,14 +84,13 @@ impl<'a> Blocks<'a> {
 
         let (mut bound_rows, mut mixed_products) = (Lines::new(), Lines::new());
         let mut curvatures = Vec::with_capacity(count);
-        for own in 0..count {
-            bound_rows
-                .push(columns.entries(own).filter(|entry| roles[entry.0] == Role::Bound(own)));
-            let products = program.hessian_row(own).filter(is_continuous);
-            mixed_products.push(products.clone().filter(|_| program.is_integer[own]));
+        for j in 0..count {
+            bound_rows.push(columns.entries(j).filter(|entry| roles[entry.0] == Role::Bound(j)));
+            let products = program.hessian_row(j).filter(is_continuous);
+            mixed_products.push(products.clone().filter(|_| program.is_integer[j]));
 
             // A missing curvature must be +0, so that a slope divided by it keeps its sign.
-            let is_alone = products.clone().all(|entry| entry.0 == own);
+            let is_alone = products.clone().all(|entry| entry.0 == j);
             curvatures
                 .push(products.map(|entry| entry.1).find(|&q| is_alone && q > 0.0).unwrap_or(0.0));
         }
@@ -99,7 +101,7 @@ impl<'a> Blocks<'a> {
             switched[switch.binary].push(switch.variable);
         }
         let is_movable =
-            |&own: &usize| program.is_integer[own] && program.bounds[own].0 < program.bounds[own].1;
+            |&j: &usize| program.is_integer[j] && program.bounds[j].0 < program.bounds[j].1;
         let mut all = Self {
             program,
             blocks,
@@ -123,14 +125,14 @@ impl<'a> Blocks<'a> {
         let (program, block) = (self.program, &mut self.blocks[number]);
         let integers_of = |entries: &mut dyn Iterator<Item = (usize, f64)>,
                            list: &mut Vec<usize>| {
-            list.extend(entries.map(|entry| entry.0).filter(|&own| program.is_integer[own]));
+            list.extend(entries.map(|entry| entry.0).filter(|&j| program.is_integer[j]));
         };
         let mut parameters = Vec::new();
         block.rows.iter().for_each(|&row| integers_of(&mut program.row(row), &mut parameters));
-        for &own in &block.variables {
-            integers_of(&mut program.hessian_row(own), &mut parameters);
-            block.integers.extend(self.switch_of[own].map(|switch| switch.binary));
-            for (row, _) in self.bound_rows.entries(own) {
+        for &j in &block.variables {
+            integers_of(&mut program.hessian_row(j), &mut parameters);
+            block.integers.extend(self.switch_of[j].map(|switch| switch.binary));
+            for (row, _) in self.bound_rows.entries(j) {
                 integers_of(&mut program.row(row), &mut block.integers);
             }
         }
@@ -139,15 +141,14 @@ impl<'a> Blocks<'a> {
             list.sort_unstable();
             list.dedup();
         }
-        block.integers.iter().for_each(|&own| self.blocks_of_integer[own].push(number));
+        block.integers.iter().for_each(|&j| self.blocks_of_integer[j].push(number));
 
-        let is_alone = |&own: &usize| {
-            program.hessian_row(own).all(|(other, _)| other == own || program.is_integer[other])
+        let is_alone = |&j: &usize| {
+            program.hessian_row(j).all(|(other, _)| other == j || program.is_integer[other])
         };
         if block.rows.len() <= 1 && block.variables.iter().all(is_alone) {
-            let entry =
-                |&own: &usize| block.rows.first().and_then(|&row| program.rows.get(row, own));
-            block.entries = block.variables.iter().map(|own| *entry(own).unwrap_or(&0.0)).collect();
+            let entry = |&j: &usize| block.rows.first().and_then(|&row| program.rows.get(row, j));
+            block.entries = block.variables.iter().map(|j| *entry(j).unwrap_or(&0.0)).collect();
         } else {
             block.general = Some(Box::new(GeneralBlock::new(program, block, parameters)));
         }
@@ -170,18 +171,18 @@ fn connect(
     columns: &Lines,
     roles: &mut [Role],
 ) -> (Vec<Block>, Vec<usize>) {
-    let (mut blocks, mut block_of) = (Vec::new(), vec![usize::MAX; program.variables()]);
-    for first in (0..program.variables()).filter(|&own| !program.is_integer[own]) {
+    let (mut blocks, mut block_of) = (Vec::new(), vec![NO_BLOCK; program.variables()]);
+    for first in (0..program.variables()).filter(|&j| !program.is_integer[j]) {
         let (mut block, mut pending) = (Block::default(), vec![first]);
-        while let Some(own) = pending.pop() {
-            if program.is_integer[own] || block_of[own] != usize::MAX {
+        while let Some(j) = pending.pop() {
+            if program.is_integer[j] || block_of[j] != NO_BLOCK {
                 continue;
             }
-            block_of[own] = blocks.len();
-            block.variables.push(own);
-            pending.extend(program.hessian_row(own).map(|entry| entry.0));
-            for (row, _) in columns.entries(own) {
-                if roles[row] == Role::Link(usize::MAX) {
+            block_of[j] = blocks.len();
+            block.variables.push(j);
+            pending.extend(program.hessian_row(j).map(|entry| entry.0));
+            for (row, _) in columns.entries(j) {
+                if roles[row] == Role::Link(NO_BLOCK) {
                     roles[row] = Role::Link(blocks.len());
                     block.rows.push(row);
                     pending.extend(program.row(row).map(|entry| entry.0));
@@ -201,30 +202,28 @@ impl GeneralBlock {
     fn new(whole: &MixedProgram, block: &Block, parameters: Vec<usize>) -> Self {
         let own_count = block.variables.len();
         let all = || block.variables.iter().chain(&parameters).copied();
-        let renumbered = |(own, entry): (usize, f64)| {
-            let among_parameters = || Some(own_count + parameters.binary_search(&own).ok()?);
-            Some((block.variables.binary_search(&own).ok().or_else(among_parameters)?, entry))
+        let renumbered = |(j, entry): (usize, f64)| {
+            let among_parameters = || Some(own_count + parameters.binary_search(&j).ok()?);
+            Some((block.variables.binary_search(&j).ok().or_else(among_parameters)?, entry))
         };
 
         let width = own_count + parameters.len();
         let mut hessian = vec![Vec::new(); width];
-        for (position, &own) in block.variables.iter().enumerate() {
-            for (other, q) in whole.hessian_row(own).filter_map(renumbered) {
+        for (position, &j) in block.variables.iter().enumerate() {
+            for (other, q) in whole.hessian_row(j).filter_map(renumbered) {
                 hessian[position].push((other, q));
                 hessian[other].extend((other >= own_count).then_some((position, q)));
             }
         }
         let rows = block.rows.iter().map(|&row| whole.row(row).filter_map(renumbered).collect());
         let program = MixedProgram {
-            costs: all()
-                .map(|own| if whole.is_integer[own] { 0.0 } else { whole.costs[own] })
-                .collect(),
+            costs: all().map(|j| if whole.is_integer[j] { 0.0 } else { whole.costs[j] }).collect(),
             hessian: matrix_of_rows(hessian, width),
             constant: 0.0,
             rows: matrix_of_rows(rows.collect(), width),
             limits: block.rows.iter().map(|&row| whole.limits[row]).collect(),
-            bounds: all().map(|own| whole.bounds[own]).collect(),
-            is_integer: all().map(|own| whole.is_integer[own]).collect(),
+            bounds: all().map(|j| whole.bounds[j]).collect(),
+            is_integer: all().map(|j| whole.is_integer[j]).collect(),
             switches: Vec::new(),
         };
         Self { program, parameters }

@@ -56,6 +56,7 @@ impl Knapsack {
         (mut low, mut high): Range,
         x: &mut Vec<f64>,
     ) -> Option<f64> {
+        // The fixed items move into the limits. `size` sums the magnitudes whose rounding the activity carries.
         let mut size = if low.is_finite() { low.abs() } else { 0.0 }
             + if high.is_finite() { high.abs() } else { 0.0 };
         self.free.clear();
@@ -126,7 +127,10 @@ impl Knapsack {
         }
         self.breakpoints.sort_unstable_by(f64::total_cmp);
 
-        let first_above = self.breakpoints.partition_point(|&own| self.activities(own).1 < target);
+        // Between two breakpoints the activity is linear. `from` is an end of the piece that holds the target, and `inside` a
+        // multiplier within that piece.
+        let first_above =
+            self.breakpoints.partition_point(|&multiplier| self.activities(multiplier).1 < target);
         let (below, above) = (
             first_above.checked_sub(1).map(|at| self.breakpoints[at]),
             self.breakpoints.get(first_above),

@@ -54,20 +54,19 @@ impl State<'_> {
         if !blocks.program.is_integer[variable] || self.is_changed(variable) {
             return false;
         }
-        let whole_domain = |own: usize, x: &[f64]| {
-            let (low, high) = blocks.domain(own, x);
+        let whole_domain = |j: usize, x: &[f64]| {
+            let (low, high) = blocks.domain(j, x);
             (low.ceil(), high.floor())
         };
         let value = clamped(self.x[variable] + step, whole_domain(variable, &self.x));
-        let followers = || {
-            blocks.switched[variable].iter().copied().filter(|&own| blocks.program.is_integer[own])
-        };
-        if value == self.x[variable] || followers().any(|own| self.is_changed(own)) {
+        let followers =
+            || blocks.switched[variable].iter().copied().filter(|&j| blocks.program.is_integer[j]);
+        if value == self.x[variable] || followers().any(|j| self.is_changed(j)) {
             return false;
         }
 
         self.set(variable, value);
-        followers().for_each(|own| self.set(own, clamped(self.x[own], whole_domain(own, &self.x))));
+        followers().for_each(|j| self.set(j, clamped(self.x[j], whole_domain(j, &self.x))));
         true
     }
 
@@ -93,6 +92,7 @@ impl State<'_> {
     /// A variable that shares a block, a row or a product with this one, or is next to it in the user's order.
     fn related(&self, variable: usize, random: &mut Random) -> usize {
         let (blocks, program) = (self.blocks, self.blocks.program);
+        // A block is drawn twice as often as each of the other three relations.
         let kind = random.below(5);
         let mut pick = |list: &[usize]| list.get(random.below(list.len())).copied();
         let in_line =
@@ -108,7 +108,7 @@ impl State<'_> {
                     .map(|list| list[random.below(list.len())])
             }
             _ => {
-                let at = blocks.integers.partition_point(|&own| own < variable);
+                let at = blocks.integers.partition_point(|&j| j < variable);
                 pick(&blocks.integers[at.saturating_sub(2)..blocks.integers.len().min(at + 3)])
             }
         };

@@ -61,7 +61,11 @@ impl<'a> MixedSearch<'a> {
 
     /// Whether every block is quick to solve again.
     pub fn has_quick_moves(&self) -> bool {
-        self.blocks.blocks.iter().flat_map(|block| &block.general).all(|own| is_small(&own.program))
+        self.blocks
+            .blocks
+            .iter()
+            .flat_map(|block| &block.general)
+            .all(|general| is_small(&general.program))
     }
 
     /// A point that is no worse than `start`.

@@ -58,7 +58,7 @@ struct Sum {
     value: f64,
     terms: f64,
     /// The largest reduced gradient that counted as zero.
-    leak: f64,
+    ignored_slope: f64,
 }
 
 impl Sum {
@@ -69,18 +69,18 @@ impl Sum {
 
 impl Bound {
     /// Raises the bound by the iterate's estimates, if they give a better one. The iterate must be fresh.
-    pub(super) fn raise(&mut self, convex: &Convex, at: &mut Iterate) {
+    pub(super) fn raise(&mut self, convex: &Convex, iterate: &mut Iterate) {
         let mut sum = Sum::default();
-        for ((x, cost), slope) in at.x.iter().zip(&at.costs).zip(&at.gradient) {
+        for ((x, cost), slope) in iterate.x.iter().zip(&iterate.costs).zip(&iterate.gradient) {
             sum.value += 0.5 * x * (cost + slope);
             sum.terms += x.abs() * (cost.abs() + (slope - cost).abs());
         }
         (self.objective, self.objective_terms) = (sum.value, sum.terms);
 
-        self.reduced_gradient.clone_from(&at.gradient);
-        let lagrangian = Lagrangian { convex, at, y: &at.estimates, has_objective: true };
+        self.reduced_gradient.clone_from(&iterate.gradient);
+        let lagrangian = Lagrangian { convex, iterate, y: &iterate.estimates, has_objective: true };
         lagrangian.minimize(&mut self.reduced_gradient, &mut self.slopes, &mut sum);
-        at.work += 3.0 * convex.pass_work();
+        iterate.work += 3.0 * convex.pass_work();
 
         let value = sum.value - ROUNDING * sum.terms;
         self.last_value = value;
@@ -92,10 +92,11 @@ impl Bound {
 
     /// Makes the bound infinite if the step from the multipliers to their estimates proves that. On an infeasible node those
     /// steps tend to a certificate.
-    pub(super) fn try_farkas(&mut self, convex: &Convex, at: &mut Iterate) {
+    pub(super) fn try_farkas(&mut self, convex: &Convex, iterate: &mut Iterate) {
         self.direction.clear();
         self.direction.extend((0..convex.own_rows).map(|row| {
-            let (step, (low, high)) = (at.estimates[row] - at.multipliers[row], convex.limits[row]);
+            let (step, (low, high)) =
+                (iterate.estimates[row] - iterate.multipliers[row], convex.limits[row]);
             if (if step > 0.0 { low } else { high }).is_finite() { step } else { 0.0 }
         }));
         let largest = norms::max(&self.direction);
@@ -105,17 +106,17 @@ impl Bound {
         self.direction.iter_mut().for_each(|entry| *entry /= largest);
 
         let (mut sum, mut gradient) = (Sum::default(), vec![0.0; convex.variables()]);
-        let lagrangian = Lagrangian { convex, at, y: &self.direction, has_objective: false };
+        let lagrangian = Lagrangian { convex, iterate, y: &self.direction, has_objective: false };
         lagrangian.minimize(&mut gradient, &mut self.slopes, &mut sum);
-        at.work += 3.0 * convex.pass_work();
-        if sum.value > FARKAS_MARGIN * (1.0 + sum.terms) + FARKAS_REACH * sum.leak {
+        iterate.work += 3.0 * convex.pass_work();
+        if sum.value > FARKAS_MARGIN * (1.0 + sum.terms) + FARKAS_REACH * sum.ignored_slope {
             self.value = f64::INFINITY;
         }
     }
 
     /// Whether the bound meets the objective at the last point, as a leaf's must.
-    pub(super) fn is_tight(&self, convex: &Convex, at: &Iterate) -> bool {
-        let value = self.objective + at.constant / convex.objective_unit;
+    pub(super) fn is_tight(&self, convex: &Convex, iterate: &Iterate) -> bool {
+        let value = self.objective + iterate.constant / convex.objective_unit;
         let allowed = LEAF_GAP * value.abs() + LEAF_GAP_OF_TERMS * (1.0 + self.objective_terms);
         (self.objective - self.value).abs() <= allowed
     }
@@ -123,7 +124,7 @@ impl Bound {
 
 struct Lagrangian<'a> {
     convex: &'a Convex,
-    at: &'a Iterate,
+    iterate: &'a Iterate,
     y: &'a [f64],
     has_objective: bool,
 }
@@ -131,7 +132,7 @@ struct Lagrangian<'a> {
 impl Lagrangian<'_> {
     /// Adds all terms but f(x̂) to `sum`. It turns `gradient` from ∇f into g, and fills `slopes` with the reduced costs.
     fn minimize(&self, gradient: &mut [f64], slopes: &mut Vec<f64>, sum: &mut Sum) {
-        let Self { convex, at, y, has_objective } = *self;
+        let Self { convex, iterate, y, has_objective } = *self;
 
         // The rows of the switches are left out, since trying off and on does better than any multipliers of theirs.
         for (row, &multiplier) in y[..convex.own_rows].iter().enumerate() {
@@ -139,7 +140,7 @@ impl Lagrangian<'_> {
             let weight = if has_objective { convex.square_weights[row] } else { 0.0 };
             if multiplier != 0.0 || weight != 0.0 {
                 let limit = if multiplier > 0.0 { low } else { high };
-                let distance = at.activities[row] - limit;
+                let distance = iterate.activities[row] - limit;
                 sum.add(-distance * (multiplier + 0.5 * weight * distance));
                 sum.terms += (multiplier * limit).abs();
                 convex.rows.add_to(row, -multiplier, gradient);
@@ -148,28 +149,31 @@ impl Lagrangian<'_> {
 
         slopes.clear();
         slopes.resize(gradient.len(), 0.0);
-        for own in (0..gradient.len()).filter(|&own| !at.is_fixed(own)) {
-            if convex.switch_of[own].is_some_and(|own| !at.is_fixed(convex.switches[own].binary)) {
-                continue;
-            }
-            if convex.switched_by(own).is_empty() {
-                let (term, slope) = self.least_term(own, gradient[own], at.bounds[own], sum);
-                sum.add(term);
-                slopes[own] = slope;
+        for j in (0..gradient.len()).filter(|&j| !iterate.is_fixed(j)) {
+            if iterate.has_open_switch(convex, j) {
                 continue;
             }
 
-            let (mut off, mut on) = (-gradient[own] * at.x[own], gradient[own] * (1.0 - at.x[own]));
-            for switch in convex.switched_by(own) {
+            if convex.switched_by(j).is_empty() {
+                let (term, slope) = self.least_term(j, gradient[j], iterate.bounds[j], sum);
+                sum.add(term);
+                slopes[j] = slope;
+                continue;
+            }
+
+            // A free binary takes the lower of its two states, each with the terms of the variables that it switches.
+            let (mut off, mut on) =
+                (-gradient[j] * iterate.x[j], gradient[j] * (1.0 - iterate.x[j]));
+            for switch in convex.switched_by(j) {
                 let (variable, slope) = (switch.variable, gradient[switch.variable]);
-                let range = intersection(switch.range, at.bounds[variable]);
+                let range = intersection(switch.range, iterate.bounds[variable]);
                 off += self.term(variable, slope, 0.0);
                 on += self.least_term(variable, slope, range, sum).0;
-                sum.terms += (slope * at.x[variable]).abs();
+                sum.terms += (slope * iterate.x[variable]).abs();
             }
             // `min` would pass over a NaN, which must spoil the bound.
-            sum.add(if off <= on { off } else { on });
-            slopes[own] = on - off;
+            sum.add(if off <= on || off.is_nan() { off } else { on });
+            slopes[j] = on - off;
         }
     }
 
@@ -181,30 +185,27 @@ impl Lagrangian<'_> {
     /// `gδ + dδ²/2` where the variable has this value.
     #[inline]
     fn term(&self, variable: usize, slope: f64, value: f64) -> f64 {
-        let step = value - self.at.x[variable];
+        let step = value - self.iterate.x[variable];
         step * (slope + 0.5 * self.curvature(variable) * step)
     }
 
     /// The least of that term over a range, and its slope there if that is at an end of the range.
     #[inline]
     fn least_term(&self, variable: usize, slope: f64, range: Range, sum: &mut Sum) -> (f64, f64) {
-        let (x, curvature) = (self.at.x[variable], self.curvature(variable));
+        let (x, curvature) = (self.iterate.x[variable], self.curvature(variable));
         if slope == 0.0 && curvature == 0.0 {
             return (0.0, 0.0);
         }
         let best = clamped(x - slope / curvature, range);
-        if best == range.0 || best == range.1 {
-            if best.is_finite() {
-                let end_slope = slope + curvature * (best - x);
-                let is_outward = best == if end_slope > 0.0 { range.0 } else { range.1 };
-                return (
-                    self.term(variable, slope, best),
-                    if is_outward { end_slope } else { 0.0 },
-                );
-            }
+        if best != range.0 && best != range.1 {
+            return (self.term(variable, slope, best), 0.0);
+        } else if best.is_infinite() {
             return (self.unbounded_term(variable, slope, sum), 0.0);
         }
-        (self.term(variable, slope, best), 0.0)
+
+        let end_slope = slope + curvature * (best - x);
+        let rises_inward = best == if end_slope > 0.0 { range.0 } else { range.1 };
+        (self.term(variable, slope, best), if rises_inward { end_slope } else { 0.0 })
     }
 
     /// The same for a variable without curvature whose slope points to an infinite bound.
@@ -216,16 +217,15 @@ impl Lagrangian<'_> {
             .map(|(row, entry)| entry.abs() * (NOISE * self.y[row].abs() + MULTIPLIER_NOISE))
             .sum();
         if self.has_objective {
-            let own = self.at.costs[variable].abs() + convex.diagonal[variable];
-            noise += NOISE * own;
+            noise += NOISE * (self.iterate.costs[variable].abs() + convex.diagonal[variable]);
         }
 
         let (low, high) = convex.implied_bounds[variable];
-        let end = clamped(if slope > 0.0 { low } else { high }, self.at.bounds[variable]);
+        let end = clamped(if slope > 0.0 { low } else { high }, self.iterate.bounds[variable]);
         if end.is_infinite() && slope.abs() <= noise {
-            sum.leak = sum.leak.max(slope.abs());
+            sum.ignored_slope = sum.ignored_slope.max(slope.abs());
             return 0.0;
         }
-        slope * (end - self.at.x[variable])
+        slope * (end - self.iterate.x[variable])
     }
 }

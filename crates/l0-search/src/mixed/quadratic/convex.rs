@@ -54,33 +54,32 @@ impl Convex {
         has_switch_rows: bool,
     ) -> Self {
         let (count, units) = (program.variables(), variable_units(program));
-        let diagonal =
-            |own: usize| program.hessian.get(own, own).unwrap_or(&0.0) + terms.shifts[own];
-        let cost = |own: usize| program.costs[own] - 0.5 * terms.shifts[own];
-        let unit = objective_unit((0..count).map(|own| {
-            let products = program.hessian_row(own).map(|(other, q)| (q * units[other]).abs());
-            units[own] * products.fold(cost(own).abs(), f64::max)
+        let diagonal = |j: usize| program.hessian.get(j, j).unwrap_or(&0.0) + terms.shifts[j];
+        let cost = |j: usize| program.costs[j] - 0.5 * terms.shifts[j];
+        let unit = objective_unit((0..count).map(|j| {
+            let products = program.hessian_row(j).map(|(other, q)| (q * units[other]).abs());
+            units[j] * products.fold(cost(j).abs(), f64::max)
         }));
         let second_order = |value: f64, a: usize, b: usize| value * units[a] * units[b] / unit;
 
         let (mut hessian, mut line) = (Lines::new(), Vec::new());
-        for own in 0..count {
+        for j in 0..count {
             line.clear();
-            line.extend(program.hessian_row(own).filter(|entry| entry.0 != own));
-            if diagonal(own) != 0.0 {
-                line.insert(line.partition_point(|entry| entry.0 < own), (own, diagonal(own)));
+            line.extend(program.hessian_row(j).filter(|entry| entry.0 != j));
+            if diagonal(j) != 0.0 {
+                line.insert(line.partition_point(|entry| entry.0 < j), (j, diagonal(j)));
             }
-            line.iter_mut().for_each(|(other, q)| *q = second_order(*q, own, *other));
+            line.iter_mut().for_each(|(other, q)| *q = second_order(*q, j, *other));
             hessian.push_padded(&line);
         }
 
         let (mut rows, mut limits, mut row_units) = (Lines::new(), Vec::new(), Vec::new());
         let mut add_row = |entries: &mut dyn Iterator<Item = (usize, f64)>, (low, high): Range| {
             line.clear();
-            line.extend(entries.map(|(own, entry)| (own, entry * units[own])));
+            line.extend(entries.map(|(j, entry)| (j, entry * units[j])));
             line.sort_unstable_by_key(|entry| entry.0);
             let length = nearest_unit(line.iter().fold(0.0, |sum, entry| entry.1.hypot(sum)));
-            rows.push(line.iter().map(|&(own, entry)| (own, entry / length)));
+            rows.push(line.iter().map(|&(j, entry)| (j, entry / length)));
             limits.push((low / length, high / length));
             row_units.push(length);
         };
@@ -95,28 +94,26 @@ impl Convex {
             square_weights[row] = weight * row_units[row] * row_units[row] / unit;
         }
 
-        let scaled = |own: usize, (low, high): Range| (low / units[own], high / units[own]);
+        let scaled = |j: usize, (low, high): Range| (low / units[j], high / units[j]);
         let mut switches = program.switches.clone();
-        switches.iter_mut().for_each(|own| own.range = scaled(own.variable, own.range));
+        switches.iter_mut().for_each(|switch| switch.range = scaled(switch.variable, switch.range));
         switches.sort_by_key(|switch| switch.binary);
         let mut switch_of = vec![None; count];
         switches.iter().enumerate().for_each(|(at, switch)| switch_of[switch.variable] = Some(at));
 
         let mut convex = Self {
-            costs: (0..count).map(|own| cost(own) * units[own] / unit).collect(),
+            costs: (0..count).map(|j| cost(j) * units[j] / unit).collect(),
             hessian,
-            diagonal: (0..count).map(|own| second_order(diagonal(own), own, own)).collect(),
-            curvatures: (0..count)
-                .map(|own| second_order(terms.curvatures[own], own, own))
-                .collect(),
+            diagonal: (0..count).map(|j| second_order(diagonal(j), j, j)).collect(),
+            curvatures: (0..count).map(|j| second_order(terms.curvatures[j], j, j)).collect(),
             columns: rows.transposed(count),
             rows,
             limits,
             own_rows: program.limits.len(),
             square_weights,
-            implied_bounds: (0..count).map(|own| scaled(own, program.bounds[own])).collect(),
+            implied_bounds: (0..count).map(|j| scaled(j, program.bounds[j])).collect(),
             switch_starts: (0..=count)
-                .map(|own| switches.partition_point(|switch| switch.binary < own))
+                .map(|j| switches.partition_point(|switch| switch.binary < j))
                 .collect(),
             switches,
             switch_of,

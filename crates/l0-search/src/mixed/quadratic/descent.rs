@@ -51,8 +51,9 @@ pub(super) struct Descent {
     is_warm: bool,
     /// For each variable, a bound on the augmented Lagrangian's curvature in a step of its group is `first + ρ·second`.
     weights: Arc<[(f64, f64)]>,
-    /// The variables that are not fixed and have no free binary.
+    /// The variables that a sweep visits: all but those that are fixed, or that move with their binary.
     leaders: Vec<usize>,
+    /// Scratch space for the variables of one binary.
     members: Vec<Member>,
 }
 
@@ -68,7 +69,7 @@ struct Member {
 impl Member {
     /// The best `x/z`, and the first two derivatives by z of the least value.
     #[inline]
-    fn at(&self, z: f64) -> (f64, f64, f64) {
+    fn minimized_at(&self, z: f64) -> (f64, f64, f64) {
         let total = (self.curvature + self.weight * z).max(f64::MIN_POSITIVE);
         let free = self.pull / total;
         let ratio = clamped(free, self.range);
@@ -80,25 +81,25 @@ impl Member {
 
 impl Descent {
     pub(super) fn new(convex: &Convex) -> Self {
-        let group = |own: usize| convex.switch_of[own].map_or(own, |at| convex.switches[at].binary);
+        let group =
+            |j: usize| convex.switch_of[j].map_or(j, |switch| convex.switches[switch].binary);
         let mut weights: Vec<(f64, f64)> = (0..convex.variables())
-            .map(|own| {
-                let within =
-                    convex.hessian.entries(own).filter(|entry| group(entry.0) == group(own));
-                (within.map(|entry| entry.1.abs()).sum::<f64>() - convex.curvatures[own], 0.0)
+            .map(|j| {
+                let within = convex.hessian.entries(j).filter(|entry| group(entry.0) == group(j));
+                (within.map(|entry| entry.1.abs()).sum::<f64>() - convex.curvatures[j], 0.0)
             })
             .collect();
 
         // By Cauchy and Schwarz, k variables that move at once give a row at most k times the curvature of each alone.
         let mut counts = vec![0.0; convex.variables()];
         for row in 0..convex.limits.len() {
-            convex.rows.entries(row).for_each(|(own, _)| counts[group(own)] += 1.0);
-            for (own, entry) in convex.rows.entries(row) {
-                let square = counts[group(own)] * entry * entry;
-                weights[own].0 += convex.square_weights[row] * square;
-                weights[own].1 += square;
+            convex.rows.entries(row).for_each(|(j, _)| counts[group(j)] += 1.0);
+            for (j, entry) in convex.rows.entries(row) {
+                let square = counts[group(j)] * entry * entry;
+                weights[j].0 += convex.square_weights[row] * square;
+                weights[j].1 += square;
             }
-            convex.rows.entries(row).for_each(|(own, _)| counts[group(own)] = 0.0);
+            convex.rows.entries(row).for_each(|(j, _)| counts[group(j)] = 0.0);
         }
         let (leaders, members) = Default::default();
         Self { penalty: 1.0, is_warm: false, weights: weights.into(), leaders, members }
@@ -107,7 +108,7 @@ impl Descent {
     pub(super) fn solve(
         &mut self,
         convex: &Convex,
-        at: &mut Iterate,
+        iterate: &mut Iterate,
         bound: &mut Bound,
         (purpose, cutoff): (Purpose, f64),
         control: &Control,
@@ -118,32 +119,32 @@ impl Descent {
             _ => COLD_SWEEPS,
         };
         self.is_warm = true;
-        let is_led = |own: usize| {
-            convex.switch_of[own].is_some_and(|own| !at.is_fixed(convex.switches[own].binary))
-        };
+
         self.leaders.clear();
-        self.leaders
-            .extend((0..convex.variables()).filter(|&own| !at.is_fixed(own) && !is_led(own)));
-        at.refresh(convex);
+        self.leaders.extend(
+            (0..convex.variables())
+                .filter(|&j| !iterate.is_fixed(j) && !iterate.has_open_switch(convex, j)),
+        );
+        iterate.refresh(convex);
 
         let (mut sweeps, mut next_bound) = (0, SWEEPS_BETWEEN_BOUNDS);
         loop {
-            let round = self.minimize(convex, at, control);
+            let round = self.minimize(convex, iterate, control);
             sweeps += round;
 
             let is_over = sweeps >= most_sweeps || control.stopped().is_some();
             if sweeps >= next_bound || is_over {
                 next_bound = sweeps + SWEEPS_BETWEEN_BOUNDS;
-                at.refresh(convex);
-                bound.raise(convex, at);
-                let violation = at.violation(convex, self.penalty);
+                iterate.refresh(convex);
+                bound.raise(convex, iterate);
+                let violation = iterate.violation(convex, self.penalty);
                 if violation > NODE_VIOLATION && (round == 1 || is_over) {
-                    bound.try_farkas(convex, at);
+                    bound.try_farkas(convex, iterate);
                 }
-                let errors = Errors::new(convex, at, bound);
+                let errors = Errors::new(convex, iterate, bound);
 
                 let is_solved = if purpose == Purpose::Leaf {
-                    violation <= LEAF_VIOLATION && bound.is_tight(convex, at)
+                    violation <= LEAF_VIOLATION && bound.is_tight(convex, iterate)
                 } else {
                     let shares =
                         (TIGHTEST_GAP * bound.objective_terms, LOOSEST_GAP * bound.objective_terms);
@@ -159,7 +160,7 @@ impl Descent {
                 }
                 self.steer(&errors);
             }
-            at.multipliers.copy_from_slice(&at.estimates);
+            iterate.multipliers.copy_from_slice(&iterate.estimates);
         }
     }
 
@@ -176,26 +177,31 @@ impl Descent {
     }
 
     /// The sweeps of one round. Returns their number.
-    fn minimize(&mut self, convex: &Convex, at: &mut Iterate, control: &Control) -> usize {
-        (0..convex.limits.len()).for_each(|row| at.estimate(convex, row, self.penalty));
+    fn minimize(&mut self, convex: &Convex, iterate: &mut Iterate, control: &Control) -> usize {
+        (0..convex.limits.len()).for_each(|row| iterate.estimate(convex, row, self.penalty));
         for sweeps in 1..=LONGEST_ROUND {
             let mut moved = 0.0;
             for position in 0..self.leaders.len() {
-                let own = self.leaders[position];
-                moved += if convex.switched_by(own).is_empty() {
-                    let weight = self.weight(own) + convex.curvatures[own];
-                    let value =
-                        clamped(at.x[own] - slope(convex, at, own) / weight, at.bounds[own]);
-                    self.set(convex, at, own, value)
+                let j = self.leaders[position];
+                moved += if convex.switched_by(j).is_empty() {
+                    let weight = self.weight(j) + convex.curvatures[j];
+                    let value = clamped(
+                        iterate.x[j] - slope(convex, iterate, j) / weight,
+                        iterate.bounds[j],
+                    );
+                    self.set(convex, iterate, j, value)
                 } else {
-                    self.move_group(convex, at, own)
+                    self.move_group(convex, iterate, j)
                 };
             }
 
-            let changes =
-                at.estimates.iter().zip(&at.multipliers).map(|(new, old)| (new - old).powi(2));
+            let changes = iterate
+                .estimates
+                .iter()
+                .zip(&iterate.multipliers)
+                .map(|(new, old)| (new - old).powi(2));
             let pending = changes.sum::<f64>() / self.penalty;
-            at.work += convex.limits.len() as f64 * 2.0;
+            iterate.work += convex.limits.len() as f64 * 2.0;
             if moved <= SETTLED_SHARE * pending || control.stopped().is_some() {
                 return sweeps;
             }
@@ -212,35 +218,35 @@ impl Descent {
 
     /// Gives a variable a new value. Returns the square of the step, weighted by its curvature.
     #[inline]
-    fn set(&self, convex: &Convex, at: &mut Iterate, variable: usize, value: f64) -> f64 {
-        let step = value - at.x[variable];
-        at.work += 4.0 + convex.columns.work(variable);
+    fn set(&self, convex: &Convex, iterate: &mut Iterate, variable: usize, value: f64) -> f64 {
+        let step = value - iterate.x[variable];
+        iterate.work += 4.0 + convex.columns.work(variable);
         if step == 0.0 {
             return 0.0;
         }
 
-        at.x[variable] = value;
-        convex.hessian.add_to(variable, step, &mut at.gradient);
+        iterate.x[variable] = value;
+        convex.hessian.add_to(variable, step, &mut iterate.gradient);
         for (row, entry) in convex.columns.entries(variable) {
-            at.activities[row] += step * entry;
-            at.estimate(convex, row, self.penalty);
+            iterate.activities[row] += step * entry;
+            iterate.estimate(convex, row, self.penalty);
         }
-        at.work += convex.hessian.work(variable) + 2.0 * convex.columns.work(variable);
+        iterate.work += convex.hessian.work(variable) + 2.0 * convex.columns.work(variable);
         self.weight(variable) * step * step
     }
 
     /// Moves a free binary and its variables. Once those are minimized out, what is left is convex in the binary.
-    fn move_group(&mut self, convex: &Convex, at: &mut Iterate, binary: usize) -> f64 {
+    fn move_group(&mut self, convex: &Convex, iterate: &mut Iterate, binary: usize) -> f64 {
         /// Newton's method starts from the last sweep's value, and seldom needs three steps. Bisection needs more.
         const MOST_STEPS: usize = 30;
         const PRECISION: f64 = 1e-3;
 
         self.members.clear();
         for switch in convex.switched_by(binary) {
-            let (own, curvature) = (switch.variable, convex.curvatures[switch.variable]);
-            let weight = self.weight(own);
-            let pull = (weight + curvature) * at.x[own] - slope(convex, at, own);
-            let (low, high) = intersection(switch.range, at.bounds[own]);
+            let (j, curvature) = (switch.variable, convex.curvatures[switch.variable]);
+            let weight = self.weight(j);
+            let pull = (weight + curvature) * iterate.x[j] - slope(convex, iterate, j);
+            let (low, high) = intersection(switch.range, iterate.bounds[j]);
             self.members.push(Member {
                 curvature,
                 weight,
@@ -249,15 +255,16 @@ impl Descent {
             });
         }
 
+        // Newton's method on the slope in z, safeguarded by bisection.
         let (weight, own_slope, start) =
-            (self.weight(binary), slope(convex, at, binary), at.x[binary]);
+            (self.weight(binary), slope(convex, iterate, binary), iterate.x[binary]);
         let (mut z, mut low, mut high) = (start, f64::NEG_INFINITY, f64::INFINITY);
         for _ in 0..MOST_STEPS {
             let (mut slope, mut curvature) = (own_slope + weight * (z - start), weight);
-            for (_, first, second) in self.members.iter().map(|member| member.at(z)) {
+            for (_, first, second) in self.members.iter().map(|member| member.minimized_at(z)) {
                 (slope, curvature) = (slope + first, curvature + second);
             }
-            at.work += 5.0 * self.members.len() as f64;
+            iterate.work += 5.0 * self.members.len() as f64;
             *(if slope > 0.0 { &mut high } else { &mut low }) = z;
 
             let newton = clamped(z - slope / curvature, (0.0, 1.0));
@@ -270,10 +277,10 @@ impl Descent {
             }
         }
 
-        let mut moved = self.set(convex, at, binary, z);
+        let mut moved = self.set(convex, iterate, binary, z);
         for (switch, member) in convex.switched_by(binary).iter().zip(&self.members) {
-            let value = clamped(z * member.at(z).0, at.bounds[switch.variable]);
-            moved += self.set(convex, at, switch.variable, value);
+            let value = clamped(z * member.minimized_at(z).0, iterate.bounds[switch.variable]);
+            moved += self.set(convex, iterate, switch.variable, value);
         }
         moved
     }
@@ -281,8 +288,8 @@ impl Descent {
 
 /// The augmented Lagrangian's derivative by one variable.
 #[inline]
-fn slope(convex: &Convex, at: &Iterate, variable: usize) -> f64 {
-    at.gradient[variable] - convex.columns.dot(variable, &at.estimates)
+fn slope(convex: &Convex, iterate: &Iterate, variable: usize) -> f64 {
+    iterate.gradient[variable] - convex.columns.dot(variable, &iterate.estimates)
 }
 
 /// How far an iterate is from an optimum, in units of the objective.
@@ -294,19 +301,20 @@ struct Errors {
 }
 
 impl Errors {
-    fn new(convex: &Convex, at: &Iterate, bound: &Bound) -> Self {
+    fn new(convex: &Convex, iterate: &Iterate, bound: &Bound) -> Self {
         let mut lagrangian = bound.objective;
-        for switch in convex.switches.iter().filter(|switch| at.x[switch.binary] > 0.0) {
-            let square = 0.5 * convex.curvatures[switch.variable] * at.x[switch.variable].powi(2);
-            lagrangian += square * (at.x[switch.binary].recip() - 1.0);
+        for switch in convex.switches.iter().filter(|switch| iterate.x[switch.binary] > 0.0) {
+            let square =
+                0.5 * convex.curvatures[switch.variable] * iterate.x[switch.variable].powi(2);
+            lagrangian += square * (iterate.x[switch.binary].recip() - 1.0);
         }
 
         // A row with a small multiplier must be mended too, so none counts for less than the mean.
-        let binding = || at.estimates.iter().enumerate().filter(|entry| *entry.1 != 0.0);
+        let binding = || iterate.estimates.iter().enumerate().filter(|entry| *entry.1 != 0.0);
         let mean = binding().map(|entry| entry.1.abs()).sum::<f64>() / binding().count() as f64;
         let mut primal = 0.0;
         for (row, &estimate) in binding() {
-            let distance = at.activities[row]
+            let distance = iterate.activities[row]
                 - if estimate > 0.0 { convex.limits[row].0 } else { convex.limits[row].1 };
             lagrangian -= distance * (estimate + 0.5 * convex.square_weights[row] * distance);
             primal += distance.abs() * estimate.abs().max(mean);

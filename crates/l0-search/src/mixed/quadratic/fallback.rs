@@ -4,7 +4,7 @@ use l0_core::Control;
 
 use super::convex::Convex;
 use super::iterate::Iterate;
-use super::lines::matrix_of_rows;
+use super::lines::{matrix_of_lazy_rows, matrix_of_rows};
 use crate::mixed::{MixedProgram, Relaxed, Switch};
 
 /// Solves a convex program that has no integer variable and no switch.
@@ -22,13 +22,13 @@ pub struct ContinuousAnswer {
 /// The answer for the iterate's node, in scaled units and without the constant. It has a dual for every row of `convex`.
 pub(super) fn solve_node(
     convex: &Convex,
-    at: &Iterate,
+    iterate: &Iterate,
     solve: SolveContinuous,
     control: &Control,
 ) -> ContinuousAnswer {
-    let free: Vec<usize> = (0..convex.variables()).filter(|&own| !at.is_fixed(own)).collect();
-    let mut fixed = at.clone();
-    free.iter().for_each(|&own| fixed.x[own] = 0.0);
+    let free: Vec<usize> = (0..convex.variables()).filter(|&j| !iterate.is_fixed(j)).collect();
+    let mut fixed = iterate.clone();
+    free.iter().for_each(|&j| fixed.x[j] = 0.0);
     fixed.refresh(convex);
     let (program, kept_rows) = restrict(convex, &fixed, &free);
     let ContinuousAnswer { mut relaxed, duals } = solve(&program, control);
@@ -44,17 +44,14 @@ pub(super) fn solve_node(
     ContinuousAnswer { relaxed, duals }
 }
 
-/// The relaxation in the `free` variables, which are zero in `fixed`, and the rows of `convex` that are its first.
+/// The relaxation in the `free` variables, which are zero in `fixed`. Its first rows are those of `convex` that hold a free
+/// variable, and their numbers are returned with it.
 fn restrict(convex: &Convex, fixed: &Iterate, free: &[usize]) -> (MixedProgram, Vec<usize>) {
     let mut positions = vec![None; convex.variables()];
-    free.iter().enumerate().for_each(|(position, &own)| positions[own] = Some(position));
-    let renumbered = |(own, entry): (usize, f64)| Some((positions[own]?, entry));
+    free.iter().enumerate().for_each(|(position, &j)| positions[j] = Some(position));
+    let renumbered = |(j, entry): (usize, f64)| Some((positions[j]?, entry));
 
-    let mut costs: Vec<f64> = free.iter().map(|&own| fixed.gradient[own]).collect();
-    let mut hessian: Vec<Vec<_>> = free
-        .iter()
-        .map(|&own| convex.hessian.entries(own).filter_map(renumbered).collect())
-        .collect();
+    let mut costs: Vec<f64> = free.iter().map(|&j| fixed.gradient[j]).collect();
     let terms = fixed.x.iter().zip(&fixed.costs).zip(&fixed.gradient);
     let mut constant: f64 = terms.map(|((x, cost), slope)| 0.5 * x * (cost + slope)).sum();
 
@@ -70,30 +67,44 @@ fn restrict(convex: &Convex, fixed: &Iterate, free: &[usize]) -> (MixedProgram, 
         let weight = convex.square_weights[row];
         if weight > 0.0 {
             constant += 0.5 * weight * low * low;
-            for &(own, entry) in &entries {
-                costs[own] -= weight * low * entry;
-                hessian[own]
-                    .extend(entries.iter().map(|&(other, a)| (other, weight * (entry * a))));
-            }
+            entries.iter().for_each(|&(j, entry)| costs[j] -= weight * low * entry);
         }
         rows.push(entries);
         limits.push((low, high));
         kept_rows.push(row);
     }
 
-    let renumbered_switch = |own: &Switch| {
-        Some(Switch { variable: positions[own.variable]?, binary: positions[own.binary]?, ..*own })
+    // The squared equations repeat each place of the Hessian many times, so only one row of their terms is held at once.
+    let hessian_row = |&j: &usize| {
+        let mut terms: Vec<_> = convex.hessian.entries(j).filter_map(renumbered).collect();
+        for (row, entry) in convex.columns.entries(j) {
+            let weight = convex.square_weights[row];
+            if weight > 0.0 {
+                let others = convex.rows.entries(row).filter_map(renumbered);
+                terms.extend(others.map(|(other, a)| (other, weight * (entry * a))));
+            }
+        }
+        terms
+    };
+    let renumbered_switch = |switch: &Switch| {
+        Some(Switch {
+            variable: positions[switch.variable]?,
+            binary: positions[switch.binary]?,
+            ..*switch
+        })
     };
     let mut program = MixedProgram {
         costs,
-        hessian: matrix_of_rows(hessian, free.len()),
+        hessian: matrix_of_lazy_rows(&mut free.iter().map(hessian_row), free.len()),
         constant,
         rows: matrix_of_rows(Vec::new(), free.len()),
         limits,
-        bounds: free.iter().map(|&own| fixed.bounds[own]).collect(),
+        bounds: free.iter().map(|&j| fixed.bounds[j]).collect(),
         is_integer: vec![false; free.len()],
         switches: convex.switches.iter().filter_map(renumbered_switch).collect(),
     };
+
+    // The caller's solver knows no switches, so they become rows.
     for row in program.switch_rows() {
         rows.push(vec![(row.variable, 1.0), (row.binary, -row.end)]);
         program.limits.push(row.limits);

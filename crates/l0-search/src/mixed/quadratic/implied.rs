@@ -32,8 +32,8 @@ pub(super) fn implied_bounds(convex: &Convex, is_integer: &[bool]) -> Vec<Range>
 /// How far `limit` is above the least of `sign` times the row's activity, or a little more. It is not finite if either is not.
 fn room(convex: &Convex, row: usize, sign: f64, limit: f64, bounds: &[Range]) -> f64 {
     let (mut room, mut size) = (limit, limit.abs());
-    for (own, entry) in convex.rows.entries(row) {
-        let least = sign * entry * if sign * entry > 0.0 { bounds[own].0 } else { bounds[own].1 };
+    for (j, entry) in convex.rows.entries(row) {
+        let least = sign * entry * if sign * entry > 0.0 { bounds[j].0 } else { bounds[j].1 };
         (room, size) = (room - least, size + least.abs());
     }
     room.max(0.0) + SLACK * size
@@ -42,8 +42,8 @@ fn room(convex: &Convex, row: usize, sign: f64, limit: f64, bounds: &[Range]) ->
 /// Replaces infinite ends by what `sign·row ≤ limit` implies.
 fn imply_from_row(convex: &Convex, row: usize, sign: f64, limit: f64, bounds: &mut [Range]) {
     let room = room(convex, row, sign, limit, bounds);
-    for (own, entry) in convex.rows.entries(row).filter(|_| room.is_finite()) {
-        let (entry, (low, high)) = (sign * entry, &mut bounds[own]);
+    for (j, entry) in convex.rows.entries(row).filter(|_| room.is_finite()) {
+        let (entry, (low, high)) = (sign * entry, &mut bounds[j]);
         if entry > 0.0 && high.is_infinite() {
             *high = *low + room / entry;
         } else if entry < 0.0 && low.is_infinite() {
@@ -62,18 +62,17 @@ fn cap_costly_variables(convex: &Convex, is_integer: &[bool], bounds: &mut [Rang
         .map(|(row, &(low, high))| (shortfall(row, 1.0, low), shortfall(row, -1.0, -high)))
         .collect();
 
-    for (own, (low, high)) in bounds.iter_mut().enumerate() {
+    for (j, (low, high)) in bounds.iter_mut().enumerate() {
         let sign = if high.is_infinite() { 1.0 } else { -1.0 };
-        let is_linear =
-            convex.hessian.entries(own).next().is_none() && convex.switch_of[own].is_none();
-        if is_integer[own]
+        let is_linear = convex.hessian.entries(j).next().is_none() && convex.switch_of[j].is_none();
+        if is_integer[j]
             || !is_linear
             || low.is_finite() == high.is_finite()
-            || sign * convex.costs[own] < 0.0
+            || sign * convex.costs[j] < 0.0
         {
             continue;
         }
-        let entries = convex.columns.entries(own).filter(|entry| entry.0 < convex.own_rows);
+        let entries = convex.columns.entries(j).filter(|entry| entry.0 < convex.own_rows);
         let needed = |(row, entry): (usize, f64)| {
             (if sign * entry > 0.0 { shortfalls[row].0 } else { shortfalls[row].1 }) / entry.abs()
         };

@@ -117,6 +117,13 @@ impl Iterate {
         self.bounds[variable].0 == self.bounds[variable].1
     }
 
+    /// Whether the variable is switched by a binary that is not fixed.
+    #[inline]
+    pub(super) fn has_open_switch(&self, convex: &Convex, variable: usize) -> bool {
+        convex.switch_of[variable]
+            .is_some_and(|switch| !self.is_fixed(convex.switches[switch].binary))
+    }
+
     /// Computes the gradient and the activities afresh, without the rounding that updates have left in them.
     pub(super) fn refresh(&mut self, convex: &Convex) {
         self.gradient.copy_from_slice(&self.costs);

@@ -118,8 +118,15 @@ fn run_of(indices: &[u32]) -> Option<std::ops::Range<usize>> {
 
 /// The matrix with these rows, whose entries may come in any order. Those at one place are added, and zeros are left out.
 pub(in crate::mixed) fn matrix_of_rows(rows: Vec<Vec<(usize, f64)>>, width: usize) -> CsMat<f64> {
-    let (height, mut starts) = (rows.len(), vec![0]);
-    let (mut indices, mut values) = (Vec::new(), Vec::new());
+    matrix_of_lazy_rows(&mut rows.into_iter(), width)
+}
+
+/// The same for rows that are made one at a time.
+pub(super) fn matrix_of_lazy_rows(
+    rows: &mut dyn Iterator<Item = Vec<(usize, f64)>>,
+    width: usize,
+) -> CsMat<f64> {
+    let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
     for mut row in rows {
         row.sort_by_key(|entry| entry.0);
         for place in row.chunk_by(|a, b| a.0 == b.0) {
@@ -131,5 +138,5 @@ pub(in crate::mixed) fn matrix_of_rows(rows: Vec<Vec<(usize, f64)>>, width: usiz
         }
         starts.push(indices.len());
     }
-    CsMat::new((height, width), starts, indices, values)
+    CsMat::new((starts.len() - 1, width), starts, indices, values)
 }

@@ -103,15 +103,16 @@ impl Relaxation for Projected<'_> {
     }
 
     fn solve(&mut self, query: &Query<'_>, control: &Control) -> Relaxed {
-        let own = query.bounds;
+        let original = query.bounds;
         self.bounds.clear();
-        self.bounds.extend(own);
-        self.bounds.extend(self.factors.iter().map(|&(z, x)| product_range(own[z], own[x])));
+        self.bounds.extend(original);
+        self.bounds
+            .extend(self.factors.iter().map(|&(z, x)| product_range(original[z], original[x])));
 
         // The terms of the dropped reduced costs are never negative.
         let mut relaxed = self.inner.solve(&Query { bounds: &self.bounds, ..*query }, control);
         for vector in [&mut relaxed.x, &mut relaxed.reduced_costs, &mut relaxed.ray] {
-            vector.truncate(own.len());
+            vector.truncate(original.len());
         }
         relaxed
     }

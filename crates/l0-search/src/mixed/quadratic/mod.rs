@@ -7,7 +7,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `mccormick` | Replaces products with a binary by new variables and linear rows |
-//! | `convexify`, `semidefinite` | Find the terms that make the other products convex |
+//! | `convexify`, `elimination`, `semidefinite` | Find the terms that make the other products convex |
 //! | `pairs`, `pair_weights` | Splits off a part that is never negative, so that those terms cost less |
 //! | `convex`, `scale`, `implied`, `lines` | The rewritten program, in balanced units |
 //! | `iterate`, `bound` | A point with multipliers, and what they prove |
@@ -20,6 +20,7 @@ mod bound;
 mod convex;
 mod convexify;
 mod descent;
+mod elimination;
 mod factor;
 mod fallback;
 mod implied;

@@ -43,12 +43,14 @@ pub(super) fn best_weights(quadratic: &BinaryQuadratic, control: &Control) -> Op
     let (mut sums, mut samples) = (pairs.multipliers.clone(), 0.0);
 
     for left in (0..sweeps).rev() {
-        control.stopped().is_none().then_some(())?;
+        if control.stopped().is_some() {
+            return None;
+        }
         pairs.penalty =
             PAIR_PENALTY / mixing.vectors.iter().map(|vector| vector[0]).sum::<f32>().max(1.0);
         mixing.sweep(
             #[inline(always)]
-            |own, vectors| pairs.gradient(own, vectors),
+            |j, vectors| pairs.gradient(j, vectors),
         );
         vectorized(
             #[inline(always)]
@@ -59,8 +61,8 @@ pub(super) fn best_weights(quadratic: &BinaryQuadratic, control: &Control) -> Op
             && left.is_multiple_of(SWEEPS_BETWEEN_SAMPLES)
         {
             samples += 1.0;
-            for (sums, own) in sums.iter_mut().zip(&pairs.multipliers) {
-                sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
+            for (sums, multipliers) in sums.iter_mut().zip(&pairs.multipliers) {
+                sums.iter_mut().zip(multipliers).for_each(|(sum, multiplier)| *sum += multiplier);
             }
         }
     }
@@ -96,10 +98,10 @@ impl Pairs {
     fn new(quadratic: &BinaryQuadratic, floors: Vec<f32>, vectors: &[Vector]) -> Self {
         let (count, unit) = (quadratic.costs.len(), quadratic.scale().recip());
         let mut products = vec![0.0; count * count];
-        for (own, line) in products.chunks_mut(count).enumerate() {
+        for (j, line) in products.chunks_mut(count).enumerate() {
             quadratic
                 .products
-                .entries(own)
+                .entries(j)
                 .for_each(|(other, entry)| line[other] = (unit * entry) as f32);
         }
         Self {
@@ -119,9 +121,9 @@ impl Pairs {
 
     /// The binaries come in turn, so only the vector before this one can have moved since the last call.
     #[inline(always)]
-    fn estimate(&mut self, own: usize, vectors: &[Vector]) {
-        let (count, vector, penalty) = (vectors.len(), vectors[own], self.penalty);
-        let last = (own + count - 1) % count;
+    fn estimate(&mut self, j: usize, vectors: &[Vector]) {
+        let (count, vector, penalty) = (vectors.len(), vectors[j], self.penalty);
+        let last = (j + count - 1) % count;
         self.coordinates.iter_mut().zip(vectors[last]).for_each(|(line, entry)| line[last] = entry);
 
         self.inner_products.fill(0.0);
@@ -141,32 +143,30 @@ impl Pairs {
         let x = vector[0];
         let forms = [(0.0, 0.0, 1.0), (x, 0.0, -1.0), (0.0, 1.0, -1.0), (1.0 - x, -1.0, 1.0)];
         for (kind, (constant, a, b)) in forms.into_iter().enumerate() {
-            let (estimates, multipliers) = (
-                &mut self.estimates[kind][..count],
-                &self.multipliers[kind][own * count..][..count],
-            );
+            let (estimates, multipliers) =
+                (&mut self.estimates[kind][..count], &self.multipliers[kind][j * count..][..count]);
             let (values, both) = (&self.coordinates[0][..count], &self.inner_products[..count]);
-            let floors = &self.floors[own * count..][..count];
+            let floors = &self.floors[j * count..][..count];
             for other in 0..count {
                 let estimate =
                     multipliers[other] - penalty * (constant + a * values[other] + b * both[other]);
                 let least = if kind == 0 { floors[other] } else { 0.0 };
                 estimates[other] = if estimate > least { estimate } else { least };
             }
-            estimates[own] = 0.0;
+            estimates[j] = 0.0;
         }
     }
 
     /// The augmented Lagrangian's gradient by one vector, and its curvature.
     #[inline(always)]
-    fn gradient(&mut self, own: usize, vectors: &[Vector]) -> (Vector, f32) {
-        self.estimate(own, vectors);
+    fn gradient(&mut self, j: usize, vectors: &[Vector]) -> (Vector, f32) {
+        self.estimate(j, vectors);
         let count = vectors.len();
         let [both, only_own, only_other, neither] =
             self.estimates.each_ref().map(|line| &line[..count]);
         let [factors, costs, curvatures] = self.parts.each_mut().map(|line| &mut line[..count]);
         let (products, values) =
-            (&self.products[own * count..][..count], &self.coordinates[0][..count]);
+            (&self.products[j * count..][..count], &self.coordinates[0][..count]);
         let active = |estimate: f32| if estimate == 0.0 { 0.0 } else { 1.0 };
         for at in 0..count {
             factors[at] = products[at] - both[at] + only_own[at] + only_other[at] - neither[at];
@@ -182,18 +182,18 @@ impl Pairs {
         let (cost, curvature) = costs
             .iter()
             .zip(&*curvatures)
-            .fold((0.0, 0.0), |sums, own| (sums.0 + own.0, sums.1 + own.1));
-        gradient[0] += self.costs[own] + cost;
+            .fold((0.0, 0.0), |sums, terms| (sums.0 + terms.0, sums.1 + terms.1));
+        gradient[0] += self.costs[j] + cost;
         (gradient, CURVATURE_SHARE * self.penalty * curvature)
     }
 
     /// Replaces the multipliers by their estimates.
     #[inline(always)]
     fn update(&mut self, vectors: &[Vector]) {
-        for own in 0..vectors.len() {
-            self.estimate(own, vectors);
+        for j in 0..vectors.len() {
+            self.estimate(j, vectors);
             for (multipliers, estimates) in self.multipliers.iter_mut().zip(&self.estimates) {
-                multipliers[own * vectors.len()..][..vectors.len()].copy_from_slice(estimates);
+                multipliers[j * vectors.len()..][..vectors.len()].copy_from_slice(estimates);
             }
         }
     }
@@ -210,8 +210,8 @@ fn forbidden_pairs(quadratic: &BinaryQuadratic) -> (Vec<f32>, Vec<bool>) {
         let (least, most) =
             if size > 0.0 { (low / size, high / size) } else { (high / size, low / size) };
         let is_packing = most <= 1.0 && entries.clone().all(|entry| entry.1 == size);
-        for (own, _) in entries.clone().filter(|_| is_packing) {
-            entries.clone().for_each(|(other, _)| floors[own * count + other] = f32::NEG_INFINITY);
+        for (j, _) in entries.clone().filter(|_| is_packing) {
+            entries.clone().for_each(|(other, _)| floors[j * count + other] = f32::NEG_INFINITY);
         }
         is_implied.push(is_packing && least <= 0.0 && most == 1.0 && entries.count() == 2);
     }

@@ -35,15 +35,15 @@ impl Remainder {
         let (count, scale) = (binaries.len(), quadratic.scale());
         let weights = best_weights(quadratic, control)?;
 
-        let line = |own: usize, kind: usize| {
-            weights[kind][own * count..][..count].iter().map(|&weight| scale * f64::from(weight))
+        // `kind` is a position in `Weights`.
+        let line = |j: usize, kind: usize| {
+            weights[kind][j * count..][..count].iter().map(|&weight| scale * f64::from(weight))
         };
-        let rise = |own: usize, to: usize, from: usize| {
-            line(own, to).zip(line(own, from)).map(|(to, from)| to - from).collect()
+        let rise = |j: usize, to: usize, from: usize| {
+            line(j, to).zip(line(j, from)).map(|(to, from)| to - from).collect()
         };
-        let intercepts =
-            (0..count).map(|own| [line(own, 3).collect(), line(own, 1).collect()]).collect();
-        let slopes = (0..count).map(|own| [rise(own, 2, 3), rise(own, 0, 1)]).collect();
+        let intercepts = (0..count).map(|j| [line(j, 3).collect(), line(j, 1).collect()]).collect();
+        let slopes = (0..count).map(|j| [rise(j, 2, 3), rise(j, 0, 1)]).collect();
         Some(Self { binaries, intercepts, slopes })
     }
 
@@ -51,17 +51,17 @@ impl Remainder {
     pub(super) fn taken_from(&self, original: &MixedProgram) -> MixedProgram {
         let mut program = original.clone();
         let mut hessian: Vec<Vec<_>> =
-            (0..original.variables()).map(|own| original.hessian_row(own).collect()).collect();
-        for (at, &own) in self.binaries.iter().enumerate() {
+            (0..original.variables()).map(|j| original.hessian_row(j).collect()).collect();
+        for (at, &j) in self.binaries.iter().enumerate() {
             let ([base, base_if_one], [slopes, slopes_if_one]) =
                 (&self.intercepts[at], &self.slopes[at]);
             for (before, &other) in self.binaries[..at].iter().enumerate() {
                 program.constant -= base[before];
-                program.costs[own] -= base_if_one[before] - base[before];
+                program.costs[j] -= base_if_one[before] - base[before];
                 program.costs[other] -= slopes[before];
                 let product = slopes_if_one[before] - slopes[before];
-                hessian[own].push((other, -product));
-                hessian[other].push((own, -product));
+                hessian[j].push((other, -product));
+                hessian[other].push((j, -product));
             }
         }
         program.hessian = matrix_of_rows(hessian, original.variables());
@@ -76,9 +76,9 @@ impl Remainder {
     ) -> (f64, f64) {
         let count = self.binaries.len();
         let (mut intercepts, mut slopes, mut work) = (vec![0.0; count], vec![0.0; count], 0.0);
-        let is_fixed = |own: usize| bounds[own].0 == bounds[own].1;
-        for (at, &own) in self.binaries.iter().enumerate().filter(|entry| is_fixed(*entry.1)) {
-            let value = usize::from(bounds[own].0 != 0.0);
+        let is_fixed = |j: usize| bounds[j].0 == bounds[j].1;
+        for (at, &j) in self.binaries.iter().enumerate().filter(|entry| is_fixed(*entry.1)) {
+            let value = usize::from(bounds[j].0 != 0.0);
             axpy(1.0, &self.intercepts[at][value], &mut intercepts);
             axpy(1.0, &self.slopes[at][value], &mut slopes);
             work += 10.0 + 0.4 * count as f64;
@@ -86,12 +86,12 @@ impl Remainder {
 
         // A pair of two fixed binaries has been counted from both.
         let mut constant = 0.0;
-        for ((&own, intercept), slope) in self.binaries.iter().zip(intercepts).zip(slopes) {
-            if is_fixed(own) {
-                constant += 0.5 * (intercept + slope * bounds[own].0);
+        for ((&j, intercept), slope) in self.binaries.iter().zip(intercepts).zip(slopes) {
+            if is_fixed(j) {
+                constant += 0.5 * (intercept + slope * bounds[j].0);
             } else {
                 constant += intercept;
-                add_cost(own, slope);
+                add_cost(j, slope);
             }
         }
         (constant, work)

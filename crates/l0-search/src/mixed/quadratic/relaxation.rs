@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use l0_core::Control;
 
-use super::convexify::{Convexification, Elimination, binaries_to_shift, schur_complement};
+use super::convexify::{Convexification, binaries_to_shift};
+use super::elimination::{Elimination, schur_complement};
 use super::fallback::SolveContinuous;
 use super::iterate::{Purpose, clamped};
 use super::mccormick::Linearization;
@@ -46,9 +47,12 @@ pub fn stronger_at_root<'a>(
     margin: f64,
     control: &Control,
 ) -> Box<dyn Relaxation + 'a> {
-    let bounds = relaxations.each_mut().map(|own| root_bound(program, &mut **own, control));
+    let bounds =
+        relaxations.each_mut().map(|relaxation| root_bound(program, &mut **relaxation, control));
     tracing::debug!(?bounds, "compared two relaxations");
     let [first, second] = relaxations;
+
+    // The margin is kept finite, so that a proof of infeasibility wins.
     if bounds[1] > bounds[0] + margin * (bounds[1] - program.constant).abs().min(f64::MAX) {
         second
     } else {
@@ -68,6 +72,7 @@ fn relax<'a>(
     fallback: SolveContinuous,
     control: &Control,
 ) -> Box<dyn Relaxation + 'a> {
+    // Products of binaries with other variables are made convex by shifts if they can be, and otherwise linearized.
     let (program, elimination, linearization) = match Elimination::new(original) {
         Some(elimination) => (Cow::Borrowed(original), elimination, None),
         None => {
@@ -75,13 +80,13 @@ fn relax<'a>(
             (Cow::Owned(linearization.program.clone()), Elimination::default(), Some(linearization))
         }
     };
-    let is_awaited = |&own: &usize| {
+    let is_nonconvex = |&j: &usize| {
         linearization.is_some()
-            && program.is_binary(own)
-            && program.hessian_row(own).any(|entry| !program.is_binary(entry.0))
+            && program.is_binary(j)
+            && program.hessian_row(j).any(|entry| !program.is_binary(entry.0))
     };
-    let awaited = (0..program.variables()).filter(is_awaited).collect();
-    let shared = Arc::new(Shared { floor: termwise_bound(&program), program, awaited });
+    let nonconvex_binaries = (0..program.variables()).filter(is_nonconvex).collect();
+    let shared = Arc::new(Shared { floor: termwise_bound(&program), program, nonconvex_binaries });
 
     let program = &*shared.program;
     let set_up =
@@ -119,7 +124,8 @@ fn termwise_bound(program: &MixedProgram) -> f64 {
         [a * c, a * d, b * c, b * d].into_iter().map(|end| factor * end).fold(0.0, f64::min)
     };
     let bounds = &program.bounds;
-    let linear = program.costs.iter().zip(bounds).map(|(&cost, &own)| least(cost, own, (1.0, 1.0)));
+    let linear =
+        program.costs.iter().zip(bounds).map(|(&cost, &range)| least(cost, range, (1.0, 1.0)));
     let products = program.hessian.iter().filter(|&(&q, (a, b))| a < b || (a == b && q < 0.0));
     let sum: f64 = linear.chain(products.map(|(&q, (a, b))| least(q, bounds[a], bounds[b]))).sum();
     program.constant + sum
@@ -128,7 +134,7 @@ fn termwise_bound(program: &MixedProgram) -> f64 {
 struct Shared<'a> {
     program: Cow<'a, MixedProgram>,
     /// The binaries whose products nothing makes convex. There is no bound until they are fixed.
-    awaited: Vec<usize>,
+    nonconvex_binaries: Vec<usize>,
     /// A bound on every node.
     floor: f64,
 }
@@ -147,23 +153,23 @@ impl Relaxation for ConvexRelaxation<'_> {
     }
 
     fn solve(&mut self, query: &Query<'_>, control: &Control) -> Relaxed {
-        let (Shared { program, awaited, floor }, bounds) = (&*self.shared, query.bounds);
-        let is_fixed = |own: usize| bounds[own].0 == bounds[own].1;
+        let (Shared { program, nonconvex_binaries, floor }, bounds) = (&*self.shared, query.bounds);
+        let is_fixed = |j: usize| bounds[j].0 == bounds[j].1;
         let corner = || bounds.iter().map(|&range| clamped(0.0, range)).collect::<Vec<f64>>();
         let work = (100 + program.variables() + program.rows.nnz()) as f64;
         if let Some(start) = query.start {
             self.solver.start_from(start);
         }
 
-        // The point is fractional in the awaited binaries alone, so that the tree branches on those.
-        if !awaited.iter().all(|&own| is_fixed(own)) {
+        // The point is fractional in the nonconvex binaries alone, so that the tree branches on those.
+        if !nonconvex_binaries.iter().all(|&j| is_fixed(j)) {
             let mut x = corner();
-            awaited.iter().filter(|&&own| !is_fixed(own)).for_each(|&own| x[own] = 0.5);
+            nonconvex_binaries.iter().filter(|&&j| !is_fixed(j)).for_each(|&j| x[j] = 0.5);
             return Relaxed { x, ..Relaxed::of_bound(*floor, work) };
         }
 
         // The program's own test judges what is fixed, since it sees misses that no scaled tolerance would.
-        let is_leaf = (0..bounds.len()).all(|own| !program.is_integer[own] || is_fixed(own));
+        let is_leaf = (0..bounds.len()).all(|j| !program.is_integer[j] || is_fixed(j));
         if is_leaf {
             let x = corner();
             let is_decided = |&row: &usize| program.row(row).all(|entry| is_fixed(entry.0));
@@ -171,9 +177,11 @@ impl Relaxation for ConvexRelaxation<'_> {
                 return Relaxed::of_bound(f64::INFINITY, work);
             } else if (0..bounds.len()).all(is_fixed) {
                 let point = program.accept(x);
-                let relaxed =
-                    Relaxed::of_bound(point.as_ref().map_or(f64::INFINITY, |own| own.value), work);
-                return Relaxed { x: point.map(|own| own.x).unwrap_or_default(), ..relaxed };
+                let relaxed = Relaxed::of_bound(
+                    point.as_ref().map_or(f64::INFINITY, |point| point.value),
+                    work,
+                );
+                return Relaxed { x: point.map(|point| point.x).unwrap_or_default(), ..relaxed };
             }
         }
 
@@ -182,7 +190,8 @@ impl Relaxation for ConvexRelaxation<'_> {
             (false, true) => Purpose::Leaf,
             (false, false) => Purpose::Node,
         };
-        let restoring = self.remainder.as_ref().map_or(0.0, |own| self.solver.restore(own, bounds));
+        let restoring =
+            self.remainder.as_ref().map_or(0.0, |remainder| self.solver.restore(remainder, bounds));
         let mut relaxed = self.solver.solve(program, bounds, (purpose, query.cutoff), control);
         relaxed.work += restoring;
         if relaxed.bound < *floor {

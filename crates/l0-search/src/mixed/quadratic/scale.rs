@@ -73,8 +73,12 @@ pub(super) fn variable_units(program: &MixedProgram) -> Vec<f64> {
 
         for variable in (0..count).filter(|&variable| !program.is_binary(variable)) {
             let mut mean = means[variable];
-            let far = mean.get().filter(|_| pass > 0).map_or(f64::INFINITY, |own| own + FAR_ORDERS);
-            own_orders[variable].iter().filter(|&&own| own < far).for_each(|&own| mean.add(own));
+            let far =
+                mean.get().filter(|_| pass > 0).map_or(f64::INFINITY, |order| order + FAR_ORDERS);
+            own_orders[variable]
+                .iter()
+                .filter(|&&order| order < far)
+                .for_each(|&order| mean.add(order));
             orders[variable] = mean.get().unwrap_or(0.0);
         }
     }

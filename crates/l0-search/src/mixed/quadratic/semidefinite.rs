@@ -36,7 +36,7 @@ pub(super) struct BinaryQuadratic {
 impl BinaryQuadratic {
     /// The mean length of a row of the products. Useful diagonals are of this size.
     pub(super) fn scale(&self) -> f64 {
-        let length = |own| self.products.entries(own).fold(0.0, |sum, entry| entry.1.hypot(sum));
+        let length = |j| self.products.entries(j).fold(0.0, |sum, entry| entry.1.hypot(sum));
         (0..self.costs.len()).map(length).sum::<f64>() / self.costs.len() as f64
     }
 
@@ -55,12 +55,12 @@ impl BinaryQuadratic {
         for _ in 0..(BUDGET / sweep_work as f64).clamp(SWEEPS.0, SWEEPS.1) as usize {
             let is_settled = mixing.sweep(
                 #[inline(always)]
-                |own, vectors| {
+                |j, vectors| {
                     let mut gradient = [0.0; RANK];
-                    for (other, product) in self.products.entries(own) {
+                    for (other, product) in self.products.entries(j) {
                         add((unit * product) as f32, &vectors[other], &mut gradient);
                     }
-                    gradient[0] += (unit * self.costs[own]) as f32;
+                    gradient[0] += (unit * self.costs[j]) as f32;
                     (gradient, 0.0)
                 },
             );
@@ -123,11 +123,9 @@ impl Mixing {
         for row in kept() {
             let (factor, (low, high)) =
                 ((penalty * quadratic.unit_weight(row)).sqrt(), quadratic.limits[row]);
-            let entries = quadratic.rows.entries(row).map(|(own, entry)| (own, factor * entry));
+            let entries = quadratic.rows.entries(row).map(|(j, entry)| (j, factor * entry));
             let mut activity = [0.0; RANK];
-            entries
-                .clone()
-                .for_each(|(own, entry)| add(entry as f32, &vectors[own], &mut activity));
+            entries.clone().for_each(|(j, entry)| add(entry as f32, &vectors[j], &mut activity));
             lines.push(entries);
             let limits = ((factor * low) as f32, (factor * high) as f32);
             rows.push(Row { limits, activity, multiplier: [0.0; RANK] });
@@ -146,9 +144,9 @@ impl Mixing {
             #[inline(always)]
             || {
                 let mut moved = 0.0;
-                for own in 0..self.vectors.len() {
-                    let (gradient, curvature) = objective(own, &self.vectors);
-                    moved += self.step(own, gradient, curvature);
+                for j in 0..self.vectors.len() {
+                    let (gradient, curvature) = objective(j, &self.vectors);
+                    moved += self.step(j, gradient, curvature);
                 }
                 self.rows.iter_mut().for_each(|row| row.multiplier = row.estimate());
                 moved <= SETTLED * SETTLED * self.vectors.len() as f32
@@ -158,26 +156,26 @@ impl Mixing {
 
     /// Returns the squared length of the step.
     #[inline(always)]
-    fn step(&mut self, own: usize, mut gradient: Vector, mut curvature: f32) -> f32 {
-        for (row, entry) in self.columns.entries(own) {
+    fn step(&mut self, j: usize, mut gradient: Vector, mut curvature: f32) -> f32 {
+        for (row, entry) in self.columns.entries(j) {
             add(-entry as f32, &self.rows[row].estimate(), &mut gradient);
             curvature += (entry * entry) as f32;
         }
 
         // At an optimum the gradient is −u times the radius, whose squared length is 1/4.
-        let (old, mut radius) = (self.vectors[own], self.vectors[own]);
+        let (old, mut radius) = (self.vectors[j], self.vectors[j]);
         radius[0] -= 0.5;
-        self.diagonal[own] = -4.0 * inner(&gradient, &radius);
+        self.diagonal[j] = -4.0 * inner(&gradient, &radius);
 
         let mut direction = gradient.map(|slope| -slope);
         add(curvature, &radius, &mut direction);
         if !inner(&direction, &direction).is_normal() {
             return 0.0;
         }
-        self.vectors[own] = on_sphere(direction);
-        let mut step = self.vectors[own];
+        self.vectors[j] = on_sphere(direction);
+        let mut step = self.vectors[j];
         add(-1.0, &old, &mut step);
-        for (row, entry) in self.columns.entries(own) {
+        for (row, entry) in self.columns.entries(j) {
             add(entry as f32, &step, &mut self.rows[row].activity);
         }
         inner(&step, &step)

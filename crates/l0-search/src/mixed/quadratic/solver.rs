@@ -26,6 +26,8 @@ const LARGEST_START: f64 = 1e8;
 const LEAF_GAP: f64 = 1e-8;
 /// A scaled value below this is the rounding of a zero.
 const ZERO: f64 = 1e-11;
+/// The work of starting a solve, in about nanoseconds.
+const WORK_PER_SOLVE: f64 = 300.0;
 
 /// Whether a program is solved by Newton's method.
 pub(in crate::mixed) fn is_small(program: &MixedProgram) -> bool {
@@ -43,7 +45,7 @@ enum Method {
 #[derive(Clone)]
 pub(in crate::mixed) struct Solver {
     convex: Arc<Convex>,
-    at: Iterate,
+    iterate: Iterate,
     bound: Bound,
     method: Method,
     fallback: SolveContinuous,
@@ -62,8 +64,8 @@ impl Solver {
         } else {
             Method::Descent(Descent::new(&convex))
         };
-        let at = Iterate::new(&convex);
-        Self { convex: Arc::new(convex), at, bound: Bound::default(), method, fallback }
+        let iterate = Iterate::new(&convex);
+        Self { convex: Arc::new(convex), iterate, bound: Bound::default(), method, fallback }
     }
 
     /// A solver for nodes whose integer variables are all fixed.
@@ -73,12 +75,11 @@ impl Solver {
 
     /// Adds to the objective of the next solves what a node with these bounds takes back of the remainder. Returns the work.
     pub(super) fn restore(&mut self, remainder: &Remainder, bounds: &[Range]) -> f64 {
-        let (convex, costs) = (&*self.convex, &mut self.at.costs);
+        let (convex, costs) = (&*self.convex, &mut self.iterate.costs);
         costs.copy_from_slice(&convex.costs);
-        let (constant, work) = remainder.restore(bounds, |own, cost| {
-            costs[own] += cost * convex.units[own] / convex.objective_unit
-        });
-        self.at.constant = convex.constant + constant;
+        let (constant, work) = remainder
+            .restore(bounds, |j, cost| costs[j] += cost * convex.units[j] / convex.objective_unit);
+        self.iterate.constant = convex.constant + constant;
         work
     }
 
@@ -90,20 +91,20 @@ impl Solver {
         (purpose, cutoff): (Purpose, f64),
         control: &Control,
     ) -> Relaxed {
-        self.at.work = 300.0 + self.convex.pass_work();
-        if !self.at.set_bounds(&self.convex, bounds) {
-            return Relaxed::of_bound(f64::INFINITY, self.at.work);
+        self.iterate.work = WORK_PER_SOLVE + self.convex.pass_work();
+        if !self.iterate.set_bounds(&self.convex, bounds) {
+            return Relaxed::of_bound(f64::INFINITY, self.iterate.work);
         }
-        if !self.at.multipliers.iter().all(|y| y.abs() <= LARGEST_START) {
-            self.at.reset();
+        if !self.iterate.multipliers.iter().all(|y| y.abs() <= LARGEST_START) {
+            self.iterate.reset();
         }
         self.bound.value = f64::NEG_INFINITY;
 
         // The margin keeps a bound that reaches the scaled cutoff from rounding to below the user's.
-        let margin = 4.0 * f64::EPSILON * (cutoff.abs() + self.at.constant.abs());
-        let scaled = (cutoff - self.at.constant + margin) / self.convex.objective_unit;
+        let margin = 4.0 * f64::EPSILON * (cutoff.abs() + self.iterate.constant.abs());
+        let scaled = (cutoff - self.iterate.constant + margin) / self.convex.objective_unit;
         let goal = (purpose, if scaled.is_nan() { cutoff } else { scaled });
-        let ending = self.iterate(goal, control);
+        let ending = self.run_method(goal, control);
 
         let is_settled = match (ending, purpose) {
             (Ending::CutOff, _) | (_, Purpose::Probe) => true,
@@ -124,14 +125,15 @@ impl Solver {
         relaxed
     }
 
-    fn iterate(&mut self, goal: (Purpose, f64), control: &Control) -> Ending {
-        let (convex, at, bound) = (&*self.convex, &mut self.at, &mut self.bound);
+    fn run_method(&mut self, goal: (Purpose, f64), control: &Control) -> Ending {
+        let (convex, iterate, bound) = (&*self.convex, &mut self.iterate, &mut self.bound);
         match &mut self.method {
-            Method::Newton(newton) => newton.solve(convex, at, bound, goal, control),
-            Method::Descent(descent) => descent.solve(convex, at, bound, goal, control),
+            Method::Newton(newton) => newton.solve(convex, iterate, bound, goal, control),
+            Method::Descent(descent) => descent.solve(convex, iterate, bound, goal, control),
         }
     }
 
+    /// Hands the node to the caller's solver, and keeps the higher of the two bounds.
     fn fall_back(
         &mut self,
         program: &MixedProgram,
@@ -139,10 +141,15 @@ impl Solver {
         goal: (Purpose, f64),
         control: &Control,
     ) -> Relaxed {
-        let found = solve_node(&self.convex, &self.at, self.fallback, control);
+        let found = solve_node(&self.convex, &self.iterate, self.fallback, control);
         let Relaxed { bound, x, ray, work, .. } = found.relaxed;
-        tracing::trace!(?goal, bound, own = self.bound.value, "a node went to the fallback");
-        self.at.work += work;
+        tracing::trace!(
+            ?goal,
+            bound,
+            earlier_bound = self.bound.value,
+            "a node went to the fallback"
+        );
+        self.iterate.work += work;
         if bound > self.bound.value {
             self.bound.value = bound;
             self.bound.reduced_costs.clear();
@@ -152,24 +159,25 @@ impl Solver {
             return Relaxed { ray: self.unscaled(&ray), ..relaxed };
         }
 
-        let take_answer = |at: &mut Iterate| {
-            at.x.clone_from(&x);
-            at.multipliers.clone_from(&found.duals);
-            at.estimates.clone_from(&found.duals);
-            at.clamp();
+        let take_answer = |iterate: &mut Iterate| {
+            iterate.x.clone_from(&x);
+            iterate.multipliers.clone_from(&found.duals);
+            iterate.estimates.clone_from(&found.duals);
+            iterate.clamp();
         };
-        take_answer(&mut self.at);
+        take_answer(&mut self.iterate);
 
         // From so near, the method of multipliers can take away what an interior point leaves of a violation or a gap.
         let is_exact = || {
-            let value = program.value(&self.unscaled(&self.at.x));
-            let gap = value - (self.bound.value * self.convex.objective_unit + self.at.constant);
+            let value = program.value(&self.unscaled(&self.iterate.x));
+            let gap =
+                value - (self.bound.value * self.convex.objective_unit + self.iterate.constant);
             gap <= LEAF_GAP * value.abs() && self.keeps_rows(program)
         };
         if goal.0 == Purpose::Leaf && ray.is_empty() && !is_exact() {
-            self.iterate((Purpose::Leaf, f64::INFINITY), control);
+            self.run_method((Purpose::Leaf, f64::INFINITY), control);
             if !self.keeps_rows(program) {
-                take_answer(&mut self.at);
+                take_answer(&mut self.iterate);
             }
         }
         Relaxed { ray: self.unscaled(&ray), ..self.answer(bounds, true) }
@@ -187,7 +195,7 @@ impl Solver {
     }
 
     fn keeps_rows(&self, program: &MixedProgram) -> bool {
-        let x = self.unscaled(&self.at.x);
+        let x = self.unscaled(&self.iterate.x);
         (0..program.limits.len()).all(|row| program.keeps_row(row, &x))
     }
 
@@ -197,21 +205,19 @@ impl Solver {
 
     fn answer(&self, bounds: &[Range], has_point: bool) -> Relaxed {
         let Convex { units, objective_unit, .. } = &*self.convex;
-        let mut relaxed =
-            Relaxed::of_bound(self.bound.value * objective_unit + self.at.constant, self.at.work);
+        let mut relaxed = Relaxed::of_bound(
+            self.bound.value * objective_unit + self.iterate.constant,
+            self.iterate.work,
+        );
         if has_point {
-            relaxed.x = self.unscaled(&self.at.x);
+            relaxed.x = self.unscaled(&self.iterate.x);
         }
         if has_point && relaxed.bound.is_finite() {
             // A reduced cost holds from the solver's own bound, which a switch may have moved inside the caller's.
-            let reduced_cost = |(own, &slope): (usize, &f64)| {
+            let reduced_cost = |(j, &slope): (usize, &f64)| {
                 let end = |range: Range| if slope > 0.0 { range.0 } else { range.1 };
-                let is_shared = end(self.at.bounds[own]) * units[own] == end(bounds[own]);
-                if is_shared && slope.is_finite() {
-                    slope * objective_unit / units[own]
-                } else {
-                    0.0
-                }
+                let is_shared = end(self.iterate.bounds[j]) * units[j] == end(bounds[j]);
+                if is_shared && slope.is_finite() { slope * objective_unit / units[j] } else { 0.0 }
             };
             relaxed.reduced_costs =
                 self.bound.reduced_costs.iter().enumerate().map(reduced_cost).collect();
@@ -222,7 +228,7 @@ impl Solver {
     /// The multipliers of the program's rows, where the last solve ended.
     pub(in crate::mixed) fn multipliers(&self) -> impl Iterator<Item = f64> {
         let Convex { row_units, objective_unit, own_rows, .. } = &*self.convex;
-        self.at.estimates[..*own_rows]
+        self.iterate.estimates[..*own_rows]
             .iter()
             .zip(row_units)
             .map(move |(y, unit)| y * objective_unit / unit)
@@ -236,15 +242,17 @@ impl Solver {
         };
         WarmStart {
             states: Vec::new(),
-            values: [&self.at.x, &self.at.multipliers, learnt].concat(),
+            values: [&self.iterate.x, &self.iterate.multipliers, learnt].concat(),
         }
     }
 
     pub(super) fn start_from(&mut self, start: &WarmStart) {
-        let Some((x, rest)) = start.values.split_at_checked(self.at.x.len()) else { return };
-        let Some((y, learnt)) = rest.split_at_checked(self.at.multipliers.len()) else { return };
-        self.at.x.copy_from_slice(x);
-        self.at.multipliers.copy_from_slice(y);
+        let Some((x, rest)) = start.values.split_at_checked(self.iterate.x.len()) else { return };
+        let Some((y, learnt)) = rest.split_at_checked(self.iterate.multipliers.len()) else {
+            return;
+        };
+        self.iterate.x.copy_from_slice(x);
+        self.iterate.multipliers.copy_from_slice(y);
         match &mut self.method {
             Method::Newton(newton) if newton.lifts != learnt => {
                 newton.lifts.copy_from_slice(learnt);

@@ -5,12 +5,14 @@
 //! a big M may have blurred it, the integers' terms are moved into the limits. That leaves a program which a new solver can
 //! scale afresh.
 
+use l0_core::Control;
+
 use super::domain::Range;
 use super::history::Activity;
 use super::restriction::{self, Restriction, fixed_bounds};
 use super::worker::{Solved, Worker, move_within};
 use super::{MixedBest, objective, ray};
-use crate::mixed::{MixedProgram, Query, Relaxed};
+use crate::mixed::{MixedProgram, Query, Relax, Relaxed};
 
 /// Moving terms into a limit rounds it by about this share of the largest. It is less than [`MixedProgram::accept`] forgives.
 const LIMIT_ROUNDING: f64 = 2e-15;
@@ -51,6 +53,7 @@ impl Worker<'_, '_> {
             return Completion { bound: value, value };
         }
 
+        // The visit's own solver goes first. `max` turns a bound that is NaN into none.
         let mut warm = self.solve(&bounds, None, activity);
         let mut completion =
             Completion { bound: warm.bound.max(f64::NEG_INFINITY), value: f64::INFINITY };
@@ -65,7 +68,8 @@ impl Worker<'_, '_> {
             if is_settled || self.visit.is_stopped() {
                 break;
             }
-            let fresh = self.solve_afresh(&bounds, widening);
+            let (cutoff, control) = (self.visit.cutoff(), self.visit.control);
+            let fresh = solve_afresh(program, self.root.relax, &bounds, widening, cutoff, control);
             self.charge(activity, restriction::work(program) + fresh.work);
 
             completion.value = completion.value.min(self.offer(fresh.x, [ray, &fresh.ray]));
@@ -96,22 +100,28 @@ impl Worker<'_, '_> {
         self.visit.offer(MixedBest { point: Some(point), ray });
         value
     }
+}
 
-    /// Solves for the variables that `bounds` leaves free, as a program of their own.
-    fn solve_afresh(&self, bounds: &[Range], widening: f64) -> Relaxed {
-        let (program, control) = (self.root.program, self.visit.control);
-        let Some(part) = Restriction::new(program, bounds, widening) else {
-            return Relaxed::of_bound(f64::INFINITY, 0.0);
-        };
+/// Solves for the variables that `bounds` leaves free, as a program of their own, with its limits widened by that share.
+pub(super) fn solve_afresh(
+    program: &MixedProgram,
+    relax: Relax,
+    bounds: &[Range],
+    widening: f64,
+    cutoff: f64,
+    control: &Control,
+) -> Relaxed {
+    let Some(part) = Restriction::new(program, bounds, widening) else {
+        return Relaxed::of_bound(f64::INFINITY, 0.0);
+    };
 
-        let (bounds, cutoff) = (&part.program.bounds, self.visit.cutoff());
-        let query = Query { bounds, cutoff, start: None, is_probe: false };
-        let mut relaxed = (self.root.relax)(&part.program, control).solve(&query, control);
-        move_within(&mut relaxed.x, bounds);
+    let bounds = &part.program.bounds;
+    let query = Query { bounds, cutoff, start: None, is_probe: false };
+    let mut relaxed = relax(&part.program, control).solve(&query, control);
+    move_within(&mut relaxed.x, bounds);
 
-        let (x, ray) = (part.whole_point(&relaxed.x), part.whole_ray(&relaxed.ray));
-        Relaxed { x, ray, ..Relaxed::of_bound(relaxed.bound, relaxed.work) }
-    }
+    let (x, ray) = (part.whole_point(&relaxed.x), part.whole_ray(&relaxed.ray));
+    Relaxed { x, ray, ..Relaxed::of_bound(relaxed.bound, relaxed.work) }
 }
 
 /// What is known of the points that have given integer values.

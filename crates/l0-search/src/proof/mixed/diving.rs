@@ -132,11 +132,11 @@ impl Worker<'_, '_> {
 
     /// Imposes the first side that propagation allows, and returns whether there is one.
     fn impose_either(&mut self, sides: [Branch; 2]) -> bool {
-        let mark = self.domain.mark();
-        sides.into_iter().any(|side| {
-            self.domain.undo(mark);
-            self.domain.impose(side.variable, side.range, self.visit.control)
-        })
+        self.domain.impose_either(
+            sides[0].variable,
+            sides.map(|side| side.range),
+            self.visit.control,
+        )
     }
 
     fn is_past(&mut self, work_limit: f64) -> bool {

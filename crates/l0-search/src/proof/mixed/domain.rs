@@ -7,16 +7,15 @@
 use std::collections::VecDeque;
 
 use l0_core::Control;
-use l0_core::sprs::CsMat;
 
+use super::links::Links;
 use super::objective::common_step;
 use crate::mixed::{MixedProgram, Switch};
 
 pub(super) type Range = (f64, f64);
 
-/// The slack is widened by these shares of the row's least coefficient, of its integer terms and of its continuous terms. The
-/// first two cover what [`MixedProgram::accept`] forgives, and the third the rounding of the user's data.
-const COEFFICIENT_TOLERANCE: f64 = 1e-9;
+/// The slack is widened by these shares of the row's integer terms and of its continuous terms. The first covers what
+/// [`MixedProgram::accept`] forgives, and the second the rounding of the user's data.
 const INTEGER_TOLERANCE: f64 = 1e-13;
 const CONTINUOUS_TOLERANCE: f64 = 1e-9;
 
@@ -32,46 +31,6 @@ const ROWS_BETWEEN_CHECKS: usize = 1024;
 
 /// The work, in about nanoseconds, for each entry of a row that is read.
 const WORK_PER_ENTRY: f64 = 5.0;
-
-/// Where each variable occurs.
-pub(super) struct Links {
-    /// A, by columns.
-    columns: CsMat<f64>,
-    /// The switches that it is the variable or the binary of.
-    switches: Vec<Vec<Switch>>,
-    /// For each row, the part of its tolerance that does not depend on the ranges.
-    row_tolerances: Vec<f64>,
-}
-
-impl Links {
-    pub(super) fn new(program: &MixedProgram) -> Self {
-        let mut switches = vec![Vec::new(); program.variables()];
-        for &switch in &program.switches {
-            switches[switch.variable].push(switch);
-            switches[switch.binary].push(switch);
-        }
-
-        let least_entry = |row| program.row(row).map(|(_, entry)| entry.abs()).reduce(f64::min);
-        let tolerance = |row| COEFFICIENT_TOLERANCE * least_entry(row).unwrap_or(0.0);
-        let row_tolerances = (0..program.limits.len()).map(tolerance).collect();
-        Self { columns: program.rows.to_csc(), switches, row_tolerances }
-    }
-
-    /// The rows and coefficients of a variable.
-    pub(super) fn column(&self, variable: usize) -> impl Iterator<Item = (usize, f64)> {
-        let span = self.columns.indptr().outer_inds_sz(variable);
-        let entries = self.columns.data()[span.clone()].iter().copied();
-        self.columns.indices()[span].iter().copied().zip(entries)
-    }
-
-    pub(super) fn rows_of(&self, variable: usize) -> &[usize] {
-        &self.columns.indices()[self.columns.indptr().outer_inds_sz(variable)]
-    }
-
-    pub(super) fn switches(&self, variable: usize) -> &[Switch] {
-        &self.switches[variable]
-    }
-}
 
 /// A method that returns `false` has proved that the ranges hold no feasible point. They must then be undone or reset.
 pub(super) struct Domain<'a> {
@@ -111,7 +70,7 @@ impl<'a> Domain<'a> {
 
     /// Goes to the ranges `root`, with `changes`, which have been propagated before.
     pub(super) fn reset(&mut self, root: &[Range], changes: &[(usize, Range)]) {
-        self.undo(self.mark());
+        self.clear_queue();
         self.trail.clear();
         self.ranges.copy_from_slice(root);
         for &(variable, range) in changes {
@@ -135,6 +94,10 @@ impl<'a> Domain<'a> {
         for (variable, range) in self.trail.drain(mark..).rev() {
             self.ranges[variable] = range;
         }
+        self.clear_queue();
+    }
+
+    fn clear_queue(&mut self) {
         for row in self.queue.drain(..) {
             self.is_queued[row] = false;
         }
@@ -167,6 +130,20 @@ impl<'a> Domain<'a> {
     /// Narrows a range and propagates that.
     pub(super) fn impose(&mut self, variable: usize, range: Range, control: &Control) -> bool {
         self.narrow(variable, range) && self.propagate(control)
+    }
+
+    /// Imposes the first of two ranges that propagation allows, and returns whether there is one.
+    pub(super) fn impose_either(
+        &mut self,
+        variable: usize,
+        ranges: [Range; 2],
+        control: &Control,
+    ) -> bool {
+        let mark = self.mark();
+        ranges.into_iter().any(|range| {
+            self.undo(mark);
+            self.impose(variable, range, control)
+        })
     }
 
     /// Narrows a range, with what the switches imply. The rows wait for [`propagate`](Self::propagate).
@@ -219,7 +196,7 @@ impl<'a> Domain<'a> {
             rows_read += 1;
             let is_stopped = rows_read % ROWS_BETWEEN_CHECKS == 0 && control.stopped().is_some();
             if is_stopped || self.entries_read > limit {
-                self.undo(self.mark());
+                self.clear_queue();
             }
         }
         true

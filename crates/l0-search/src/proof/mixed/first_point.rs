@@ -8,12 +8,15 @@ use l0_core::Control;
 use l0_core::starts::run_batch;
 
 use super::MixedTree;
-use super::domain::{Domain, Links, Range};
+use super::completion::{has_big_m, solve_afresh};
+use super::domain::{Domain, Range};
+use super::links::Links;
+use super::restriction::fixed_bounds;
 use super::worker::move_within;
 use crate::mixed::{MixedPoint, Query, Relaxation};
 
 /// For each dive, the fraction from which it rounds up.
-const PIVOTS: [f64; 2] = [0.0, 0.35];
+const THRESHOLDS: [f64; 2] = [0.0, 0.35];
 /// A batch is one of this many equal parts of the fractional variables.
 const PARTS: usize = 5;
 /// A first-order solver leaves whole values off by up to this.
@@ -27,27 +30,52 @@ impl MixedTree<'_> {
     pub fn dive_from_root(&self, control: &Control) -> Option<MixedPoint> {
         let (program, links) = (self.program, Links::new(self.program));
         let mut domain = Domain::new(program, &links, program.bounds.clone());
-        domain.propagate_all(control).then_some(())?;
+        if !domain.propagate_all(control) {
+            return None;
+        }
         let loose = domain.loosened();
 
         let mut relaxation = (self.relax)(program, control);
         let (x, root_work) = solve(&mut *relaxation, &domain.for_relaxation(&loose), control);
-        let points = run_batch(0..PIVOTS.len(), control, |number| {
+        let points = run_batch(0..THRESHOLDS.len(), control, |number| {
             let mut dive = Dive {
                 domain: Domain::new(program, &links, domain.ranges().to_vec()),
                 relaxation: relaxation.fork(),
-                integers: (0..program.variables()).filter(|&own| program.is_integer[own]).collect(),
+                integers: (0..program.variables())
+                    .filter(|&variable| program.is_integer[variable])
+                    .collect(),
                 loose: &loose,
-                pivot: PIVOTS[number],
+                threshold: THRESHOLDS[number],
                 work_left: LONGEST_DIVE * root_work + FEW_STEPS,
                 control,
             };
-            let point = program.accept(dive.run(x.clone()?)?)?;
+            let x = dive.run(x.clone()?)?;
+            let point = self
+                .without_big_m_rounding(&x, &dive.integers, control)
+                .or_else(|| program.accept(x))?;
             tracing::debug!(number, point.value, dive.work_left, "a dive found a point");
             control.report(point.value, None);
             Some(point)
         });
         points.into_iter().flatten().min_by(|a, b| a.value.total_cmp(&b.value))
+    }
+
+    /// The best point with the integer values of `x`, if a big M may have blurred the others. A blurred point can be below the
+    /// optimum, and no exact one would then replace it.
+    fn without_big_m_rounding(
+        &self,
+        x: &[f64],
+        integers: &[usize],
+        control: &Control,
+    ) -> Option<MixedPoint> {
+        let program = self.program;
+        if !has_big_m(program) {
+            return None;
+        }
+        let bounds = fixed_bounds(program, x, integers)
+            .filter(|bounds| bounds.iter().any(|(low, high)| low < high))?;
+        let x = solve_afresh(program, self.relax, &bounds, 0.0, f64::INFINITY, control).x;
+        if x.is_empty() { None } else { program.accept(x) }
     }
 }
 
@@ -68,7 +96,7 @@ struct Dive<'a> {
     relaxation: Box<dyn Relaxation + 'a>,
     integers: Vec<usize>,
     loose: &'a [Range],
-    pivot: f64,
+    threshold: f64,
     work_left: f64,
     control: &'a Control,
 }
@@ -103,56 +131,52 @@ impl Dive<'_> {
 
         // The variables that are nearest to whole go first, so that propagation decides the doubtful ones.
         let mut rest = self.integers.clone();
-        let distance = |own: usize| (x[own] - x[own].round()).abs();
+        let distance = |variable: usize| (x[variable] - x[variable].round()).abs();
         rest.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-        let nearest = |own: usize| {
-            let value = x[own].round();
-            let other =
-                if x[own] > value || (x[own] == value && value <= self.domain.ranges()[own].0) {
-                    value + 1.0
-                } else {
-                    value - 1.0
-                };
-            (own, [(value, value), (other, other)])
+        let nearest = |variable: usize| {
+            let value = x[variable].round();
+            let other = if x[variable] > value
+                || (x[variable] == value && value <= self.domain.ranges()[variable].0)
+            {
+                value + 1.0
+            } else {
+                value - 1.0
+            };
+            (variable, [(value, value), (other, other)])
         };
         let last: Vec<Rounding> = rest.into_iter().map(nearest).collect();
         self.try_batch(&last)
     }
 
-    /// The fractional variables, with those that are furthest from the pivot first.
+    /// The fractional variables, with those that are furthest from the threshold first.
     fn ranked_roundings(&self, x: &[f64]) -> Vec<Rounding> {
-        let rank = |&own: &usize| {
-            let (floor, fraction) = (x[own].floor(), x[own] - x[own].floor());
+        let rank = |&variable: &usize| {
+            let (floor, fraction) = (x[variable].floor(), x[variable] - x[variable].floor());
             let (down, up) = ((f64::NEG_INFINITY, floor), (floor + 1.0, f64::INFINITY));
-            let ranked = if fraction >= self.pivot {
-                ((fraction - self.pivot) / (1.0 - self.pivot), (own, [up, down]))
+            let ranked = if fraction >= self.threshold {
+                ((fraction - self.threshold) / (1.0 - self.threshold), (variable, [up, down]))
             } else {
-                (1.0 - fraction / self.pivot, (own, [down, up]))
+                (1.0 - fraction / self.threshold, (variable, [down, up]))
             };
             (fraction.min(1.0 - fraction) > NOISE).then_some(ranked)
         };
         let mut ranked: Vec<(f64, Rounding)> = self.integers.iter().filter_map(rank).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        ranked.into_iter().map(|own| own.1).collect()
+        ranked.into_iter().map(|(_, rounding)| rounding).collect()
     }
 
     /// Imposes on each variable the first side that propagation allows, and solves. If that fails, it takes all back.
     fn try_batch(&mut self, roundings: &[Rounding]) -> Option<Vec<f64>> {
         let start = self.domain.mark();
         let is_possible = roundings.iter().all(|&(variable, sides)| {
-            let mark = self.domain.mark();
             self.control.stopped().is_none()
-                && sides.into_iter().any(|side| {
-                    self.domain.undo(mark);
-                    self.domain.impose(variable, side, self.control)
-                })
+                && self.domain.impose_either(variable, sides, self.control)
         });
 
-        let (x, work) = match is_possible {
-            true => {
-                solve(&mut *self.relaxation, &self.domain.for_relaxation(self.loose), self.control)
-            }
-            false => (None, 0.0),
+        let (x, work) = if is_possible {
+            solve(&mut *self.relaxation, &self.domain.for_relaxation(self.loose), self.control)
+        } else {
+            (None, 0.0)
         };
         self.work_left -= work + self.domain.take_work();
         if x.is_none() {

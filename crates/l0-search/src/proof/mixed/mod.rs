@@ -10,7 +10,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `worker`, `node` | What is done at a node, and what is kept of it |
-//! | `domain` | The ranges, and their propagation through rows and switches |
+//! | `domain`, `links` | The ranges, and their propagation through rows and switches |
 //! | `branching`, `history` | Which variable to split on, from what earlier splits have gained |
 //! | `diving`, `first_point` | Heuristics that round a relaxed point |
 //! | `neighbourhood` | A heuristic that runs small trees, with most integer variables fixed at the incumbent |
@@ -24,6 +24,7 @@ mod diving;
 mod domain;
 mod first_point;
 mod history;
+mod links;
 mod neighbourhood;
 mod node;
 mod objective;
@@ -35,8 +36,9 @@ use std::sync::Arc;
 
 use l0_core::Control;
 
-use self::domain::{Domain, Links, Range};
+use self::domain::{Domain, Range};
 use self::history::{Activity, History};
+use self::links::Links;
 use self::node::{Node, Parent};
 use self::objective::Lattice;
 use self::worker::Worker;

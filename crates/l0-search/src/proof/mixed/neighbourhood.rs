@@ -8,7 +8,7 @@ use l0_core::{Control, Random};
 
 use super::MixedTree;
 use super::branching::INTEGRALITY;
-use super::domain::Links;
+use super::links::Links;
 use super::objective::rounding_at;
 use super::restriction::{self, Restriction, fixed_bounds};
 use crate::mixed::{MixedPoint, MixedProgram, Query, Relaxed};

@@ -39,8 +39,8 @@ fn program(random: &mut Random) -> MixedProgram {
             (-0.5, 2.0),
             (f64::NEG_INFINITY, 1.0),
         ],
-        bounds: (0..VARIABLES).map(|own| (0.0, if own < INTEGERS { 1.0 } else { 2.0 })).collect(),
-        is_integer: (0..VARIABLES).map(|own| own < INTEGERS).collect(),
+        bounds: (0..VARIABLES).map(|j| (0.0, if j < INTEGERS { 1.0 } else { 2.0 })).collect(),
+        is_integer: (0..VARIABLES).map(|j| j < INTEGERS).collect(),
         switches: (INTEGERS..INTEGERS + 3).map(switch).collect(),
     }
 }

@@ -95,7 +95,7 @@ impl Newton {
     pub(super) fn solve(
         &mut self,
         convex: &Convex,
-        at: &mut Iterate,
+        iterate: &mut Iterate,
         bound: &mut Bound,
         (purpose, cutoff): (Purpose, f64),
         control: &Control,
@@ -104,39 +104,39 @@ impl Newton {
         let mut tolerance = if purpose == Purpose::Leaf { EXACT_TOLERANCE } else { NODE_TOLERANCE };
         let mut lifts_left = if self.has_lifted { LATER_LIFTS } else { FIRST_LIFTS };
         let mut last_violation = f64::INFINITY;
-        at.refresh(convex);
+        iterate.refresh(convex);
 
         for _ in 0..MOST_ROUNDS + lifts_left {
-            let is_minimized = self.minimize(convex, at, tolerance, control);
-            if !at.x.iter().all(|x| x.abs() <= REMOTE) {
-                at.reset();
+            let is_minimized = self.minimize(convex, iterate, tolerance, control);
+            if !iterate.x.iter().all(|x| x.abs() <= REMOTE) {
+                iterate.reset();
                 return Ending::Unfinished;
             }
 
             // The estimates stay those at which the slopes vanished: the penalty would magnify the rounding of new ones.
-            at.refresh(convex);
-            bound.raise(convex, at);
-            let violation = at.violation(convex, self.penalty);
+            iterate.refresh(convex);
+            bound.raise(convex, iterate);
+            let violation = iterate.violation(convex, self.penalty);
             let is_slow = violation > tolerance && violation > SLOW * last_violation;
             if is_slow && bound.value < cutoff {
-                bound.try_farkas(convex, at);
+                bound.try_farkas(convex, iterate);
             }
             if bound.value >= cutoff {
                 return Ending::CutOff;
             } else if !is_minimized {
                 return Ending::Unfinished;
             }
-            at.multipliers.copy_from_slice(&at.estimates);
+            iterate.multipliers.copy_from_slice(&iterate.estimates);
 
             last_violation = violation;
-            if lifts_left > 0 && self.renew_lifts(convex, at, bound) {
+            if lifts_left > 0 && self.renew_lifts(convex, iterate, bound) {
                 (lifts_left, last_violation) = (lifts_left - 1, f64::INFINITY);
             } else if bound.value == f64::NEG_INFINITY && tolerance > EXACT_TOLERANCE {
                 // A variable without a bound needs a slope that is no more than noise.
                 tolerance = EXACT_TOLERANCE;
             } else if purpose == Purpose::Probe
                 || (violation <= tolerance
-                    && (purpose == Purpose::Node || bound.is_tight(convex, at)))
+                    && (purpose == Purpose::Node || bound.is_tight(convex, iterate)))
             {
                 return Ending::Solved;
             } else if is_slow {
@@ -154,16 +154,16 @@ impl Newton {
     }
 
     /// Moves each lift to where its variable would be if it were on. Returns false, and moves none, if that gains little.
-    fn renew_lifts(&mut self, convex: &Convex, at: &Iterate, bound: &Bound) -> bool {
+    fn renew_lifts(&mut self, convex: &Convex, iterate: &Iterate, bound: &Bound) -> bool {
         let mut gain = 0.0;
         self.gathered.clone_from(&self.lifts);
         for (switch, lift) in convex.switches.iter().zip(&mut self.gathered) {
-            let (own, curvature) = (switch.variable, convex.curvatures[switch.variable]);
-            if curvature > 0.0 && !at.is_fixed(switch.binary) {
+            let (j, curvature) = (switch.variable, convex.curvatures[switch.variable]);
+            if curvature > 0.0 && !iterate.is_fixed(switch.binary) {
                 let best =
-                    clamped(at.x[own] - bound.reduced_gradient[own] / curvature, switch.range);
+                    clamped(iterate.x[j] - bound.reduced_gradient[j] / curvature, switch.range);
                 let best = clamped(best, (-LARGEST_LIFT, LARGEST_LIFT));
-                gain += 0.5 * curvature * (best - *lift).powi(2) * (1.0 - at.x[switch.binary]);
+                gain += 0.5 * curvature * (best - *lift).powi(2) * (1.0 - iterate.x[switch.binary]);
                 *lift = best;
             }
         }
