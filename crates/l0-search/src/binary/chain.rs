@@ -106,8 +106,8 @@ impl Walk<'_> {
         }
     }
 
-    /// A random variable, which is a recent one half of the time. The ones are often few, and most of what can change is
-    /// near them, so half of the rest are ones.
+    /// A random variable. Half of the time it is a recent one. Otherwise, with even odds, it is the next variable that is 1,
+    /// since those are often few and most improving moves involve one.
     fn first_of_chain(&mut self) -> usize {
         self.state.work += work::CHAIN;
         let recent = &self.recent.variables;
@@ -123,12 +123,18 @@ impl Walk<'_> {
         start + skipped
     }
 
-    /// What the flips from `first` on add to the change in the objective.
+    /// What the flips from `first` on add to the change in the objective. It is infinite if the run has stopped, which is
+    /// checked here because a long cycle takes time quadratic in its length.
     fn objective_change_from(&mut self, flips: &[usize], first: usize) -> f64 {
-        self.state.work += work::ENTRY * flips.len() * (flips.len() - first);
-        (first..flips.len())
-            .map(|index| self.state.objective_change(flips[index], &flips[..index]))
-            .sum()
+        let mut change = 0.0;
+        for index in first..flips.len() {
+            self.state.work += work::ENTRY * flips.len();
+            if self.is_stopped() {
+                return f64::INFINITY;
+            }
+            change += self.state.objective_change(flips[index], &flips[..index]);
+        }
+        change
     }
 
     /// A random one of `rows` that is still broken.
@@ -146,6 +152,8 @@ impl Walk<'_> {
     /// Appends the step of lowest score among a few that move the row towards its limits, if there is one.
     fn push_repair(&mut self, row: usize, chain: &mut Chain) {
         let mut terms = &self.state.form.rows[row].terms;
+
+        // In a long row, three repairs in four look only at the recent variables, if it has enough of them.
         if terms.len() > 2 * MOST_RECENT && self.random.below(4) > 0 {
             let place = |variable: &usize| terms.binary_search_by_key(variable, |term| term.0).ok();
             chain.entries.clear();

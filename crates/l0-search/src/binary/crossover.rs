@@ -1,4 +1,4 @@
-//! The two ways in which a point takes after another.
+//! The two ways of combining two points.
 //!
 //! *Path relinking* steps part of the way towards it. *Partition crossover* splits the variables at which the two differ into
 //! components that no product joins, and takes each from the point that does better in it. On a sparse program that keeps
@@ -19,7 +19,7 @@ impl Walk<'_> {
         let grouped = self.state.form.group_of.len();
         for variable in shuffled(target.len(), &mut self.random).into_iter().map(|own| own as usize)
         {
-            // A group is led by the variable that it should choose.
+            // In a group, only the step to the variable that is 1 in the target goes towards it.
             let leads = target[variable] || variable >= grouped;
             if flips > 0 && leads && self.state.x[variable] != target[variable] {
                 flips = flips.saturating_sub(self.step(variable));

@@ -86,8 +86,8 @@ impl SoftRow {
         (self.activity < self.low) | (self.activity > self.high)
     }
 
-    /// Whether it is broken, and not by less than `leeway` mean coefficients if it is narrow. A *narrow* row has unequal
-    /// coefficients and limits closer than their mean, so that it holds only by chance.
+    /// Whether it is broken. A *narrow* row counts only if it misses by more than `leeway` mean coefficients: it has unequal
+    /// coefficients and limits closer than their mean, so it holds only by chance.
     fn is_beyond(&self, leeway: f64) -> bool {
         let miss = self.scale * f64::max(self.low - self.activity, self.activity - self.high);
         let is_narrow = !self.is_unit && self.scale * (self.high - self.low) < 1.0;
@@ -228,16 +228,16 @@ impl Penalty {
         let allowed = (BROKEN_WITH_LEEWAY
             * leeway
             * (self.rows.len().saturating_sub(1) as f64).sqrt()) as usize;
-        let is_content = self.broken <= allowed
+        let should_fall = self.broken <= allowed
             || self.rows.iter().filter(|row| row.is_beyond(leeway)).count() <= allowed;
 
         // The stride grows while the sweeps end on the same side, so that weights of any size are soon reached.
-        let direction = if is_content { -1.0 } else { 1.0 };
+        let direction = if should_fall { -1.0 } else { 1.0 };
         let is_repeat = self.stride * direction > 0.0;
         let mut step =
             temperature * if is_repeat { self.stride.abs() * STRIDE_GROWTH } else { FIRST_STRIDE };
 
-        if is_content {
+        if should_fall {
             // The weights lose one step between them, so that about half of the sweeps end feasible however many rows bind.
             let sum: f64 = self.rows.iter().map(|row| row.weights[0] + row.weights[1]).sum();
             step = step.min(GREATEST_DECAY * sum);

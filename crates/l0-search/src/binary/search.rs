@@ -1,5 +1,7 @@
 //! The memetic search. A founder is annealed from a random point. A child goes from the better parent part of the way to
 //! the other, is annealed from a temperature too low to forget them, and is then crossed with each.
+//!
+//! A *pilot* is a trial run that measures the temperatures at which the program freezes.
 
 use std::sync::OnceLock;
 
@@ -30,8 +32,8 @@ const REHEAT: (f64, f64) = (0.3, 0.8);
 /// The pilots' random streams, which no member has.
 const PILOT_STREAMS: [u64; 2] = [u64::MAX, u64::MAX - 1];
 
-/// The best feasible point that the search finds, which is no worse than `start`. The variables must be binary, and not none. There are
-/// at least `starts` founders.
+/// The best feasible point that the search finds, which is no worse than `start`. The program must have at least one
+/// variable, and only binary ones. The population has at least `starts` founders.
 pub fn search_binary(
     program: &MixedProgram,
     start: Option<&MixedPoint>,
@@ -40,7 +42,7 @@ pub fn search_binary(
     control: &Control,
 ) -> Option<MixedPoint> {
     let control = &control.start_with(effort);
-    let form = &Form::new(program);
+    let form = &Form::new(program, control);
     tracing::debug!(
         variables = form.variables(),
         groups = form.groups.len(),

@@ -66,7 +66,7 @@ impl Temperatures {
             && let Some(melted) = curve.iter().rposition(|point| point.1 <= HOT_SHARE * greatest)
             && let Some(&(temperature, excess)) = curve.get(melted + 1)
         {
-            // Few is one, or in a large program about as many as their number fluctuates by.
+            // Of m choices open at the hot end, about √m come and go by chance. With fewer left, the program has frozen.
             let few = f64::max(1.0, (excess / temperature).sqrt());
             let frozen =
                 curve[..=melted].iter().rfind(|(temperature, excess)| *excess <= few * temperature);

@@ -218,7 +218,7 @@ fn is_close(first: f64, second: f64, program: &MixedProgram) -> bool {
 #[test]
 fn structures_are_recognized_in_disguise() {
     for (kind, seed) in KINDS.into_iter().flat_map(|kind| (0..20).map(move |seed| (kind, seed))) {
-        let form = Form::new(&program(kind, seed));
+        let form = Form::new(&program(kind, seed), &Control::new());
         let soft = form.rows.len();
         let is_recognized = match kind {
             Kind::Groups => form.groups.len() == 3 && soft == 0,
@@ -242,7 +242,7 @@ fn a_walk_keeps_its_rows_and_its_stored_gains() {
     let control = Control::new();
     for (kind, seed) in KINDS.into_iter().flat_map(|kind| (0..8).map(move |seed| (kind, seed))) {
         let program = program(kind, seed);
-        let (form, unit) = (Form::new(&program), program.constant);
+        let (form, unit) = (Form::new(&program, &control), program.constant);
         let state = State::new(&form, form.first_point(), Penalty::new(&form, unit));
         let mut walk = Walk::new(state, unit, &mut Random::new(seed, 0), &control);
         walk.scramble();
@@ -287,7 +287,7 @@ fn a_move_is_made_only_if_its_price_is_a_gain() {
     let control = Control::new();
     for (kind, seed) in KINDS.into_iter().flat_map(|kind| (0..20).map(move |seed| (kind, seed))) {
         let program = program(kind, seed);
-        let (form, unit) = (Form::new(&program), program.constant);
+        let (form, unit) = (Form::new(&program, &control), program.constant);
         let state = State::new(&form, form.first_point(), Penalty::new(&form, unit));
         let mut walk = Walk::new(state, unit, &mut Random::new(seed, 0), &control);
 
@@ -325,4 +325,33 @@ fn the_search_finds_what_enumeration_does() {
             (least, found) => assert!(least.is_none() && found.is_none(), "{kind:?} {seed}"),
         }
     }
+}
+
+#[test]
+fn a_stop_ends_the_recognition_of_a_large_network() {
+    // One unit flows along a long chain of nodes, with two arcs from each to the next.
+    let nodes = 20_000;
+    let arcs = 2 * nodes;
+    let mut rows = TriMat::new((nodes, arcs));
+    for arc in 0..arcs {
+        rows.add_triplet(arc / 2, arc, 1.0);
+        if arc / 2 + 1 < nodes {
+            rows.add_triplet(arc / 2 + 1, arc, -1.0);
+        }
+    }
+    let supply = |node: usize| f64::from(node == 0);
+    let program = MixedProgram {
+        costs: vec![1.0; arcs],
+        hessian: TriMat::new((arcs, arcs)).to_csr(),
+        constant: 0.0,
+        rows: rows.to_csr(),
+        limits: (0..nodes).map(|node| (supply(node), supply(node))).collect(),
+        bounds: vec![(0.0, 1.0); arcs],
+        is_integer: vec![true; arcs],
+        switches: Vec::new(),
+    };
+
+    assert!(Form::new(&program, &Control::new()).network.is_some());
+    let stopped = Control::new().time_limit(std::time::Duration::ZERO).start();
+    assert!(Form::new(&program, &stopped).network.is_none());
 }

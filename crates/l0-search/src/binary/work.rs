@@ -4,7 +4,6 @@
 //! so answers repeat.
 
 use super::form::Form;
-
 use super::temperature::StageLength;
 use crate::evolve::Plan;
 
@@ -18,6 +17,8 @@ pub(super) const ENTRY: usize = 2;
 pub(super) const ROW: usize = 5;
 /// Looking at an arc in the search for a cycle.
 pub(super) const ARC: usize = 6;
+/// Reading a row of three variables in the search for linear orders.
+pub(super) const TRIANGLE: usize = 50;
 /// The fixed costs of flipping a variable, of beginning a chain, of a candidate for its next step, and of a sweep.
 pub(super) const FLIP: usize = 30;
 pub(super) const CHAIN: usize = 100;

@@ -108,6 +108,30 @@ fn a_model_with_no_feasible_point_is_found_out() {
 }
 
 #[test]
+fn equations_that_contradict_each_other_are_found_out() {
+    let (mut model, x) = quadratic(30, 0);
+    model.add_row("first", x[0] - x[1], 0.0..=0.0);
+    model.add_row("second", x[1] - x[2], 0.0..=0.0);
+    model.add_row("third", x[0] + x[2], 1.0..=1.0);
+    let solver = ModelSolver::new(&model).presolve(false).effort(Effort::Fast);
+    assert_eq!(solver.solve().unwrap().status(), Status::Infeasible);
+}
+
+/// Once the count is reached, one row fixes all the other variables. Scanning it again for each would be quadratic.
+#[test]
+fn a_long_row_is_rounded() {
+    let mut model = Model::new();
+    let x: Vec<Variable> =
+        (0..50_000).map(|_| model.add_variable("x", VariableKind::Binary, ..)).collect();
+    let mut random = Random::new(0, 0);
+    model.minimize(sum(x.iter().map(|&own| (own, random.normal()))));
+    model.add_row("count", sum(x.iter().map(|&own| (own, 1.0))), 5.0..=5.0);
+
+    let solver = ModelSolver::new(&model).method(MpecEpm).effort(Effort::Fast).max_iterations(1);
+    assert!(keeps_rows(&model, solver.solve().unwrap().x()));
+}
+
+#[test]
 fn threads_change_no_answer() {
     let model = knapsack(60, 1);
     let on = |threads| {

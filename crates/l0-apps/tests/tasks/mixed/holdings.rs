@@ -254,12 +254,8 @@ fn every_feature_and_pair_equals_enumeration() {
             .certify(true)
             .max_nodes(100_000)
             .presolve(seed % 4 > 0)
-            .solve();
-        // In such units the rounding of a singular matrix can fail the test of convexity, which comes before any engine.
-        let Ok(solution) = solution else {
-            check(features.contains(&Singular), "refused");
-            continue;
-        };
+            .solve()
+            .unwrap_or_else(|error| panic!("{features:?} {seed}: {error}"));
         if let Some(fault) = fault(&model, &solution, best, unit) {
             check(false, fault);
         }

@@ -103,6 +103,23 @@ fn every_form_gets_the_fits_objective() {
 }
 
 #[test]
+fn few_rows_and_extreme_counts_are_solved() {
+    let (x, y) = data();
+    for (rows, k) in [(1, 1), (1, 5), (2, 0), (3, 2), (3, 3), (3, COLUMNS)] {
+        for has_residuals in [false, true] {
+            let model = as_model(&x, &y[..rows], k, Form { has_residuals, ..PLAIN });
+            let solution = ModelSolver::new(&model).certify(true).max_nodes(1000).solve();
+            let objective =
+                solution.unwrap_or_else(|error| panic!("{rows} {k}: {error}")).objective();
+
+            // The intercept and k features fit k + 1 rows exactly. With no feature, the intercept is the mean.
+            let least = if k == 0 { 0.25 * (y[0] - y[1]).powi(2) } else { 0.0 };
+            assert!((objective - least).abs() < 1e-6, "{rows} {k} {has_residuals}: {objective}");
+        }
+    }
+}
+
+#[test]
 fn a_named_method_is_the_fits_own() {
     let (x, y) = data();
     let fit =

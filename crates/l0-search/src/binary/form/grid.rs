@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use super::row::Row;
+use super::clock::Clock;
+use super::row::{Row, remove_rows};
 
 /// Marks a cell with no variable, and a column with no group.
 pub(in crate::binary) const NONE: u32 = u32::MAX;
@@ -33,6 +34,7 @@ impl Grid {
         groups: &[Range<usize>],
         group_of: &[u32],
         rows: &mut Vec<Row>,
+        clock: &mut Clock<'_>,
     ) -> Option<Self> {
         let (mut columns, crossing) = choose_columns(group_of, rows);
         let width = crossing.len() + 1;
@@ -63,14 +65,11 @@ impl Grid {
         let is_full =
             placed as f64 >= LEAST_ASSIGNMENT_FILL * (groups.len() * crossing.len()) as f64;
         if is_full && (is_square || !exact.contains(&true)) {
-            grid.matching = grid.find_matching(groups);
+            grid.matching = grid.find_matching(groups, clock);
         }
         if grid.is_assignment() {
             grid.is_square = is_square;
-            let mut indices = 0..;
-            rows.retain(|_| {
-                indices.next().is_some_and(|index| crossing.binary_search(&index).is_err())
-            });
+            remove_rows(rows, &crossing);
         }
         Some(grid)
     }
@@ -92,7 +91,7 @@ impl Grid {
     }
 
     /// A matching of every group, by breadth-first searches for augmenting paths.
-    fn find_matching(&self, groups: &[Range<usize>]) -> Option<Vec<usize>> {
+    fn find_matching(&self, groups: &[Range<usize>], clock: &mut Clock<'_>) -> Option<Vec<usize>> {
         let mut matching = vec![0; groups.len()];
         let mut owners = vec![None; self.width];
         for root in 0..groups.len() {
@@ -102,6 +101,7 @@ impl Grid {
             let mut column = 'search: loop {
                 let group = *queue.get(next)?;
                 next += 1;
+                clock.spend(groups[group].len())?;
                 for variable in groups[group].clone() {
                     let column = self.columns[variable] as usize;
                     if reached[column].is_none() {
@@ -112,6 +112,7 @@ impl Grid {
                 }
             };
 
+            // Each group on the path takes the column that it reached, and gives up its old one.
             loop {
                 let (group, variable) = reached[column]?;
                 owners[column] = self.is_row(column as u32).then_some(group);

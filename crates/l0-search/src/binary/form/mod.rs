@@ -1,8 +1,8 @@
 //! The program as the search sees it.
 //!
-//! [`aliases`] are left out, and the other variables are complemented and renumbered so that they come in four runs.
+//! [`aliases`] are left out, and the other variables are complemented and renumbered so that they come in four ranges.
 //!
-//! | Run | The rows that are kept |
+//! | Variables | The rows that are kept |
 //! |---|---|
 //! | Grouped | Each *group* is a range of variables of which exactly one is 1. A row that allows none gets a slack variable. The groups may also form an assignment; see [`grid`]. |
 //! | Ordered | Each variable says which of two items comes first in a linear order; see [`orders`]. |
@@ -10,6 +10,7 @@
 //! | Free | None |
 
 mod aliases;
+mod clock;
 mod grid;
 mod network;
 mod objective;
@@ -18,7 +19,10 @@ mod row;
 
 use std::ops::Range;
 
+use l0_core::Control;
+
 use self::aliases::find_aliases;
+use self::clock::Clock;
 pub(super) use self::grid::{Grid, NONE};
 pub(super) use self::network::{Network, Paths};
 use self::objective::{Objective, Terms};
@@ -27,7 +31,7 @@ pub(super) use self::row::Row;
 use self::row::{Literal, OneOf};
 use crate::MixedProgram;
 
-/// A shorter row is no group. Two variables of which one is 1 are aliases, and a conflict of two is as well left soft.
+/// A shorter row is no group. `x + y = 1` makes aliases, and the search does as well with `x + y ≤ 1` as a soft row.
 const SMALLEST_GROUP: usize = 3;
 
 /// A linear order. Items are numbered across all orders, and so are the places that they take.
@@ -78,22 +82,21 @@ pub(super) struct Form {
 }
 
 impl Form {
-    pub(super) fn new(program: &MixedProgram) -> Self {
-        let count = program.variables();
+    /// If `control` stops the search for an order, a network or an assignment, its rows stay soft.
+    pub(super) fn new(program: &MixedProgram, control: &Control) -> Self {
+        let (count, clock) = (program.variables(), &mut Clock::new(control));
         let rows: Vec<Row> = (0..program.limits.len()).map(|row| Row::of(program, row)).collect();
         let aliases = find_aliases(count, &rows);
         let over_roots = rows.into_iter().map(|row| row.substitute(|variable| aliases[variable]));
         let mut rows: Vec<Row> = over_roots.filter(|row| !row.is_redundant()).collect();
 
         // Each structure takes its rows out of the list, and claims its variables.
-
-        let precedences = take_orders(count, &mut rows);
+        let precedences = take_orders(count, &mut rows, clock).unwrap_or_default();
         let ordered = || precedences.iter().flat_map(|order| &order.literals);
         let mut is_claimed: Vec<bool> =
             (0..count).map(|own| aliases[own].variable != own).collect();
-
         ordered().for_each(|literal| is_claimed[literal.variable] = true);
-        let (network, arc_variables) = Network::take(&mut rows, &is_claimed).unzip();
+        let (network, arc_variables) = Network::take(&mut rows, &is_claimed, clock).unzip();
         arc_variables.iter().flatten().for_each(|&variable| is_claimed[variable] = true);
         let choices = take_groups(&mut rows, &mut is_claimed);
 
@@ -115,14 +118,16 @@ impl Form {
         );
         let images = images_of(&sources, &aliases);
 
+        // The rows that are left, in that numbering.
         let mut rows: Vec<Row> =
             rows.into_iter().map(|row| row.substitute(|own| images[own])).collect();
-        let grid = Grid::take(&groups, &group_of, &mut rows);
+        let grid = Grid::take(&groups, &group_of, &mut rows, clock);
         let mut rows_of = vec![Vec::new(); sources.len()];
         for (index, row) in rows.iter().enumerate() {
             row.terms.iter().for_each(|&(variable, entry)| rows_of[variable].push((index, entry)));
         }
 
+        // The objective needs no product of two variables that the kept rows never let both be 1.
         let assignment = grid.as_ref().filter(|grid| grid.is_assignment());
         let are_exclusive = |first: usize, second: usize| {
             let share_row = |grid: &Grid| {

@@ -3,7 +3,9 @@
 //! Two flows that conserve differ by cycles of the *residual graph*, which has each unused arc forwards and each used one
 //! backwards (Ahuja, Magnanti and Orlin, *Network Flows*, 1993, chapter 3). So flipping such a cycle keeps the rows.
 
-use super::row::Row;
+use super::clock::Clock;
+use super::row::{Row, remove_rows};
+use crate::binary::work;
 
 /// The search for a first flow gives up after looking at this many arcs for each that there is.
 const MOST_VISITS_PER_ARC: usize = 300;
@@ -31,7 +33,11 @@ impl Network {
     /// Finds the network, removes its rows, and returns it with the variable of each arc.
     ///
     /// Rows that are all choices, or have no mixed signs, are left for the groups, whose moves are faster.
-    pub(super) fn take(rows: &mut Vec<Row>, is_claimed: &[bool]) -> Option<(Self, Vec<usize>)> {
+    pub(super) fn take(
+        rows: &mut Vec<Row>,
+        is_claimed: &[bool],
+        clock: &mut Clock<'_>,
+    ) -> Option<(Self, Vec<usize>)> {
         // The nodes: each with its row, and its right side in units of its coefficients. No variable is in three.
         let mut nodes: Vec<(usize, i64)> = Vec::new();
         let mut incidences = vec![Vec::new(); is_claimed.len()];
@@ -76,27 +82,25 @@ impl Network {
             |(node, &is_negated): (&(usize, i64), &bool)| if is_negated { -node.1 } else { node.1 };
         let mut supplies: Vec<i64> = nodes.iter().zip(&is_negated).map(signed).collect();
         supplies.push(-supplies.iter().sum::<i64>());
-        network.first_flow = network.route(supplies)?;
+        network.first_flow = network.route(supplies, clock)?;
 
-        let mut indices = 0..;
-        rows.retain(|_| {
-            indices
-                .next()
-                .is_some_and(|index| nodes.binary_search_by_key(&index, |node| node.0).is_err())
-        });
+        remove_rows(rows, &nodes.iter().map(|node| node.0).collect::<Vec<_>>());
         Some((network, variables))
     }
 
     /// A flow whose outflow less inflow at each node is its supply, by augmenting paths.
-    fn route(&self, mut supplies: Vec<i64>) -> Option<Vec<bool>> {
+    fn route(&self, mut supplies: Vec<i64>, clock: &mut Clock<'_>) -> Option<Vec<bool>> {
         let mut flow = vec![false; self.ends.len()];
         let (mut paths, mut path) = (Paths::default(), Vec::new());
         for source in 0..supplies.len() {
             while supplies[source] > 0 {
                 let visits = (MOST_VISITS_PER_ARC * flow.len()).checked_sub(paths.visits)?;
+                let earlier_visits = paths.visits;
                 let is_sink = |node: usize| supplies[node] < 0;
                 let sink =
                     paths.find(self, &flow, (source, is_sink), |_| Some(0.0), visits, &mut path)?;
+                clock.spend(work::ARC * (paths.visits - earlier_visits))?;
+
                 path.drain(..).for_each(|arc| flow[arc] ^= true);
                 supplies[source] -= 1;
                 supplies[sink] += 1;

@@ -6,7 +6,9 @@
 
 use std::collections::BTreeMap;
 
+use super::clock::Clock;
 use super::row::{Literal, Row};
+use crate::binary::work;
 
 /// Three literals that may not all be equal.
 type Triangle = [Literal; 3];
@@ -23,8 +25,12 @@ pub(super) fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..size).flat_map(move |first| (first + 1..size).map(move |second| (first, second)))
 }
 
-/// Finds the complete orders, and removes their rows.
-pub(super) fn take_orders(variables: usize, rows: &mut Vec<Row>) -> Vec<Precedences> {
+/// Finds the complete orders, and removes their rows. `None` if the run was stopped, and the rows are then as they were.
+pub(super) fn take_orders(
+    variables: usize,
+    rows: &mut Vec<Row>,
+    clock: &mut Clock<'_>,
+) -> Option<Vec<Precedences>> {
     let triple = |row: &Row| match row.terms[..] {
         [first, second, third] => Some([first.0, second.0, third.0]),
         _ => None,
@@ -32,6 +38,7 @@ pub(super) fn take_orders(variables: usize, rows: &mut Vec<Row>) -> Vec<Preceden
     let mut forbidden = BTreeMap::new();
     for row in rows.iter() {
         if let Some(triple) = triple(row) {
+            clock.spend(work::TRIANGLE)?;
             *forbidden.entry(triple).or_insert(0) |= row.forbidden_patterns();
         }
     }
@@ -52,6 +59,7 @@ pub(super) fn take_orders(variables: usize, rows: &mut Vec<Row>) -> Vec<Preceden
     let (mut is_seen, mut is_ordered) = (vec![false; variables], vec![false; variables]);
     for first in (0..variables).filter(|&variable| !triangles[variable].is_empty()) {
         let component = component_of(first, &triangles, &mut is_seen);
+        clock.spend(work::TRIANGLE * component.len())?;
         if let Some(order) = recover_order(&component, &triangles) {
             component.iter().for_each(|&variable| is_ordered[variable] = true);
             orders.push(order);
@@ -61,7 +69,7 @@ pub(super) fn take_orders(variables: usize, rows: &mut Vec<Row>) -> Vec<Preceden
     rows.retain(|row| {
         !triple(row).is_some_and(|triple| is_ordered[triple[0]] && forbidden.contains_key(&triple))
     });
-    orders
+    Some(orders)
 }
 
 /// The variables that triangles connect to `first`, or none if it has been seen.

@@ -142,6 +142,12 @@ impl Row {
     }
 }
 
+/// Removes the rows with these indices, which are in rising order.
+pub(super) fn remove_rows(rows: &mut Vec<Row>, removed: &[usize]) {
+    let mut indices = 0..;
+    rows.retain(|_| indices.next().is_some_and(|index| removed.binary_search(&index).is_err()));
+}
+
 /// Sorts the terms, adds up those of one variable, and drops zeros.
 pub(super) fn merge_terms(terms: &mut Vec<(usize, f64)>) {
     terms.sort_by_key(|term| term.0);

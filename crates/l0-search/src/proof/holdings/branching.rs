@@ -55,7 +55,6 @@ impl Relaxation<'_> {
     pub(super) fn rounded(&self, must_round: bool) -> Option<Vec<usize>> {
         let tolerance = RANGE_TOLERANCE * self.scales.weight;
         let (mut pieces, mut optional, mut is_integral) = (Vec::new(), Vec::new(), true);
-
         let (mut others, mut total) = (Vec::new(), 0.0);
 
         for Relaxed { is_included, leader, value, .. } in self.support() {

@@ -21,7 +21,7 @@
 //! | `diagonal` | A large D | Only its last test |
 //! | `dual` | The dual bound, with its derivation | Yes |
 //! | `smoothed`, `newton` | A smooth stand-in for the dual on a working set, and its maximization | No |
-//! | `relaxation` | One node's working set, and its best dual bound | No |
+//! | `relaxation`, `scales` | One node's working set, and its best dual bound | No |
 //! | `branching` | Rounding, fixing and branching | Yes |
 //! | `bounding` | These steps in order | Yes |
 
@@ -32,6 +32,7 @@ mod dual;
 mod newton;
 mod pieces;
 mod relaxation;
+mod scales;
 mod smoothed;
 mod supports;
 

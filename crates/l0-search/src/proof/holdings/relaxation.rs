@@ -12,6 +12,7 @@ use super::diagonal::Diagonal;
 use super::dual::{Dual, dual_bound, is_infeasible};
 use super::newton::Newton;
 use super::pieces::Choices;
+use super::scales::Scales;
 use super::smoothed::{Member, RowState, Share, SmoothedDual, Smoothing};
 use super::supports::HoldingProof;
 use crate::proof::visit::Visit;
@@ -47,9 +48,6 @@ const NEGLIGIBLE_CHANGE: f64 = 1e-4;
 const GAP_SHARE: f64 = 0.25;
 const FARTHEST_CUTOFF: f64 = 0.1;
 
-/// The objective's scale is at least this share of the risk of one typical weight.
-const LEAST_SCALE: f64 = 1e-4;
-
 /// What a node's relaxation starts from. The root's is empty.
 #[derive(Clone, Debug, Default)]
 pub(in crate::proof) struct Inheritance {
@@ -67,38 +65,6 @@ impl Inheritance {
     }
 }
 
-/// The typical magnitudes of the objective and of a weight, as the incumbent shows them.
-#[derive(Clone, Copy)]
-pub(super) struct Scales {
-    pub(super) objective: f64,
-    pub(super) weight: f64,
-}
-
-impl Scales {
-    fn new(problem: &HoldingProof<'_>, visit: &Visit<'_>) -> Self {
-        let (source, incumbent) = (problem.source, &visit.incumbent);
-        let nonzeros = incumbent.coefficients.iter().filter(|&&weight| weight != 0.0).count();
-        let weight = if nonzeros == 0 {
-            1.0
-        } else {
-            norms::l2(&incumbent.coefficients) / (nonzeros as f64).sqrt()
-        };
-
-        let costs = || {
-            incumbent.entries().flat_map(|(asset, weight)| {
-                [source.terms[asset].cost * weight, source.fixed_cost(asset)]
-            })
-        };
-        let risk = incumbent.value - source.constant - costs().sum::<f64>();
-        let objective = if incumbent.support.is_empty() {
-            1.0
-        } else {
-            risk + costs().map(f64::abs).sum::<f64>()
-        };
-        Self { objective: objective.max(LEAST_SCALE * weight * weight), weight }
-    }
-}
-
 pub(super) struct Relaxation<'a> {
     pub(super) problem: &'a HoldingProof<'a>,
     pub(super) choices: &'a Choices,
@@ -112,7 +78,7 @@ pub(super) struct Relaxation<'a> {
     is_working: Vec<bool>,
 }
 
-/// What the response shows.
+/// The primal point that goes with the present dual point of the smoothed problem.
 struct Primal {
     /// An estimate of the relaxation's minimum, from above.
     value: f64,
@@ -305,7 +271,7 @@ impl<'a> Relaxation<'a> {
         );
     }
 
-    /// The relaxed objective at the response, with the misses of the rows charged at their multipliers.
+    /// The relaxed objective at the smoothed problem's primal point, with the misses of the rows charged at their multipliers.
     fn primal(&self) -> Primal {
         let smoothed = &self.smoothed;
         let (mut values, mut activities, mut gradient) = Default::default();

@@ -182,10 +182,12 @@ impl<'a> HoldingProof<'a> {
         let mut open = vec![intervals];
         while let Some(ranges) = open.pop() {
             let minimum = match self.minimize(assets, &ranges, visit) {
-                Ok(minimum) => minimum,
+                // A weight that overflowed would be in neither range, and be branched on for ever.
+                Ok(minimum) if !minimum.value.is_nan() => minimum,
                 Err(Status::Infeasible) => continue,
-                Err(_) => return false,
+                _ => return false,
             };
+
             // No point in these ranges is better than the incumbent.
             if minimum.value + source.fixed_part(assets.iter().copied()) >= visit.incumbent.value {
                 continue;

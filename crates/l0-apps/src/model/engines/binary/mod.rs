@@ -75,6 +75,7 @@ impl<'a> Binary<'a> {
             General::new(program).search(&request, control).map(|tree| so_far.followed_by(tree))
         };
 
+        // Both run at the fast effort first. At the greatest effort the last to run has no end, so the other comes before it.
         let mut outcome = then_branch(anneal(request.start, Effort::Fast), Effort::Fast, control)?;
         if effort == Effort::Normal || (effort == Effort::Max && wants_tree(&outcome)) {
             outcome = then_anneal(outcome, Effort::Normal);
@@ -88,6 +89,7 @@ impl<'a> Binary<'a> {
         Ok(Outcome { stop: control.stopped().or(outcome.stop), ..outcome })
     }
 
+    /// The search of a program with no rows.
     fn solve_qubo(
         &self,
         request: &Request<'_>,

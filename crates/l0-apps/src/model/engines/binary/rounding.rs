@@ -12,6 +12,8 @@ use l0_search::{MixedPoint, MixedProgram};
 const LEAST_REVERSALS: usize = 1000;
 /// A row may be missed by this share of its greatest coefficient, which is for the rounding of the running sums.
 const TOLERANCE: f64 = 1e-12;
+/// Rounding may scan the rows this many times over even after a stop, so that a run that is stopped still has a point.
+const SCANS_AFTER_STOP: usize = 20;
 
 /// A feasible point near `relaxed`, if one is found.
 pub(super) fn round(
@@ -23,12 +25,16 @@ pub(super) fn round(
     order.sort_by(|&a, &b| relaxed[b].total_cmp(&relaxed[a]));
 
     let mut domains = Domains::new(program);
-    let mut is_consistent = domains.propagate((0..program.limits.len()).collect());
+    let mut is_consistent = domains.propagate();
     // For each choice that can be reversed, its place in `order` and the number of variables fixed before it.
     let mut choices = Vec::new();
     let (mut place, mut reversals_left) = (0, LEAST_REVERSALS + order.len());
 
     loop {
+        if domains.scanned > SCANS_AFTER_STOP * program.rows.nnz() && control.stopped().is_some() {
+            return None;
+        }
+
         if !is_consistent {
             reversals_left =
                 reversals_left.checked_sub(1).filter(|_| control.stopped().is_none())?;
@@ -62,6 +68,11 @@ struct Domains<'a> {
     slacks: Vec<[f64; 2]>,
     /// The size of each row's greatest coefficient.
     greatest: Vec<f64>,
+    /// The rows to propagate. None is listed twice, or a long row would be scanned again for each variable that it fixed.
+    pending: Vec<usize>,
+    is_pending: Vec<bool>,
+    /// The entries of rows that propagation has looked at.
+    scanned: usize,
 }
 
 impl<'a> Domains<'a> {
@@ -77,7 +88,7 @@ impl<'a> Domains<'a> {
             [high - least, most - low].map(|slack| slack + TOLERANCE * greatest[row])
         };
 
-        let (slacks, values) = (rows.map(slack).collect(), vec![None; program.variables()]);
+        let (slacks, values) = (rows.clone().map(slack).collect(), vec![None; program.variables()]);
         Self {
             program,
             columns: program.rows.to_csc(),
@@ -85,39 +96,49 @@ impl<'a> Domains<'a> {
             fixed: Vec::new(),
             slacks,
             greatest,
+            is_pending: vec![true; rows.len()],
+            pending: rows.collect(),
+            scanned: 0,
         }
     }
 
     /// Fixes a variable and all that follows, and says whether every row can still be met.
     fn choose(&mut self, variable: usize, value: bool) -> bool {
-        let mut pending = Vec::new();
-        self.fix(variable, value, &mut pending);
-        self.propagate(pending)
+        self.fix(variable, value);
+        self.propagate()
     }
 
-    fn propagate(&mut self, mut pending: Vec<usize>) -> bool {
-        while let Some(row) = pending.pop() {
+    /// Fixes what the pending rows leave no choice about, and says whether every row can still be met.
+    fn propagate(&mut self) -> bool {
+        while let Some(row) = self.pending.pop() {
+            self.is_pending[row] = false;
             let [upper, lower] = self.slacks[row];
             if upper.min(lower) < 0.0 {
+                self.pending.drain(..).for_each(|row| self.is_pending[row] = false);
                 return false;
             } else if upper.min(lower) >= self.greatest[row] {
                 continue;
             }
 
             for (variable, entry) in self.program.row(row) {
+                self.scanned += 1;
                 if self.values[variable].is_none() && entry.abs() > upper.min(lower) {
-                    self.fix(variable, (entry > 0.0) == (lower < upper), &mut pending);
+                    self.fix(variable, (entry > 0.0) == (lower < upper));
                 }
             }
         }
         true
     }
 
-    fn fix(&mut self, variable: usize, value: bool, pending: &mut Vec<usize>) {
+    fn fix(&mut self, variable: usize, value: bool) {
         self.values[variable] = Some(value);
         self.fixed.push(variable);
         self.move_slacks(variable, value, -1.0);
-        pending.extend(&self.columns.indices()[self.columns.indptr().outer_inds_sz(variable)]);
+        for &row in &self.columns.indices()[self.columns.indptr().outer_inds_sz(variable)] {
+            if !std::mem::replace(&mut self.is_pending[row], true) {
+                self.pending.push(row);
+            }
+        }
     }
 
     /// Frees all but the first `count` of the fixed variables.

@@ -1,4 +1,5 @@
-//! The variables of a program, gathered into *groups*, each of which is to be one underlying.
+//! The variables of a program, gathered into *groups*, each of which becomes one *underlying*: a row and column of
+//! the holding problem's Q, held through at most one of its assets. A *weight* is a continuous variable.
 //!
 //! | A group | As it is written |
 //! |---|---|
@@ -12,6 +13,8 @@ use l0_search::{MixedProgram, Switch};
 
 /// Twins' rows of Q agree to this share of the entries, which is the rounding of presolve's products.
 const TWIN_TOLERANCE: f64 = 1e-14;
+/// The search moves one group at a time, which suits a program only if its binaries mostly switch weights.
+const MOST_PLAIN_BINARIES_PER_SWITCHED: usize = 2;
 
 #[derive(Clone, Default)]
 pub(super) struct Group {
@@ -65,11 +68,10 @@ impl<'a> Groups<'a> {
             }
         }
 
-        // The search moves one group at a time, which suits binaries that mostly switch weights.
         let switched = groups.list.iter().filter(|group| !group.binaries.is_empty()).count();
         let others: Vec<usize> =
             variables.clone().filter(|&own| groups.owners[own].is_none()).collect();
-        if switched == 0 || others.len() > 2 * switched {
+        if switched == 0 || others.len() > MOST_PLAIN_BINARIES_PER_SWITCHED * switched {
             return None;
         }
         for binary in others {
@@ -110,7 +112,7 @@ impl<'a> Groups<'a> {
     }
 
     /// Whether setting a binary to 0 can neither raise the objective nor break a row that is not local.
-    pub(super) fn only_hinders(&self, binary: usize) -> bool {
+    pub(super) fn is_safe_to_switch_off(&self, binary: usize) -> bool {
         self.program.costs[binary] >= 0.0
             && self.program.hessian_row(binary).next().is_none()
             && self
@@ -163,22 +165,23 @@ impl<'a> Groups<'a> {
             |own: usize| program.hessian_row(own).filter(|entry| !program.is_integer[entry.0]);
         let variance = self.product(switch.variable, switch.variable);
 
-        let candidates = continuous_row(switch.variable)
-            .filter(|entry| entry.0 != switch.variable && is_close(variance, entry.1.abs()));
-        candidates.filter_map(|(other, entry)| Some((self.switches[other]?, entry.signum()))).find(
-            |(twin, sign)| {
-                let scaled =
-                    |(a, b): ((usize, f64), (usize, f64))| a.0 == b.0 && is_close(a.1, sign * b.1);
-                self.owners[twin.variable].or(self.owners[twin.binary]).is_none()
-                    && continuous_row(switch.variable)
-                        .zip(continuous_row(twin.variable))
-                        .all(scaled)
-                    && continuous_row(switch.variable).count()
-                        == continuous_row(twin.variable).count()
-                    && (self.are_exclusive(switch.binary, twin.binary)
-                        || self.cancel_freely(switch, twin, *sign))
-            },
-        )
+        let is_multiple = |other: usize, sign: f64| {
+            let (own, other) = (|| continuous_row(switch.variable), || continuous_row(other));
+            own().zip(other()).all(|(a, b)| a.0 == b.0 && is_close(a.1, sign * b.1))
+                && own().count() == other().count()
+        };
+
+        // The rows of Q are compared last. If Q has rank 1, every pair is a candidate and agrees along the whole row.
+        let is_twin = |(twin, sign): &(Switch, f64)| {
+            self.owners[twin.variable].or(self.owners[twin.binary]).is_none()
+                && (self.are_exclusive(switch.binary, twin.binary)
+                    || self.cancel_freely(switch, twin, *sign))
+                && is_multiple(twin.variable, *sign)
+        };
+        continuous_row(switch.variable)
+            .filter(|entry| entry.0 != switch.variable && is_close(variance, entry.1.abs()))
+            .filter_map(|(other, entry)| Some((self.switches[other]?, entry.signum())))
+            .find(is_twin)
     }
 
     /// Whether a row of just these two binaries forbids that both are 1.
@@ -219,7 +222,8 @@ impl<'a> Groups<'a> {
             && rows
                 .all(|(row, _)| self.allows_change(row, change(&|variable| entry(row, variable))))
             && (may_stay_on
-                || (self.only_hinders(first.binary) && self.only_hinders(second.binary)))
+                || (self.is_safe_to_switch_off(first.binary)
+                    && self.is_safe_to_switch_off(second.binary)))
     }
 
     /// Up to two binaries that are in no group yet, and share rows with this variable and nothing else.

@@ -4,9 +4,11 @@
 //! |---|---|
 //! | `groups` | Gathers each continuous variable and its own binaries into an underlying |
 //! | `states` | Lists what each setting of those binaries allows and costs |
-//! | `translation` | Makes assets of the states and rows of the rest, and carries points both ways |
+//! | `asset` | Makes an asset of one or two states |
+//! | `translation` | Builds the problem from the assets and the other rows, and carries points both ways |
 //! | `units` | Chooses the units of the weights and of the objective |
 
+mod asset;
 mod groups;
 mod states;
 mod translation;
@@ -29,8 +31,9 @@ use crate::model::ModelMethod;
 /// A scaled weight above this suggests that the program is unbounded, which only the general engine can show.
 const SUSPECT_WEIGHT: f64 = 1e5;
 
-/// Among tight holdings a tree follows the local search, with about as much work. If that leaves a narrow gap, the relaxation
-/// is a good guide, and a second tree gets some seconds' work.
+/// Local search prices its moves badly where the holdings are [tight](l0_search::HoldingProblem::is_tight), so there branch
+/// and bound follows it, with about as much work. If that leaves a narrow gap, the relaxation is a good guide, and a second
+/// tree gets some seconds' work.
 const FIRST_TREE_WORK: f64 = 6e8;
 const NARROW_GAP: f64 = 0.05;
 const SECOND_TREE_WORK: f64 = 1.2e10;
@@ -75,7 +78,7 @@ impl<'a> Holdings<'a> {
 
     /// The outcome of a tree that started from `start`.
     fn outcome_of(&self, proof: &Proof<Option<Basket>>, start: Option<MixedPoint>) -> Outcome {
-        // The two problems' tolerances and roundings differ. A bound that meets the cost meets the value of the same point.
+        // The scaled problem and the program round differently. If the basket is proved optimal in one, its point is in the other.
         let found = proof.best.as_ref().and_then(|basket| self.point_of(basket));
         let mut bound = self.bound_of(proof.bound, proof.best.as_ref());
         if let (Some(basket), Some(found)) = (&proof.best, &found)
@@ -84,6 +87,8 @@ impl<'a> Holdings<'a> {
             bound = found.value;
         }
         let point = better(start, found);
+
+        // Their tolerances differ too. A point that the program accepts refutes a proof that there is none.
         if point.is_some() && bound == f64::INFINITY {
             bound = f64::NEG_INFINITY;
         }
@@ -174,6 +179,7 @@ impl Engine for Holdings<'_> {
         let explores = searches && first_effort != Effort::Fast && !self.is_proving.get();
         let mut outcome = run(first_effort, request.start, explores.then_some(request.limits))?;
 
+        // With no point, or with huge weights, the program may be infeasible or unbounded. The general engine can show that.
         let gap = request.limits.gap;
         let is_suspect = |point: &MixedPoint| {
             self.translation
@@ -181,12 +187,13 @@ impl Engine for Holdings<'_> {
                 .iter()
                 .any(|held| held.weight.abs() > SUSPECT_WEIGHT)
         };
-        let needs_help = !outcome.is_within(gap) && outcome.point.as_ref().is_none_or(is_suspect);
-        if goes_on && !needs_help && !outcome.is_within(gap) && outcome.stop.is_none() {
+        let needs_general_engine =
+            !outcome.is_within(gap) && outcome.point.as_ref().is_none_or(is_suspect);
+        if goes_on && !needs_general_engine && !outcome.is_within(gap) && outcome.stop.is_none() {
             let later = run(Effort::Max, outcome.point.as_ref(), None)?;
             outcome = outcome.followed_by(later);
         }
-        if needs_help && method == PortfolioMethod::Auto && outcome.stop.is_none() {
+        if needs_general_engine && method == PortfolioMethod::Auto && outcome.stop.is_none() {
             let later = self
                 .general
                 .search(&Request { start: outcome.point.as_ref(), ..*request }, control)?;
@@ -216,6 +223,7 @@ impl Engine for Holdings<'_> {
         };
         let proof = problem.prove(first, limits, &mut improve_basket, &control.scaled(*unit, 0.0));
 
+        // A gap that remains though no limit was met is one that these bounds cannot close.
         let outcome = self.outcome_of(&proof, best);
         if outcome.stop.is_some() || outcome.is_within(limits.gap) {
             return outcome;

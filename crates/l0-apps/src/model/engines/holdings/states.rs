@@ -18,7 +18,7 @@ pub(super) struct State {
 }
 
 impl State {
-    /// Whether every variable is zero, which is not to hold the underlying.
+    /// Whether every variable is zero, so that the underlying is not held.
     pub(super) fn is_off(&self) -> bool {
         self.ones.is_empty() && self.range == (0.0, 0.0)
     }
@@ -51,7 +51,7 @@ impl Groups<'_> {
             && [first, second, both].map(|state| state.ones.len()) == [1, 1, 2]
             && union(first.range, second.range)
                 .is_some_and(|(low, high)| low <= both.range.0 && both.range.1 <= high)
-            && both.ones.iter().all(|&binary| self.only_hinders(binary))
+            && both.ones.iter().all(|&binary| self.is_safe_to_switch_off(binary))
         {
             states.pop();
         }
@@ -61,10 +61,12 @@ impl Groups<'_> {
     /// `None` if the local rows cannot hold.
     fn state(&self, group: &Group, ones: &[usize], weight: Option<(usize, f64)>) -> Option<State> {
         let program = self.program;
-        let (mut low, mut high) = weight.map_or((0.0, 0.0), |(variable, _)| {
+        let own_range = weight.map_or((0.0, 0.0), |(variable, _)| {
             self.switches[variable].map_or(program.bounds[variable], |switch| switch.range)
         });
 
+        // A row that has the weight narrows its range. Any other must hold as it is.
+        let (mut low, mut high) = own_range;
         for &row in &group.local_rows {
             let of_ones: f64 =
                 program.row(row).filter(|term| ones.contains(&term.0)).map(|term| term.1).sum();
@@ -85,15 +87,12 @@ impl Groups<'_> {
 
         if low - high > CROSSING_TOLERANCE * low.abs().min(high.abs()) {
             return None;
-        } else if low > high
-            && let Some((variable, _)) = weight
-        {
+        } else if low > high {
             // The variable's own range must hold exactly, and a row only to its tolerance.
-            let own =
-                self.switches[variable].map_or(program.bounds[variable], |switch| switch.range);
-            low = low.min(own.1);
+            low = low.min(own_range.1);
             high = low;
         }
+
         let range =
             if weight.is_some_and(|weight| weight.1 < 0.0) { (-high, -low) } else { (low, high) };
         Some(State { ones: ones.to_vec(), weight, range })

@@ -5,10 +5,11 @@
 
 use l0_core::faer::Mat;
 use l0_core::operator::Covariance;
-use l0_search::{AssetTerms, Holding, HoldingProblem};
+use l0_search::{Holding, HoldingProblem};
 
+use super::asset::{Asset, Role};
 use super::groups::{Group, Groups};
-use super::states::{State, union};
+use super::states::State;
 use super::units::{Unscaled, power_of_two};
 
 /// The search keeps a dense row for each constraint and each holding, and the proof one for each count too.
@@ -22,15 +23,6 @@ const ENTRIES_PER_NONZERO: usize = 8;
 /// A count may exceed its limit by this share of its least coefficient, as in the program's own test.
 const COUNT_TOLERANCE: f64 = 1e-9;
 
-/// One or two states of a group, in the program's units.
-pub(super) struct Asset {
-    states: Vec<State>,
-    pub(super) sizes: [(f64, f64); 2],
-    pub(super) terms: AssetTerms,
-    /// Its weight's coefficient in each constraint.
-    pub(super) column: Vec<f64>,
-}
-
 pub(super) struct Translation {
     pub(super) problem: HoldingProblem,
     /// The program's objective for a cost of 1.
@@ -43,19 +35,12 @@ pub(super) struct Translation {
     variables: usize,
 }
 
-/// What becomes of a row of the program.
-#[derive(Clone, Copy)]
-enum Role {
-    Local,
-    Constraint(usize),
-    /// With the number that it is divided by.
-    Count(usize, f64),
-}
-
 impl Translation {
     /// `None` if the program is too large for dense algebra, or some group has no state.
     pub(super) fn new(groups: &Groups<'_>) -> Option<Self> {
         let program = groups.program;
+
+        // A count is divided by its coefficient of least size, so that a plain one has coefficients of 1.
         let (mut limits, mut count_limits, mut roles) = (Vec::new(), Vec::new(), Vec::new());
         for (row, &(low, high)) in program.limits.iter().enumerate() {
             roles.push(if groups.is_local[row] {
@@ -77,6 +62,7 @@ impl Translation {
                 Role::Count(count_limits.len() - 1, least)
             });
         }
+
         let size = groups.list.len();
         if limits.len() > MOST_CONSTRAINTS
             || count_limits.len() > MOST_COUNTS
@@ -133,6 +119,7 @@ impl Translation {
 
             state.ones.iter().for_each(|&binary| x[binary] = 1.0);
             if let Some((variable, sign)) = state.weight {
+                // Adding 0 turns −0 into 0.
                 x[variable] = sign * value + 0.0;
             }
         }
@@ -156,6 +143,7 @@ impl Translation {
                 continue;
             }
 
+            // The nearest state has the fewest wrong binaries, and then the nearest range.
             let misfit = |state: &State| {
                 let wrong = binaries
                     .iter()
@@ -175,61 +163,7 @@ impl Translation {
     }
 }
 
-impl Asset {
-    fn new(
-        groups: &Groups<'_>,
-        underlying: usize,
-        state: State,
-        roles: &[Role],
-        constraints: usize,
-    ) -> Self {
-        let (cost, fixed_cost) = groups.costs(&state);
-        let mut terms = AssetTerms { underlying, cost, fixed_cost, ..AssetTerms::default() };
-        for (row, entry) in state.ones.iter().flat_map(|&binary| groups.column(binary)) {
-            match roles[row] {
-                Role::Local => {}
-                Role::Constraint(index) => terms.offsets.push((index, entry)),
-                Role::Count(index, divisor) => terms.counts.push((index, entry / divisor)),
-            }
-        }
-        sum_repeats(&mut terms.offsets);
-        sum_repeats(&mut terms.counts);
-
-        let mut column = vec![0.0; constraints];
-        if let Some((variable, sign)) = state.weight {
-            for (row, entry) in groups.column(variable) {
-                if let Role::Constraint(index) = roles[row] {
-                    column[index] = sign * entry;
-                }
-            }
-        }
-        Self { sizes: [state.range; 2], states: vec![state], terms, column }
-    }
-
-    /// Takes in an asset of one state, if it differs only in its range. Returns whether it did.
-    fn absorb(&mut self, other: &Self) -> bool {
-        let is_alike =
-            self.states.len() == 1 && self.terms == other.terms && self.column == other.column;
-        if is_alike {
-            // The long range comes first, as in a portfolio.
-            let (own, new) = (self.sizes[0], other.sizes[0]);
-            let apart = if own.0 > new.0 { [own, new] } else { [new, own] };
-            self.sizes = union(own, new).map_or(apart, |union| [union; 2]);
-            self.states.extend_from_slice(&other.states);
-        }
-        is_alike
-    }
-}
-
-/// Leaves one entry for each index, in order, and none that is zero.
-fn sum_repeats(entries: &mut Vec<(usize, f64)>) {
-    entries.sort_by_key(|entry| entry.0);
-    let runs = entries.chunk_by(|a, b| a.0 == b.0);
-    let sums = runs.map(|run| (run[0].0, run.iter().map(|entry| entry.1).sum::<f64>()));
-    *entries = sums.filter(|entry| entry.1 != 0.0).collect();
-}
-
-/// All units are powers of two, so that scaling rounds nothing.
+/// The problem in these units. All of them are powers of two, so that scaling rounds nothing.
 fn scaled_problem(
     groups: &Groups<'_>,
     assets: &[Asset],

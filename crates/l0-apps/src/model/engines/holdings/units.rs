@@ -3,7 +3,7 @@
 //! The weights are first made alike, by their variances and the constraints. One common factor then comes from what moves
 //! them away from zero. The far ends of the ranges play no part unless a weight is drawn there, so a loose big M does no harm.
 
-use super::translation::Asset;
+use super::asset::Asset;
 
 /// A weight whose coefficients would be over this many times the usual ones in all its constraints, as those of a nearly
 /// riskless asset would, gets a smaller unit.

@@ -1,6 +1,10 @@
 //! Programs that are best-subset regressions, which [`BestSubset`] solves.
+//!
+//! `regression` recognizes one, from its `rows` and its `squares`.
 
 mod regression;
+mod rows;
+mod squares;
 
 use l0_core::settings::SearchSettings;
 use l0_core::{Bounds, Control, Effort, Result, Status};
@@ -103,7 +107,7 @@ impl Engine for Subset<'_> {
         improve: Improve<'_>,
         control: &Control,
     ) -> Outcome {
-        // The fit's gap is a share of its own objective, which lacks the offset.
+        // The fit's gap is relative to its own objective, which lacks the offset. If that is the larger, the gap must shrink.
         let share = start
             .as_ref()
             .map_or(1.0, |start| start.value.abs() / (start.value - self.regression.offset));
