@@ -184,6 +184,11 @@ impl ModelSolver<'_> {
         };
         if let Some(ray) = ray {
             let certificate = draft.restore_ray(&ray, count);
+            let further: Vec<f64> =
+                x.iter().zip(&certificate).map(|(value, rate)| value + rate).collect();
+            if verifier.violation(&further).is_none() {
+                return no_point(Status::NumericalFailure);
+            }
             return ModelSolution {
                 x,
                 primal_violation,
@@ -192,11 +197,10 @@ impl ModelSolver<'_> {
             };
         }
 
-        // Near an objective of 0, a shortfall that is only rounding would be a wide relative gap.
         let value = sense * linear.objective.value(&x);
-        let rounding = OBJECTIVE_ROUNDING * (draft.constant().abs() + linear.size_of_objective(&x));
-        let rounding = rounding + NEGLIGIBLE_VALUE * least_coefficient(&linear.objective);
-        let bound = if bound >= value - rounding { value } else { bound };
+        let rounding = OBJECTIVE_ROUNDING * (draft.constant().abs() + linear.size_of_objective(&x))
+            + NEGLIGIBLE_VALUE * least_coefficient(&linear.objective);
+        let bound = judged_bound(bound, value, rounding);
         let gap = Some(gap(value, bound)).filter(|gap| gap.is_finite());
 
         let is_optimal = gap.is_some_and(|gap| gap <= OPTIMALITY_GAP);
@@ -222,4 +226,17 @@ fn least_coefficient(objective: &Expression) -> f64 {
     let linear = objective.terms().iter().map(|term| term.1.abs());
     let sizes = linear.chain(objective.products().iter().map(|product| product.2.abs()));
     sizes.filter(|&size| size > 0.0).reduce(f64::min).unwrap_or(0.0)
+}
+
+/// The bound to report beside a verified value.
+fn judged_bound(bound: f64, value: f64, rounding: f64) -> f64 {
+    if bound > value + rounding + OPTIMALITY_GAP * value.abs() {
+        // A feasible point below the bound shows that rounding has spoilt it.
+        f64::NEG_INFINITY
+    } else if bound >= value - rounding {
+        // Near an objective of 0, a shortfall that is only rounding would be a wide relative gap.
+        value
+    } else {
+        bound
+    }
 }

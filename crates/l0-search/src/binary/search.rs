@@ -59,7 +59,7 @@ pub fn search_binary(
     let best = evolve(&search, Some(first), effort, starts, control).labels;
 
     let found = program.accept(form.expand(&best));
-    start.cloned().into_iter().chain(found).min_by(|a, b| a.value.total_cmp(&b.value))
+    MixedPoint::better(start.cloned(), found)
 }
 
 /// The cost is the program's own. An infeasible member costs more for each row that it breaks.

@@ -53,6 +53,13 @@ pub struct MixedPoint {
     pub value: f64,
 }
 
+impl MixedPoint {
+    /// The one of lower value. The first wins a tie.
+    pub fn better(first: Option<Self>, second: Option<Self>) -> Option<Self> {
+        first.into_iter().chain(second).min_by(|a, b| a.value.total_cmp(&b.value))
+    }
+}
+
 impl MixedProgram {
     /// The number of variables.
     pub fn variables(&self) -> usize {
@@ -127,7 +134,7 @@ pub fn row_tolerance(terms: impl Iterator<Item = (f64, f64, bool)>) -> f64 {
     for (entry, value, is_integer) in terms {
         let (entry, term) = (entry.abs(), (entry * value).abs());
         least_entry = least_entry.min(entry);
-        is_whole &= entry.fract() == 0.0;
+        is_whole = is_whole && entry.fract() == 0.0;
         tolerance = tolerance.max(if is_integer {
             ROUNDING * term
         } else {

@@ -4,6 +4,7 @@
 //! its bounds, as `b − rest ∈ a · bounds`.
 
 use super::draft::Row;
+use super::objective::dense_work;
 use super::range::{ANYTHING, multiply, shift};
 use super::substitute::Definition;
 use super::{Draft, Verdict};
@@ -13,8 +14,9 @@ use super::{Draft, Verdict};
 const LEAST_PIVOT: f64 = 1e-4;
 /// The most entries that substitution may add to Q or to the rows. They take 400 MB.
 const MOST_FILL: f64 = 2.5e7;
-/// The most multiplications for the new Q, which cannot be interrupted.
-const MOST_WORK: f64 = 2e10;
+/// The most sparse multiplications for the new Q, or their equal in dense ones. They cannot be interrupted, and take half
+/// a second.
+const MOST_WORK: f64 = 3e8;
 
 /// An equality, and the variable that it is to define.
 type Pivot = (usize, usize);
@@ -34,23 +36,20 @@ impl Draft {
         if self.can_afford(&pivots) { pivots } else { Vec::new() }
     }
 
-    /// No pivot's variable occurs in another's row.
-    /// `is_wanted` sees a variable and its number of rows.
+    /// No pivot's variable occurs in another's row. `is_wanted` sees a variable and its number of rows.
     fn pivots(&self, is_wanted: impl Fn(usize, usize) -> bool) -> Vec<Pivot> {
         let mut counts = vec![0; self.columns.len()];
         self.rows.iter().flat_map(|row| &row.terms).for_each(|term| counts[term.0] += 1);
 
-        // A variable between big Ms of two binaries is as good as switched. Substituting it would hide that.
-        let mut is_gated = vec![false; counts.len()];
-        for row in self
-            .rows
-            .iter()
-            .filter(|row| matches!(row.terms.len(), 2 | 3) && row.limits.0 < row.limits.1)
-        {
-            let mut others = row.terms.iter().filter(|term| !self.columns[term.0].is_binary());
-            if let (Some(only), None) = (others.next(), others.next()) {
-                is_gated[only.0] = true;
-            }
+        let is_gated = self.gated_variables();
+        let is_eligible = |variable: usize| {
+            !self.columns[variable].is_integer
+                && !is_gated[variable]
+                && is_wanted(variable, counts[variable])
+        };
+        let is_eligible: Vec<bool> = (0..counts.len()).map(is_eligible).collect();
+        if !is_eligible.contains(&true) {
+            return Vec::new();
         }
 
         let mut candidates = Vec::new();
@@ -59,23 +58,12 @@ impl Draft {
         {
             let largest =
                 row.terms.iter().fold(0.0, |largest: f64, term| largest.max(term.1.abs()));
-            for &(variable, entry) in &row.terms {
-                let column = &self.columns[variable];
-                let is_bounded = column.bounds != ANYTHING;
-                let is_stable =
-                    entry.abs() >= LEAST_PIVOT * largest || (!is_bounded && counts[variable] == 1);
-                if is_stable
-                    && !(is_gated[variable] && column.switch.is_none())
-                    && is_wanted(variable, counts[variable])
-                    && self.may_define(variable, row)
-                {
-                    candidates.push((
-                        counts[variable],
-                        is_bounded,
-                        row.terms.len(),
-                        index,
-                        variable,
-                    ));
+            for &(variable, entry) in row.terms.iter().filter(|term| is_eligible[term.0]) {
+                let (rows, is_bounded) =
+                    (counts[variable], self.columns[variable].bounds != ANYTHING);
+                let is_stable = entry.abs() >= LEAST_PIVOT * largest || (!is_bounded && rows == 1);
+                if is_stable && self.keeps_switch(variable, row) {
+                    candidates.push((rows, is_bounded, row.terms.len(), index, variable));
                 }
             }
         }
@@ -95,14 +83,28 @@ impl Draft {
         pivots
     }
 
-    /// A switched variable may go if its row makes it 0 whenever its binary is.
-    fn may_define(&self, variable: usize, row: &Row) -> bool {
-        let column = &self.columns[variable];
-        let Some((binary, _)) = column.switch else { return !column.is_integer };
-        let is_off_too = |own: usize| {
-            own == binary || self.columns[own].switch.is_some_and(|switch| switch.0 == binary)
+    /// The variables that have no switch, but lie between the big Ms of two binaries, as a long-short position does. They
+    /// are as good as switched, and substituting them would hide that.
+    fn gated_variables(&self) -> Vec<bool> {
+        let mut is_gated = vec![false; self.columns.len()];
+        let is_short_inequality =
+            |row: &&Row| matches!(row.terms.len(), 2 | 3) && row.limits.0 < row.limits.1;
+        for row in self.rows.iter().filter(is_short_inequality) {
+            let mut others = row.terms.iter().filter(|term| !self.columns[term.0].is_binary());
+            if let (Some(&(only, _)), None) = (others.next(), others.next()) {
+                is_gated[only] = self.columns[only].switch.is_none();
+            }
+        }
+        is_gated
+    }
+
+    /// Whether the row makes the variable 0 whenever its switch, if it has one, is off.
+    fn keeps_switch(&self, variable: usize, row: &Row) -> bool {
+        let Some((binary, _)) = self.columns[variable].switch else { return true };
+        let is_off_too = |other: usize| {
+            other == binary || self.columns[other].switch.is_some_and(|switch| switch.0 == binary)
         };
-        !column.is_integer && row.limits.0 == 0.0 && row.terms.iter().all(|term| is_off_too(term.0))
+        row.limits.0 == 0.0 && row.terms.iter().all(|term| is_off_too(term.0))
     }
 
     fn can_afford(&self, pivots: &[Pivot]) -> bool {
@@ -119,7 +121,9 @@ impl Draft {
             pivots.iter().map(|pivot| lengths[pivot.1] * expanded(products(pivot.1))).sum();
         let left = (self.remaining().count() - pivots.len()) as f64;
         let row_fill: f64 = self.rows.iter().map(|row| growth(&row.terms)).sum();
-        work <= MOST_WORK && work.min(left * left) <= MOST_FILL && row_fill <= MOST_FILL
+        work.min(dense_work(left, pivots.len())) <= MOST_WORK
+            && work.min(left * left) <= MOST_FILL
+            && row_fill <= MOST_FILL
     }
 
     pub(super) fn eliminate(&mut self, pivots: &[Pivot]) {

@@ -70,20 +70,18 @@ impl Draft {
             Self::find_group_switches,
         ];
 
-        for _ in 0..MOST_ROUNDS {
-            let edits = self.edits;
-            for pass in passes {
-                if control.stopped().is_some() {
-                    return Ok(());
-                }
-                let before = self.edits;
-                pass(self)?;
-                if self.edits > before {
-                    self.normalize()?;
-                }
-            }
-            if self.edits == edits {
+        let mut idle_passes = 0;
+        for pass in passes.iter().cycle().take(MOST_ROUNDS * passes.len()) {
+            if idle_passes == passes.len() || control.stopped().is_some() {
                 break;
+            }
+            let before = self.edits;
+            pass(self)?;
+            if self.edits > before {
+                self.normalize()?;
+                idle_passes = 0;
+            } else {
+                idle_passes += 1;
             }
         }
         Ok(())

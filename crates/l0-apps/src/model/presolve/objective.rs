@@ -87,8 +87,7 @@ impl Draft {
 
         let sparse_work: f64 =
             pairs.iter().map(|(left, right)| (left.len() * right.len()) as f64).sum();
-        let dense_work = (used.len() as f64).powi(2) * (pairs.len() as f64 / DENSE_SPEEDUP + 1.0);
-        let additions = if dense_work < sparse_work {
+        let additions = if dense_work(used.len() as f64, pairs.len()) < sparse_work {
             dense_products(pairs, &used)
         } else {
             sparse_products(pairs, &used)
@@ -99,6 +98,11 @@ impl Draft {
             self.columns[variable].products = collect_like_terms(terms);
         }
     }
+}
+
+/// The time of a dense `DᵀW`, in sparse multiplications.
+pub(super) fn dense_work(variables: f64, definitions: usize) -> f64 {
+    variables * variables * (definitions as f64 / DENSE_SPEEDUP + 1.0)
 }
 
 /// From a defined variable's row of Q.

@@ -116,12 +116,7 @@ impl<'a> Binary<'a> {
         let labelling = Qubo::new(&matrix).offset(program.constant).settings(settings).solve()?;
 
         let found = program.accept(labelling.labels().iter().map(|&label| label as f64).collect());
-        let point = request
-            .start
-            .cloned()
-            .into_iter()
-            .chain(found)
-            .min_by(|a, b| a.value.total_cmp(&b.value));
+        let point = MixedPoint::better(request.start.cloned(), found);
         let outcome = match point {
             Some(point) if labelling.status() == Status::Optimal => Outcome::proved(point),
             point => Outcome::found(point, "", control),

@@ -10,7 +10,7 @@ use l0_core::starts::best_of_starts;
 use l0_core::{Control, Effort, Result, Smooth, Status, norms};
 use l0_mpec::{BinaryMpec, Domain, MpecMethod};
 use l0_palm::{Alpa, Intervals};
-use l0_search::MixedProgram;
+use l0_search::{MixedPoint, MixedProgram};
 
 use super::polytope::Polytope;
 use super::rounding::round;
@@ -46,8 +46,7 @@ pub(super) fn run(
             found.0.as_ref().map_or(f64::INFINITY, |point| point.value)
         })?;
 
-    let point =
-        request.start.cloned().into_iter().chain(point).min_by(|a, b| a.value.total_cmp(&b.value));
+    let point = MixedPoint::better(request.start.cloned(), point);
     let stop = control.stopped().or((status == Status::IterationLimit).then_some(status));
     Ok(Outcome { stop, ..Outcome::found(point, request.method.name(), control) })
 }

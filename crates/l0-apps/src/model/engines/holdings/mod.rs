@@ -86,7 +86,7 @@ impl<'a> Holdings<'a> {
         {
             bound = found.value;
         }
-        let point = better(start, found);
+        let point = MixedPoint::better(start, found);
 
         // Their tolerances differ too. A point that the program accepts refutes a proof that there is none.
         if point.is_some() && bound == f64::INFINITY {
@@ -122,8 +122,10 @@ impl<'a> Holdings<'a> {
         };
         let stop =
             methods.control.stopped().or((status == Status::IterationLimit).then_some(status));
-        let point =
-            better(start.cloned(), basket.as_ref().and_then(|basket| self.point_of(basket)));
+        let point = MixedPoint::better(
+            start.cloned(),
+            basket.as_ref().and_then(|basket| self.point_of(basket)),
+        );
         let mut outcome = Outcome { point, bound, ray: None, nodes: 0, stop, stages };
         let is_doubtful =
             basket.as_ref().is_none_or(|basket| methods.problem.is_tight(&basket.holdings));
@@ -215,10 +217,12 @@ impl Engine for Holdings<'_> {
 
         let mut best = start;
         let mut improve_basket = |holdings: Vec<Holding>| {
-            let incumbent =
-                better(best.take(), self.program.accept(self.translation.values(&holdings)));
+            let incumbent = MixedPoint::better(
+                best.take(),
+                self.program.accept(self.translation.values(&holdings)),
+            );
             let found = improve(incumbent.as_ref());
-            best = better(incumbent, found);
+            best = MixedPoint::better(incumbent, found);
             self.basket_of(best.as_ref()?, control)
         };
         let proof = problem.prove(first, limits, &mut improve_basket, &control.scaled(*unit, 0.0));
@@ -232,9 +236,4 @@ impl Engine for Holdings<'_> {
         let later = self.general.prove(outcome.point.clone(), limits, &mut |_| None, control);
         outcome.followed_by(later)
     }
-}
-
-/// The first wins a tie.
-fn better(first: Option<MixedPoint>, second: Option<MixedPoint>) -> Option<MixedPoint> {
-    first.into_iter().chain(second).min_by(|a, b| a.value.total_cmp(&b.value))
 }

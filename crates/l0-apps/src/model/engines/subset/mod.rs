@@ -38,7 +38,7 @@ impl<'a> Subset<'a> {
 
     /// A big M is meant never to bind, and the fit is far quicker without bounds. So they are imposed only if the fit
     /// without them breaks one. That fit is a relaxation, so its bound holds either way.
-    fn fit(&self, task: BestSubset<'_>, control: &Control) -> Result<Fit> {
+    fn fit(&self, task: BestSubset<'_>, needs_trial: bool, control: &Control) -> Result<Fit> {
         let Regression { ref ranges, penalty, k, .. } = self.regression;
         let control = control.scaled(1.0, self.regression.offset);
         let solve = |task: BestSubset<'_>, control: Control| {
@@ -54,27 +54,24 @@ impl<'a> Subset<'a> {
                 .all(|(column, value)| ranges[column].0 <= value && value <= ranges[column].1)
         };
 
-        // A quick fit comes first, so that a long one is not spent on the wrong problem.
-        if ranges.iter().all(|range| range.0 < 0.0 && 0.0 < range.1) {
-            let quick = solve(task.clone().effort(Effort::Fast).certify(false), control.silent())?;
-            if keeps_bounds(&quick) {
-                let is_enough = task.search.effort == Effort::Fast && !task.certify.is_wanted;
-                let fit =
-                    if is_enough { quick.clone() } else { solve(task.clone(), control.clone())? };
-                if keeps_bounds(&fit) {
-                    return Ok(fit);
-                } else if control.stopped().is_some() {
-                    return Ok(quick);
-                }
+        // A quick fit goes before a long one that may be of the wrong problem, since that would leave no time for another.
+        let mut is_worth_trying = ranges.iter().all(|range| range.0 < 0.0 && 0.0 < range.1);
+        if is_worth_trying && needs_trial {
+            let quick = task.clone().effort(Effort::Fast).certify(false);
+            is_worth_trying = keeps_bounds(&solve(quick, control.silent())?);
+        }
+        if is_worth_trying {
+            let fit = solve(task.clone(), control.clone())?;
+            if keeps_bounds(&fit) {
+                return Ok(fit);
             }
         }
-        solve(task.bounds(ranges.iter().copied().collect::<Bounds>()), control)
+        solve(task.bounds(ranges.iter().copied().collect::<Bounds>()), control.with_grace())
     }
 
     fn outcome(&self, fit: &Fit, start: Option<&MixedPoint>, control: &Control) -> Outcome {
         let found = self.program.accept(self.regression.point(self.program, fit));
-        let point =
-            found.into_iter().chain(start.cloned()).min_by(|a, b| a.value.total_cmp(&b.value));
+        let point = MixedPoint::better(found, start.cloned());
         Outcome {
             bound: fit.bound().map_or(f64::NEG_INFINITY, |bound| bound + self.regression.offset),
             nodes: fit.nodes().unwrap_or(0),
@@ -96,7 +93,7 @@ impl Engine for Subset<'_> {
         };
         let mut task = self.task().method(method);
         task.search = SearchSettings { effort: request.effort, ..request.settings.clone() };
-        let fit = self.fit(task, control)?;
+        let fit = self.fit(task, request.effort == Effort::Max, control)?;
         Ok(self.outcome(&fit, request.start, control))
     }
 
@@ -117,7 +114,9 @@ impl Engine for Subset<'_> {
             .gap(limits.gap * if share < 1.0 { share.max(0.0) } else { 1.0 })
             .max_nodes(limits.nodes);
 
-        match self.fit(task, control) {
+        let needs_trial =
+            start.as_ref().is_none_or(|start| self.regression.is_at_a_bound(&start.x));
+        match self.fit(task, needs_trial, control) {
             Ok(fit) => self.outcome(&fit, start.as_ref(), control),
             // A fit has no proofs for groups.
             Err(_) => General::new(self.program).prove(start, limits, improve, control),

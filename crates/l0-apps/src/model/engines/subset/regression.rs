@@ -94,6 +94,12 @@ impl Regression {
         })
     }
 
+    /// Whether a feature is at an end of its range, at a point of the program.
+    pub(super) fn is_at_a_bound(&self, x: &[f64]) -> bool {
+        let mut features = self.features.iter().zip(&self.ranges);
+        features.any(|(&feature, &(low, high))| x[feature] <= low || x[feature] >= high)
+    }
+
     /// The program's variables for a fit.
     pub(super) fn point(&self, program: &MixedProgram, fit: &Fit) -> Vec<f64> {
         let mut x = vec![0.0; program.variables()];
