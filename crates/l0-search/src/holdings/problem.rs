@@ -10,7 +10,7 @@ const COUNT_TOLERANCE: f64 = 1e-9;
 /// Weights are confined if their ranges dictate this share of their total size.
 const CONFINED_SHARE: f64 = 0.4;
 
-/// The problem of the [parent module](super). The diagonal of `Q`, the weights of a good answer, each constraint's largest
+/// The problem that the `holdings` module states. The diagonal of `Q`, the weights of a good answer, each constraint's largest
 /// coefficient and each count's least should be about 1.
 #[derive(Clone, Debug)]
 pub struct HoldingProblem {

@@ -12,7 +12,7 @@ const CONTINUOUS_TERM_TOLERANCE: f64 = 1e-7;
 /// And by this share of a continuous variable's coefficient, for a value that should be zero.
 const CONTINUOUS_ZERO_TOLERANCE: f64 = 1e-9;
 
-/// A problem in the form of the [parent module](super). Its numbers are in the user's units.
+/// A problem in the form that the `mixed` module states. Its numbers are in the user's units.
 #[derive(Clone, Debug)]
 pub struct MixedProgram {
     /// c.
