@@ -109,6 +109,8 @@ def _kinds(kinds: Kinds | None, variables: list[Hashable] | None, count: int) ->
         return ["continuous"] * count
     if np.isscalar(kinds):
         return [_kind(kinds)] * count
+    if isinstance(kinds, np.ndarray) and kinds.ndim == 0:
+        return [_kind(kinds.item())] * count
     labels: list[Hashable] | None = variables
     if labels is None and isinstance(kinds, Mapping):
         labels = list(range(count))
