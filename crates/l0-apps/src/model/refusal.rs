@@ -1,6 +1,6 @@
 //! Why a model is not solved, in its own names.
 
-use l0_core::{Error, Model};
+use l0_core::{Error, Model, VariableKind};
 
 use super::epigraph::LinearRows;
 
@@ -36,7 +36,12 @@ pub(super) fn not_convex(
     };
     let (shape, sign) =
         if model.is_maximized() { ("concave", "negative") } else { ("convex", "positive") };
-    let scope = if is_discrete { " in the variables that are not binary" } else { "" };
+    let has_binaries = model.kinds().contains(&VariableKind::Binary);
+    let scope = match (is_discrete, has_binaries) {
+        (true, _) => " in the variables that are not binary",
+        (false, true) => " once its binary variables are relaxed",
+        (false, false) => "",
+    };
     Error::model(format!(
         "{subject} is not {shape}{scope}, as its matrix is not {sign} semidefinite: its second derivative is {} in the direction {shown}",
         rounded(curvature)

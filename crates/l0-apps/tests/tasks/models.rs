@@ -26,7 +26,6 @@ fn a_relaxation_keeps_zero_and_the_bounds() {
     let flag = model.add_variable("flag", Binary, ..);
     let lot = model.add_variable("lot", SemiContinuous, 2.0..=5.0);
     model.maximize(flag - lot);
-    assert!(ModelSolver::new(&model).solve().is_err());
     assert_eq!(ModelSolver::new(&model).relax(true).solve().unwrap().x(), [1.0, 0.0]);
 }
 

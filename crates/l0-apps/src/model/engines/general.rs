@@ -61,7 +61,7 @@ fn search_near(
 }
 
 fn outcome_of(proof: Proof<MixedBest>, mut stages: Vec<&'static str>) -> Outcome {
-    stages.push("branch-and-bound");
+    stages.push("branch and bound");
     let Proof { best: MixedBest { point, ray }, bound, nodes, stop, .. } = proof;
     Outcome { point, bound, ray, nodes, stop, stages }
 }

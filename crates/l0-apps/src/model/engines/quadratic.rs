@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use l0_core::{Control, Status, sprs};
+use l0_core::{Control, Effort, Status, sprs};
 use l0_lp::{LinearProgram, LpMethod};
 use l0_search::{
-    ContinuousAnswer, Linearization, MixedProgram, MixedSearch, MixedTree, Relaxation, Relaxed,
-    WorkBudget, convex_relaxation, quick_relaxation, stronger_at_root,
+    ContinuousAnswer, Linearization, MixedPoint, MixedProgram, MixedSearch, MixedTree, Relaxation,
+    Relaxed, WorkBudget, convex_relaxation, quick_relaxation, stronger_at_root,
 };
 
 use super::{Outcome, Request, linear};
@@ -18,6 +18,8 @@ const MOST_LINEARIZED_PER_VARIABLE: usize = 30;
 const MOST_LINEARIZED: usize = 12_000;
 /// Their nodes are slower, so their bound must be higher by this share.
 const LINEAR_MARGIN: f64 = 0.005;
+/// With this many switches the root's relaxation can outlast a time limit, so a point is first sought without it.
+const MANY_SWITCHES: usize = 5000;
 /// The tree's work in search of a start, in about nanoseconds, if the dives find none. It ends at its first point.
 const START: WorkBudget = WorkBudget { with_point: 0.0, without_point: 1e10 };
 
@@ -68,12 +70,17 @@ pub(super) fn search(
         budget: START,
         patience: WorkBudget::UNLIMITED,
     };
+    let is_root_slow = request.start.is_none() && program.switches.len() >= MANY_SWITCHES;
+    let early = is_root_slow.then(|| tree.with_every_switch_on(control)).flatten();
+    let early = early.map(|point| search.improve(point, Effort::Fast, control));
+
     let start = (request.start.cloned())
         .or_else(|| tree.dive_from_root(control))
+        .or_else(|| early.clone())
         .or_else(|| tree.search(None, &mut |_| None, control).best.point);
-
-    let point = start.map(|start| search.improve(start, request.effort, control));
-    Some(Outcome::found(point, "local-search", control))
+    let later = start.map(|start| search.improve(start, request.effort, control));
+    let point = MixedPoint::better(later, early);
+    Some(Outcome::found(point, "local search", control))
 }
 
 /// A relaxation for heuristics, which set up many and prove nothing with them.

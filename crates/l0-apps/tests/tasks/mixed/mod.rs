@@ -6,6 +6,7 @@ mod holdings;
 mod idioms;
 mod quadratic;
 mod refusals;
+mod routes;
 mod subsets;
 mod tree;
 mod whole;

@@ -60,6 +60,21 @@ impl MixedTree<'_> {
         points.into_iter().flatten().min_by(|a, b| a.value.total_cmp(&b.value))
     }
 
+    /// The best point at which every switch is on, and every other integer is as near to 0 as it can be. With all facilities
+    /// open there usually is one, and the program that is left has none of the switches' rows.
+    pub fn with_every_switch_on(&self, control: &Control) -> Option<MixedPoint> {
+        let program = self.program;
+        let mut x: Vec<f64> =
+            program.bounds.iter().map(|&(low, high)| 0.0_f64.clamp(low, high)).collect();
+        program.switches.iter().for_each(|switch| x[switch.binary] = 1.0);
+
+        let integers: Vec<usize> =
+            (0..x.len()).filter(|&variable| program.is_integer[variable]).collect();
+        let bounds = fixed_bounds(program, &x, &integers)?;
+        let x = solve_afresh(program, self.relax, &bounds, 0.0, f64::INFINITY, control).x;
+        if x.is_empty() { None } else { program.accept(x) }
+    }
+
     /// The best point with the integer values of `x`, if a big M may have blurred the others. A blurred point can be below the
     /// optimum, and no exact one would then replace it.
     fn without_big_m_rounding(

@@ -45,15 +45,15 @@ impl<'a> Binary<'a> {
         let is_open = |outcome: &Outcome| {
             control.stopped().is_none() && !outcome.is_within(request.limits.gap)
         };
-        let anneal = |start: Option<&MixedPoint>, effort| {
+        let anneal = |start: Option<&MixedPoint>, effort, time: &Control| {
             Outcome::found(
-                search_binary(program, start, effort, starts, control),
+                search_binary(program, start, effort, starts, time),
                 "annealing",
                 control,
             )
         };
         let then_anneal = |so_far: Outcome, effort| match is_open(&so_far) {
-            true => so_far.clone().followed_by(anneal(so_far.point.as_ref(), effort)),
+            true => so_far.clone().followed_by(anneal(so_far.point.as_ref(), effort, control)),
             false => so_far,
         };
 
@@ -76,7 +76,10 @@ impl<'a> Binary<'a> {
         };
 
         // Both run at the fast effort first. At the greatest effort the last to run has no end, so the other comes before it.
-        let mut outcome = then_branch(anneal(request.start, Effort::Fast), Effort::Fast, control)?;
+        // Under a short time limit, the first annealing leaves half of it for the tree's bound.
+        let first_time = control.share(if suits_tree { 2 } else { 1 });
+        let first = anneal(request.start, Effort::Fast, &first_time);
+        let mut outcome = then_branch(first, Effort::Fast, control)?;
         if effort == Effort::Normal || (effort == Effort::Max && wants_tree(&outcome)) {
             outcome = then_anneal(outcome, Effort::Normal);
         }

@@ -15,6 +15,8 @@ use l0_search::{MixedProgram, Switch};
 const TWIN_TOLERANCE: f64 = 1e-14;
 /// The search moves one group at a time, which suits a program only if its binaries mostly switch weights.
 const MOST_PLAIN_BINARIES_PER_SWITCHED: usize = 2;
+/// A few slacks or an intercept do no harm.
+const MOST_LINEAR_HELPERS: usize = 8;
 
 #[derive(Clone, Default)]
 pub(super) struct Group {
@@ -90,6 +92,13 @@ impl<'a> Groups<'a> {
         let with_weights = self.list.iter().filter(|group| !group.weights.is_empty());
         2 * with_weights.clone().filter(|group| self.variance(group) > 0.0).count()
             >= with_weights.count()
+    }
+
+    /// Whether many variables are always on and have no square, as the helpers of `Σ|xⱼ|` are. Each then sits on one of its
+    /// own rows, so nearly every move breaks a row, and the search is slow.
+    pub(super) fn has_many_linear_helpers(&self) -> bool {
+        let is_helper = |group: &&Group| group.binaries.is_empty() && self.variance(group) == 0.0;
+        self.list.iter().filter(is_helper).count() > MOST_LINEAR_HELPERS
     }
 
     /// The group's diagonal entry of Q.

@@ -56,7 +56,8 @@ impl<'a> Holdings<'a> {
     pub(super) fn recognize(program: &'a MixedProgram, method: ModelMethod) -> Option<Self> {
         let groups = Groups::find(program)?;
         // The simplex method makes the general engine the better one for a program that is mostly linear.
-        if method == ModelMethod::Auto && !groups.is_mostly_quadratic() {
+        let is_too_linear = !groups.is_mostly_quadratic() || groups.has_many_linear_helpers();
+        if method == ModelMethod::Auto && is_too_linear {
             return None;
         }
         Some(Self {
@@ -98,7 +99,7 @@ impl<'a> Holdings<'a> {
             ray: None,
             nodes: proof.nodes,
             stop: proof.stop,
-            stages: vec!["branch-and-bound"],
+            stages: vec!["branch and bound"],
         }
     }
 
