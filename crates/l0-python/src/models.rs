@@ -91,13 +91,11 @@ pub(crate) fn solve_arrays<'py>(
     model.minimize(objective);
     model.set_maximize(options.take("maximize")?.unwrap_or(false));
 
-    let mut expressions = vec![Expression::default(); height];
-    for (&value, (row, column)) in &matrix.to_sparse() {
-        expressions[row].add_term(Variable::at(column), value);
-    }
-    for (row, expression) in expressions.into_iter().enumerate() {
+    for (row, entries) in matrix.to_sparse().into_csr().outer_iterator().enumerate() {
+        let terms = entries.indices().iter().zip(entries.data());
+        let terms = terms.map(|(&column, &value)| (Variable::at(column), value)).collect();
         let (lower, upper) = rows.get(row);
-        model.add_row(row.to_string(), expression, lower..=upper);
+        model.add_row(row.to_string(), Expression::from_terms(terms), lower..=upper);
     }
     solve(&model, options)
 }

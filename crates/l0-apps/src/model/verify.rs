@@ -86,7 +86,8 @@ impl<'a> Verifier<'a> {
 
         let mut violation = 0.0_f64;
         for (row, &(low, high)) in self.limits.iter().enumerate() {
-            let terms = self.terms(row).map(|(variable, entry)| entry * x[variable]);
+            let nonzeros = self.terms(row).filter(|term| x[term.0] != 0.0);
+            let terms = nonzeros.map(|(variable, entry)| entry * x[variable]);
             let activity: f64 = terms.clone().sum();
             let miss = (low - activity).max(activity - high);
             if miss > 0.0 {

@@ -56,6 +56,12 @@ impl Expression {
         self.constant + linear.chain(quadratic).sum::<f64>()
     }
 
+    /// The sum of these multiples of variables.
+    #[doc(hidden)]
+    pub fn from_terms(terms: Vec<(Variable, f64)>) -> Self {
+        Self { terms, ..Self::default() }
+    }
+
     /// Adds `coefficient · variable`.
     #[doc(hidden)]
     pub fn add_term(&mut self, variable: Variable, coefficient: f64) {

@@ -133,13 +133,14 @@ pub fn row_tolerance(terms: impl Iterator<Item = (f64, f64, bool)>) -> f64 {
     let (mut least_entry, mut tolerance, mut is_whole) = (f64::INFINITY, 0.0_f64, true);
     for (entry, value, is_integer) in terms {
         let (entry, term) = (entry.abs(), (entry * value).abs());
-        least_entry = least_entry.min(entry);
+        least_entry = if entry < least_entry { entry } else { least_entry };
         is_whole = is_whole && entry.fract() == 0.0;
-        tolerance = tolerance.max(if is_integer {
+        let allowed = if is_integer {
             ROUNDING * term
         } else {
             CONTINUOUS_TERM_TOLERANCE * term + CONTINUOUS_ZERO_TOLERANCE * entry
-        });
+        };
+        tolerance = if allowed > tolerance { allowed } else { tolerance };
     }
 
     // Whole coefficients were not rounded, however large they are.

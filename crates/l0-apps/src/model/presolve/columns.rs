@@ -49,10 +49,11 @@ impl Draft {
     fn locks(&self) -> Vec<Locks> {
         let mut locks = vec![Locks::default(); self.columns.len()];
         for row in &self.rows {
+            let (down, up) = (row.limits.0.is_finite(), row.limits.1.is_finite());
             for &(variable, entry) in &row.terms {
-                let (low, high) = multiply(row.limits, entry.signum());
-                locks[variable].down |= low.is_finite();
-                locks[variable].up |= high.is_finite();
+                let (down, up) = if entry > 0.0 { (down, up) } else { (up, down) };
+                locks[variable].down |= down;
+                locks[variable].up |= up;
             }
         }
         for (variable, column) in self.columns.iter().enumerate() {

@@ -163,7 +163,7 @@ impl Draft {
             let products = self.columns[variable].products.iter().copied();
             products.filter(move |&(other, _)| is_kept(variable) && is_kept(other))
         };
-        compress((0..count).map(line), count)
+        compress((0..count).map(line), count, 0)
     }
 
     /// The program on the variables that are left. The draft must be normalized.
@@ -178,11 +178,21 @@ impl Draft {
             column.switch.map(|(binary, range)| Switch { variable, binary: places[binary], range })
         };
         let count = remaining.len();
+        let products = columns().map(|column| column.products.len()).sum();
+        let terms = self.rows.iter().map(|row| row.terms.len()).sum();
         MixedProgram {
             costs: columns().map(|column| column.cost).collect(),
-            hessian: compress(columns().map(|column| column.products.iter().map(renumber)), count),
+            hessian: compress(
+                columns().map(|column| column.products.iter().map(renumber)),
+                count,
+                products,
+            ),
             constant: self.constant,
-            rows: compress(self.rows.iter().map(|row| row.terms.iter().map(renumber)), count),
+            rows: compress(
+                self.rows.iter().map(|row| row.terms.iter().map(renumber)),
+                count,
+                terms,
+            ),
             limits: self.rows.iter().map(Row::widened_limits).collect(),
             bounds: columns().map(|column| column.bounds).collect(),
             is_integer: columns().map(|column| column.is_integer).collect(),
@@ -193,6 +203,9 @@ impl Draft {
 
 /// Puts terms in order, adds those of one variable, and drops any that cancel.
 pub(super) fn collect_like_terms(mut terms: Terms) -> Terms {
+    if terms.is_sorted_by(|a, b| a.0 < b.0) && terms.iter().all(|term| term.1 != 0.0) {
+        return terms;
+    }
     terms.sort_by_key(|term| term.0);
     terms.dedup_by(|later, first| {
         let is_same = later.0 == first.0;
@@ -220,11 +233,14 @@ fn nonzeros(matrix: &CsMat<f64>, line: usize, factor: f64) -> Terms {
     entries.filter(|entry| *entry.1 != 0.0).map(|(&place, entry)| (place, factor * entry)).collect()
 }
 
+/// A matrix by rows, with about this many entries.
 fn compress(
     lines: impl Iterator<Item = impl Iterator<Item = (usize, f64)>>,
     width: usize,
+    entries: usize,
 ) -> CsMat<f64> {
-    let (mut starts, mut entries) = (vec![0], (Vec::new(), Vec::new()));
+    let (mut starts, mut entries) =
+        (vec![0], (Vec::with_capacity(entries), Vec::with_capacity(entries)));
     for line in lines {
         entries.extend(line);
         starts.push(entries.0.len());

@@ -34,8 +34,11 @@ impl Squares {
         terms: impl Iterator<Item = (usize, f64)>,
         constant: f64,
     ) {
-        self.rows.push(terms.map(|(variable, entry)| (variable, d.sqrt() * entry)).collect());
-        self.y.push(-d.sqrt() * (constant + c / d));
+        let (root, most) = (d.sqrt(), terms.size_hint().1.unwrap_or(0));
+        let mut row = Vec::with_capacity(most);
+        row.extend(terms.map(|(variable, entry)| (variable, root * entry)));
+        self.rows.push(row);
+        self.y.push(-root * (constant + c / d));
         self.constant -= 0.5 * c * c / d;
     }
 
