@@ -20,7 +20,7 @@ impl ModelSolver<'_> {
         self.check_discrete_settings()?;
         check_numbers(self.model)?;
         let linear = LinearRows::new(self.model, self.model.bounds().to_vec(), false)?;
-        let control = &control.scaled(self.sense(), 0.0);
+        let control = &control.scaled(linear.sense(), 0.0);
 
         // Presolve moves tolerances from row to row, so on a badly scaled model its answer may fail on the model itself.
         let mut solution = self.attempt(&linear, self.presolve, control)?;
@@ -78,13 +78,13 @@ impl ModelSolver<'_> {
         let hessian = draft.continuous_hessian(self.model.names().len());
         match l0_lp::check_convex(&hessian.into(), control) {
             Err(Error::NotConvex { direction, curvature, .. }) => {
-                Err(refusal::not_convex(linear, &direction, self.sense() * curvature, true))
+                Err(refusal::not_convex(linear, &direction, linear.sense() * curvature, true))
             }
             other => other,
         }
     }
 
-    /// Leaves `draft` as the one that the outcome is of.
+    /// Presolves `draft` in place and runs an engine. The outcome is in the variables that `draft` has afterwards.
     fn presolve_and_run(
         &self,
         draft: &mut Draft,
@@ -95,7 +95,7 @@ impl ModelSolver<'_> {
             return Ok(Outcome::infeasible());
         }
         let program = draft.program();
-        if let Some(engine) = engines::for_residuals(&program, self.method) {
+        if let Some(engine) = engines::best_subset(&program, self.method) {
             return self.run(&*engine, &program, control);
         }
 
@@ -104,7 +104,8 @@ impl ModelSolver<'_> {
         let Ok(expanded) = expanded else { return Ok(Outcome::infeasible()) };
         if let Some(expanded) = expanded {
             let program = expanded.program();
-            if let Some(engine) = engines::special(&program, self.method) {
+            let subset = engines::best_subset(&program, self.method);
+            if let Some(engine) = subset.or_else(|| engines::special(&program, self.method)) {
                 *draft = expanded;
                 return self.run(&*engine, &program, control);
             }
@@ -160,7 +161,7 @@ impl ModelSolver<'_> {
     /// The outcome in the model's variables, with its feasibility and objective recomputed there.
     fn verified(&self, outcome: Outcome, draft: &Draft, linear: &LinearRows<'_>) -> ModelSolution {
         let Outcome { point, bound, ray, nodes, stop, stages } = outcome;
-        let (sense, count) = (self.sense(), self.model.names().len());
+        let (sense, count) = (linear.sense(), self.model.names().len());
         let finite = |bound: f64| bound.is_finite().then_some(sense * bound + 0.0);
         let no_point = |status| ModelSolution {
             nodes,
@@ -213,11 +214,6 @@ impl ModelSolver<'_> {
             primal_violation,
             ..no_point(status)
         }
-    }
-
-    /// The factor that makes the objective one to minimize.
-    fn sense(&self) -> f64 {
-        if self.model.is_maximized() { -1.0 } else { 1.0 }
     }
 }
 

@@ -45,6 +45,11 @@ impl<'a> LinearRows<'a> {
         Ok(Self { model, objective, bounds, limits, epigraphs })
     }
 
+    /// The factor that makes the objective one to minimize.
+    pub(super) fn sense(&self) -> f64 {
+        if self.model.is_maximized() { -1.0 } else { 1.0 }
+    }
+
     pub(super) fn has_epigraphs(&self) -> bool {
         !self.epigraphs.is_empty()
     }

@@ -4,7 +4,7 @@ use l0_core::{Error, Expression, Model, Result, VariableKind};
 use l0_search::row_tolerance;
 
 /// Products of larger numbers could overflow.
-const LARGEST_NUMBER: f64 = 1e100;
+pub(super) const LARGEST_NUMBER: f64 = 1e100;
 /// Undoing presolve adds rounding of its own, so a row may miss by this many times what an engine allows.
 const RESTORED_TOLERANCE: f64 = 10.0;
 
@@ -39,6 +39,11 @@ fn numbers_of(expression: &Expression) -> impl Iterator<Item = f64> {
     terms
         .chain(expression.products().iter().map(|product| product.2))
         .chain([expression.constant()])
+}
+
+/// Whether a variable of this kind must be whole.
+pub(super) fn is_integer(kind: VariableKind) -> bool {
+    !matches!(kind, VariableKind::Continuous | VariableKind::SemiContinuous)
 }
 
 /// The variables and the linear rows of a model.
@@ -119,10 +124,7 @@ impl<'a> Verifier<'a> {
     }
 
     fn is_integer(&self, variable: usize) -> bool {
-        !matches!(
-            self.model.kinds()[variable],
-            VariableKind::Continuous | VariableKind::SemiContinuous
-        )
+        is_integer(self.model.kinds()[variable])
     }
 
     fn tolerance(&self, row: usize, x: &[f64]) -> f64 {

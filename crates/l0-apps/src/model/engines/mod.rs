@@ -105,20 +105,18 @@ impl Outcome {
     }
 }
 
-/// The engine that wants a sum of squares with its residuals still there, if it takes the program.
-pub(super) fn for_residuals(
+/// The engine of a fit, if the program is a best subset. Unlike the others, it can read a sum of squares from its residuals.
+pub(super) fn best_subset(
     program: &MixedProgram,
     method: ModelMethod,
 ) -> Option<Box<dyn Engine + '_>> {
     Some(Box::new(subset::Subset::recognize(program, method)?))
 }
 
-/// The engine for the program's class, if it is of a special one.
+/// The engine for the program's class, if it is of another special one.
 pub(super) fn special(program: &MixedProgram, method: ModelMethod) -> Option<Box<dyn Engine + '_>> {
     if let Some(engine) = binary::Binary::recognize(program) {
         Some(Box::new(engine))
-    } else if let Some(engine) = for_residuals(program, method) {
-        Some(engine)
     } else if let Some(engine) = holdings::Holdings::recognize(program, method) {
         Some(Box::new(engine))
     } else {

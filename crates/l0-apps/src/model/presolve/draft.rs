@@ -7,6 +7,7 @@ use l0_search::{MixedProgram, Switch, row_tolerance};
 use super::range::{Range, add, rounding_of, shift};
 use super::undo::Step;
 use crate::model::epigraph::LinearRows;
+use crate::model::verify::{LARGEST_NUMBER, is_integer};
 
 /// Pairs of a variable and a nonzero coefficient, in the order of the variables.
 pub(super) type Terms = Vec<(usize, f64)>;
@@ -99,13 +100,13 @@ pub(in crate::model) struct Draft {
 impl Draft {
     /// Each semi-continuous or semi-integer variable gets a new binary as its switch.
     pub(in crate::model) fn new(model: &Model, linear: &LinearRows<'_>) -> Self {
-        use VariableKind::{Continuous, SemiContinuous, SemiInteger};
-        let (count, sense) = (model.names().len(), if model.is_maximized() { -1.0 } else { 1.0 });
+        use VariableKind::{SemiContinuous, SemiInteger};
+        let (count, sense) = (model.names().len(), linear.sense());
 
         let (costs, hessian) =
             (linear.objective.coefficients(count), linear.objective.hessian(count));
         let column = |variable: usize| {
-            let is_integer = !matches!(model.kinds()[variable], Continuous | SemiContinuous);
+            let is_integer = is_integer(model.kinds()[variable]);
             Column {
                 cost: sense * costs[variable],
                 products: nonzeros(&hessian, variable, sense),
@@ -218,12 +219,11 @@ pub(super) fn collect_like_terms(mut terms: Terms) -> Terms {
     terms
 }
 
-/// A limit beyond 1e100 stands for infinity, as in a linear program.
+/// A limit beyond the largest number stands for infinity, as in a linear program.
 fn without_huge((low, high): Range) -> Range {
-    const HUGE: f64 = 1e100;
     (
-        if low < -HUGE { f64::NEG_INFINITY } else { low },
-        if high > HUGE { f64::INFINITY } else { high },
+        if low < -LARGEST_NUMBER { f64::NEG_INFINITY } else { low },
+        if high > LARGEST_NUMBER { f64::INFINITY } else { high },
     )
 }
 

@@ -38,6 +38,9 @@ impl<'a> Subset<'a> {
 
     /// A big M is meant never to bind, and the fit is far quicker without bounds. So they are imposed only if the fit
     /// without them breaks one. That fit is a relaxation, so its bound holds either way.
+    ///
+    /// The fit without bounds may use up the time limit and then break one. With `needs_trial`, a fast fit first tests
+    /// whether that is likely.
     fn fit(&self, task: BestSubset<'_>, needs_trial: bool, control: &Control) -> Result<Fit> {
         let Regression { ref ranges, penalty, k, .. } = self.regression;
         let control = control.scaled(1.0, self.regression.offset);
@@ -54,7 +57,7 @@ impl<'a> Subset<'a> {
                 .all(|(column, value)| ranges[column].0 <= value && value <= ranges[column].1)
         };
 
-        // A quick fit goes before a long one that may be of the wrong problem, since that would leave no time for another.
+        // A range that ends at 0 is a constraint on the sign, which is meant to bind.
         let mut is_worth_trying = ranges.iter().all(|range| range.0 < 0.0 && 0.0 < range.1);
         if is_worth_trying && needs_trial {
             let quick = task.clone().effort(Effort::Fast).certify(false);
