@@ -42,6 +42,7 @@ pub use maxcut::MaxCut;
 pub use model::{ModelMethod, ModelSolution, ModelSolver};
 pub use mrf::Mrf;
 pub use portfolio::{Allocation, Infeasibility, Market, Portfolio, PortfolioMethod, Returns};
+pub use portfolio::{Pairwise, Repair, Shares};
 pub use qubo::Qubo;
 pub use segment::Segmentation;
 pub use trend::{Trend, TrendFit, TrendMethod};

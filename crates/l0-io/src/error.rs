@@ -71,6 +71,8 @@ pub enum Remedy {
     SkipMissing,
     /// Say what to do with a level that training did not have.
     Unseen,
+    /// Keep a market's gaps, and estimate its moments pairwise.
+    KeepGaps,
 }
 
 impl Error {

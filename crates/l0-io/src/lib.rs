@@ -48,7 +48,10 @@ pub use encoder::PictureEncoder;
 pub use error::{Error, Remedy, Result};
 pub use graph::{EdgeColumns, GraphFormat, GraphReader, NamedGraph, NodeNames};
 pub use input::{Input, Limits, Treatment};
-pub use market::{LinearConstraint, MarketData, MarketFormat, MarketInput, MarketReader};
+pub use market::{
+    AssetValues, Constraints, CountConstraint, LastPrice, LinearConstraint, MarketData,
+    MarketFormat, MarketInput, MarketReader,
+};
 pub use matrix::{MatrixFormat, MatrixReader, NamedMatrix};
 pub use model::{SavedModel, Scored, Unseen};
 pub use mps::{MpsFormat, NamedProgram};
@@ -64,5 +67,6 @@ pub use {
     dataset::{Encoded, Encoding},
     graph::{ChosenColumns, GraphKind, graph_from_edges, number_nodes},
     guard::hush_decoder_panics,
+    market::periods_per_year,
     timeline::{Frame, FrameCells, FromFrame},
 };

@@ -19,6 +19,8 @@ pub(crate) struct PairKind {
 pub(crate) struct Pairs {
     records: Records,
     description: &'static str,
+    /// The header's names, if there is one.
+    names: Vec<String>,
     first_data_line: usize,
     /// The places of the key and the value among a line's `width` cells.
     key: usize,
@@ -50,7 +52,16 @@ impl Pairs {
             _ => (first, first + 1, first + 2),
         };
         let (description, first_data_line) = (kind.description, opening.first_data_line);
-        Ok(Self { records, description, first_data_line, key, value, width })
+        Ok(Self { records, description, names: opening.names, first_data_line, key, value, width })
+    }
+
+    pub(crate) fn has_column(&self, name: &str) -> bool {
+        self.names.iter().any(|own| own == name)
+    }
+
+    /// What the header calls the values. It is empty if there is no header.
+    pub(crate) fn value_name(&self) -> &str {
+        self.names.get(self.value).map_or("", String::as_str)
     }
 
     /// Moves to the next pair. False at the end of the file.

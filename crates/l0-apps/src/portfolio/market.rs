@@ -6,6 +6,9 @@ use l0_core::kernels::{axpy, dot};
 use l0_core::operator::Covariance;
 use l0_core::{Error, Result, check};
 
+use super::pairwise::{Histories, Pairwise, centre};
+use super::repair::{correlations, is_semidefinite};
+
 /// How a period's return comes from two prices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -25,6 +28,9 @@ pub struct Market {
     means: Vec<f64>,
     dispersion: Dispersion,
     ddof: usize,
+    /// The returns, if they have gaps. `dispersion` is then the covariance that they give.
+    histories: Option<Histories>,
+    pairwise: Option<Pairwise>,
 }
 
 #[derive(Clone, Debug)]
@@ -41,27 +47,11 @@ const WITHIN_LARGEST: &str = "finite, and at most 1e70 in size";
 /// Printing a covariance can make mirrored entries differ by this share of the product of their standard deviations.
 const SYMMETRY_TOLERANCE: f64 = 1e-6;
 
-/// Rounding can make an eigenvalue of the correlation matrix this far below zero.
-const EIGENVALUE_TOLERANCE: f64 = 1e-9;
-
-/// Stands for a standard deviation of zero in a division.
-const LEAST_DEVIATION: f64 = 1e-150;
-
 impl Market {
     /// From prices with one row for each date, oldest first, and one column for each asset.
     pub fn from_prices(prices: MatRef<'_, f64>, returns: Returns) -> Result<Self> {
-        check_entries("prices", prices, "finite and above 0", |price| {
-            price > 0.0 && price.is_finite()
-        })?;
-        if prices.nrows() < 3 {
-            return Err(Error::setting("the number of dates", prices.nrows(), "at least 3"));
-        }
-
-        let change = |row: usize, column: usize| {
-            let ratio = prices[(row + 1, column)] / prices[(row, column)];
-            if returns == Returns::Log { ratio.ln() } else { ratio - 1.0 }
-        };
-        Self::from_owned_returns(Mat::from_fn(prices.nrows() - 1, prices.ncols(), change))
+        check_entries("prices", prices, "finite and above 0", is_price)?;
+        Self::from_owned_returns(changes(prices, returns)?)
     }
 
     /// From returns with one row for each period and one column for each asset.
@@ -76,23 +66,54 @@ impl Market {
             return Err(Error::setting("the number of periods", returns.nrows(), "at least 2"));
         }
 
-        let mut means = Vec::with_capacity(returns.ncols());
-        for asset in 0..returns.ncols() {
-            let series = returns.col_as_slice_mut(asset);
-            let mean = series.iter().sum::<f64>() / series.len() as f64;
-            for value in series {
-                *value -= mean;
-            }
-            means.push(mean);
+        let means = centre(&mut returns);
+        Ok(Self::new(means, Dispersion::Deviations(returns)))
+    }
+
+    /// As [`from_prices`](Self::from_prices), where NaN is a gap. A return needs the prices of two dates in a row.
+    /// See [`from_returns_pairwise`](Self::from_returns_pairwise).
+    pub fn from_prices_pairwise(prices: MatRef<'_, f64>, returns: Returns) -> Result<Self> {
+        check_entries("prices", prices, "finite and above 0", |price| {
+            price.is_nan() || is_price(price)
+        })?;
+        Self::from_returns_pairwise(changes(prices, returns)?.as_ref())
+    }
+
+    /// As [`from_returns`](Self::from_returns), where NaN is a gap. Each mean and variance comes from the periods that
+    /// its asset has, which must be two or more, and each covariance from those that both assets have. If the matrix is
+    /// not semidefinite, its correlations are repaired. [`pairwise`](Self::pairwise) says what was done.
+    pub fn from_returns_pairwise(returns: MatRef<'_, f64>) -> Result<Self> {
+        check::not_empty("the list of assets", returns.ncols())?;
+        check_entries("returns", returns, WITHIN_LARGEST, |value| {
+            value.is_nan() || value.abs() <= LARGEST
+        })?;
+
+        // A period that no asset has is no gap. With no gaps the returns are kept, as they may be the smaller form.
+        let has_any = |&period: &usize| returns.row(period).iter().any(|value| !value.is_nan());
+        let periods: Vec<usize> = (0..returns.nrows()).filter(has_any).collect();
+        let table = Mat::from_fn(periods.len(), returns.ncols(), |row, asset| {
+            returns[(periods[row], asset)]
+        });
+        if table.is_all_finite() {
+            let pairwise = Some(Pairwise::complete(table.nrows(), table.ncols()));
+            return Ok(Self { pairwise, ..Self::from_owned_returns(table)? });
         }
-        Ok(Self { means, dispersion: Dispersion::Deviations(returns), ddof: 1 })
+
+        let (histories, means) = Histories::new(table)?;
+        let (matrix, report) = histories.covariance(1)?;
+        let market = Self::new(means, Dispersion::Covariance(matrix));
+        Ok(Self { histories: Some(histories), pairwise: Some(report), ..market })
+    }
+
+    fn new(means: Vec<f64>, dispersion: Dispersion) -> Self {
+        Self { means, dispersion, ddof: 1, histories: None, pairwise: None }
     }
 
     /// From mean returns and their covariance, which must be symmetric and positive semidefinite.
     pub fn from_moments(means: &[f64], covariance: MatRef<'_, f64>) -> Result<Self> {
         let matrix = symmetric(means, covariance)?;
         check_semidefinite(&matrix)?;
-        Ok(Self { means: means.to_vec(), dispersion: Dispersion::Covariance(matrix), ddof: 1 })
+        Ok(Self::new(means.to_vec(), Dispersion::Covariance(matrix)))
     }
 
     /// The same, but negative eigenvalues are raised to zero, which gives the nearest valid covariance
@@ -107,14 +128,34 @@ impl Market {
             eigen.U()[(row, column)] * eigen.S()[column].max(0.0).sqrt()
         });
         multiply(matrix.as_mut(), root.as_ref(), root.transpose());
-        Ok(Self { means: means.to_vec(), dispersion: Dispersion::Covariance(matrix), ddof: 1 })
+        Ok(Self::new(means.to_vec(), Dispersion::Covariance(matrix)))
     }
 
     /// A covariance from prices or returns is divided by the number of periods less this. The default is 1.
     #[must_use]
     pub fn ddof(mut self, ddof: usize) -> Self {
+        // Each pair has its own number of periods, so no one factor converts the matrix. `check` refuses a large `ddof`.
+        if ddof != self.ddof
+            && self.fewest_periods().is_some_and(|periods| ddof < periods)
+            && let Some(histories) = &self.histories
+            && let Ok((matrix, report)) = histories.covariance(ddof)
+        {
+            (self.dispersion, self.pairwise) = (Dispersion::Covariance(matrix), Some(report));
+        }
         self.ddof = ddof;
         self
+    }
+
+    /// Puts the user's own expected returns for one period in place of the means. The covariance stays as it is.
+    pub fn with_means(self, means: &[f64]) -> Result<Self> {
+        check::size("means", self.means.len(), means.len())?;
+        check::each("means", means, WITHIN_LARGEST, |value| value.abs() <= LARGEST)?;
+        Ok(Self { means: means.to_vec(), ..self })
+    }
+
+    /// How the moments were estimated, if that was pairwise.
+    pub fn pairwise(&self) -> Option<Pairwise> {
+        self.pairwise
     }
 
     /// Each asset's mean return for one period.
@@ -122,16 +163,26 @@ impl Market {
         &self.means
     }
 
+    /// The length of the shortest history, unless the covariance was given.
+    fn fewest_periods(&self) -> Option<usize> {
+        match &self.dispersion {
+            Dispersion::Deviations(table) => Some(table.nrows()),
+            Dispersion::Covariance(_) => self.pairwise.map(|report| report.shortest.1),
+        }
+    }
+
     pub(super) fn check(&self, shrinks: bool) -> Result<()> {
         match &self.dispersion {
-            Dispersion::Deviations(table) if self.ddof >= table.nrows() => {
+            _ if self.fewest_periods().is_some_and(|periods| self.ddof >= periods) => {
                 Err(Error::setting("ddof", self.ddof, "below the number of periods"))
             }
-            Dispersion::Covariance(_) if shrinks => Err(Error::setting(
-                "shrink",
-                true,
-                "false unless there are prices or returns to estimate it from",
-            )),
+            Dispersion::Covariance(_) if shrinks && self.histories.is_none() => {
+                Err(Error::setting(
+                    "shrink",
+                    true,
+                    "false unless there are prices or returns to estimate it from",
+                ))
+            }
             _ => Ok(()),
         }
     }
@@ -172,7 +223,10 @@ impl Market {
                     let relative = |z: usize| matrix[(z, z)] - (matrix[(a, z)] + matrix[(b, z)]);
                     matrix[(a, b)] + benchmark.map_or(0.0, relative)
                 };
-                (Covariance::dense(Mat::from_fn(assets.len(), assets.len(), entry)), 0.0)
+                let histories = self.histories.as_ref().filter(|_| shrinks);
+                let weight =
+                    histories.map_or(0.0, |all| all.shrinkage(assets, benchmark, self.ddof));
+                (Covariance::dense(Mat::from_fn(assets.len(), assets.len(), entry)), weight)
             }
             Dispersion::Deviations(table) => {
                 let scale = ((table.nrows() - self.ddof) as f64).sqrt().recip();
@@ -204,6 +258,21 @@ fn ledoit_wolf(factor: Mat<f64>) -> (Covariance, f64) {
     (covariance, weight)
 }
 
+fn is_price(price: f64) -> bool {
+    price > 0.0 && price.is_finite()
+}
+
+/// The returns from each date to the next.
+fn changes(prices: MatRef<'_, f64>, returns: Returns) -> Result<Mat<f64>> {
+    if prices.nrows() < 3 {
+        return Err(Error::setting("the number of dates", prices.nrows(), "at least 3"));
+    }
+    Ok(Mat::from_fn(prices.nrows() - 1, prices.ncols(), |row, column| {
+        let ratio = prices[(row + 1, column)] / prices[(row, column)];
+        if returns == Returns::Log { ratio.ln() } else { ratio - 1.0 }
+    }))
+}
+
 fn check_entries(
     name: &'static str,
     matrix: MatRef<'_, f64>,
@@ -225,14 +294,8 @@ fn check_magnitudes(name: &'static str, matrix: MatRef<'_, f64>) -> Result<()> {
     check_entries(name, matrix, WITHIN_LARGEST, |value| value.abs() <= LARGEST)
 }
 
-/// Tries a Cholesky factorization. It is of the correlations, so that a large variance cannot hide a fault among small ones.
 fn check_semidefinite(covariance: &Mat<f64>) -> Result<()> {
-    let deviation = |asset: usize| covariance[(asset, asset)].abs().sqrt().max(LEAST_DEVIATION);
-    let correlations = Mat::from_fn(covariance.nrows(), covariance.ncols(), |row, column| {
-        let ridge = if row == column { EIGENVALUE_TOLERANCE } else { 0.0 };
-        covariance[(row, column)] / deviation(row) / deviation(column) + ridge
-    });
-    if correlations.llt(Side::Lower).is_ok() {
+    if is_semidefinite(correlations(covariance)) {
         return Ok(());
     }
 

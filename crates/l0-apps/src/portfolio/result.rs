@@ -64,6 +64,9 @@ pub struct Allocation {
     /// The number of columns of the market.
     pub(super) assets: usize,
     pub(super) holdings: Vec<(usize, f64)>,
+    pub(super) budget: f64,
+    /// As a share of the capital.
+    pub(super) trading_cost: f64,
     pub(super) objective: f64,
     pub(super) expected_return: f64,
     pub(super) volatility: f64,

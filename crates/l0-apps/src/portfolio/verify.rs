@@ -19,6 +19,8 @@ impl Run<'_> {
         let mut allocation = Allocation {
             assets: self.task.market.means().len(),
             holdings: Vec::new(),
+            budget: 1.0,
+            trading_cost: 0.0,
             objective: f64::NAN,
             expected_return: f64::NAN,
             volatility: f64::NAN,

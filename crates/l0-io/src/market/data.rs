@@ -2,6 +2,8 @@
 
 use l0_core::faer::Mat;
 
+use super::{LastPrice, MarketReader};
+
 /// A file format for markets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -39,7 +41,7 @@ pub enum MarketInput {
 pub struct MarketData {
     /// What `values` are.
     pub input: MarketInput,
-    /// One column for each name. Prices and returns are oldest first.
+    /// One column for each name. Prices and returns are oldest first, and have NaN for a gap that is kept.
     pub values: Mat<f64>,
     /// The mean returns that came with a covariance, if any did.
     pub means: Option<Vec<f64>>,
@@ -49,4 +51,23 @@ pub struct MarketData {
     pub benchmark: Option<usize>,
     /// What the user should know about how the file was read.
     pub warnings: Vec<String>,
+    /// The periods in a year, if the dates are regular: 252 trading days, 365 days, 52, 12, 4 or 1.
+    pub periods_per_year: Option<u32>,
+    pub(super) origin: Origin,
+}
+
+/// What is kept of a market's file, beside its values.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Origin {
+    pub(super) file: String,
+    /// The names that the user left out.
+    pub(super) dropped: Vec<String>,
+    /// One for each name, if the values are prices.
+    pub(super) last_prices: Vec<LastPrice>,
+}
+
+impl Origin {
+    pub(super) fn new(file: &str, settings: &MarketReader) -> Self {
+        Self { file: file.to_owned(), dropped: settings.dropped.clone(), last_prices: Vec::new() }
+    }
 }

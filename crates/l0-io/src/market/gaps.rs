@@ -1,14 +1,59 @@
-//! The dates on which every asset has a value, and what to say about the others.
+//! The dates that are read where some values are missing, and what to say about the gaps.
 
 use std::cmp::Reverse;
 
 use super::MarketInput;
 use super::panel::Panel;
-use crate::error::quote;
+use crate::error::{list, quote};
 use crate::{Error, Remedy, Result};
 
 /// The most assets that a message names.
 const MOST_NAMED: usize = 5;
+
+/// A table with gaps is refused if it has over so many cells, and over so many for each value. A small file in long format
+/// could otherwise fill the memory.
+const MOST_CELLS: usize = 1 << 24;
+const MOST_CELLS_PER_VALUE: usize = 100;
+
+/// Every date, oldest first, provided that each asset has the two returns that a variance needs.
+pub(super) fn all_dates(panel: &Panel<'_>, input: MarketInput) -> Result<Vec<usize>> {
+    let (assets, file) = (panel.names.len(), panel.table.file);
+    let dates = first_date(panel, input)..panel.rows.len();
+
+    let (mut values, mut returns, mut last_dates) = (0, vec![0; assets], vec![None; assets]);
+    for date in dates.clone() {
+        for asset in panel.present(date) {
+            let follows = last_dates[asset].replace(date).is_some_and(|last| last + 1 == date);
+            returns[asset] += usize::from(follows || input == MarketInput::Returns);
+            values += 1;
+        }
+    }
+
+    let short: Vec<&String> =
+        (0..assets).filter(|&asset| returns[asset] < 2).map(|asset| &panel.names[asset]).collect();
+    if !short.is_empty() {
+        let mut cause = format!("has fewer than 2 returns of {}", list(short.into_iter()));
+        if input == MarketInput::Prices {
+            cause += ", where a return needs prices on two dates in a row";
+        }
+        return Err(Error::new(file, cause).fixed_by(Remedy::DropColumn));
+    }
+    if dates.len().saturating_mul(assets) > MOST_CELLS.max(MOST_CELLS_PER_VALUE * values) {
+        let cause = format!(
+            "has only {values} values for {assets} assets on {} dates, which is too few to compare the assets",
+            dates.len()
+        );
+        return Err(Error::new(file, cause));
+    }
+    Ok(dates.collect())
+}
+
+/// Returns that were computed from prices begin with an empty row.
+fn first_date(panel: &Panel<'_>, input: MarketInput) -> usize {
+    usize::from(
+        input == MarketInput::Returns && panel.rows.len() > 1 && panel.present(0).is_empty(),
+    )
+}
 
 /// The dates with no gap, oldest first. The others are refused unless `drop_missing` is set.
 pub(super) fn complete_dates(
@@ -19,10 +64,7 @@ pub(super) fn complete_dates(
 ) -> Result<Vec<usize>> {
     let noun = if input == MarketInput::Prices { "price" } else { "return" };
 
-    // Returns that were computed from prices begin with an empty row.
-    let begins_empty =
-        input == MarketInput::Returns && panel.rows.len() > 1 && panel.present(0).is_empty();
-    let all = usize::from(begins_empty)..panel.rows.len();
+    let all = first_date(panel, input)..panel.rows.len();
     let (complete, lost): (Vec<usize>, Vec<usize>) =
         all.clone().partition(|&date| panel.first_gap(date).is_none());
     let Some((date, asset)) = lost.iter().find_map(|&date| Some((date, panel.first_gap(date)?)))
@@ -33,16 +75,17 @@ pub(super) fn complete_dates(
     if complete.is_empty() {
         let cause =
             format!("no date has a {noun} for every asset; {}", costliest(panel, &lost, all.len()));
-        return Err(Error::new(panel.table.file, cause).fixed_by(Remedy::DropColumn));
+        let error = Error::new(panel.table.file, cause);
+        return Err(error.fixed_by(Remedy::DropColumn).or_by(Remedy::KeepGaps));
     }
     if !drop_missing {
         let error = panel.error(date, asset, &format!("the {noun} is missing"));
-        return Err(error.fixed_by(Remedy::DropMissing));
+        return Err(error.fixed_by(Remedy::DropMissing).or_by(Remedy::KeepGaps));
     }
 
     warnings.push(if lost.len() > complete.len() {
         format!(
-            "--drop-missing leaves only {} of {} dates; {}; --drop leaves out an asset",
+            "--drop-missing leaves only {} of {} dates; {}; --drop leaves out an asset, and --pairwise in place of --drop-missing uses every date",
             complete.len(),
             all.len(),
             costliest(panel, &lost, all.len())

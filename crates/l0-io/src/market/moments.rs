@@ -2,6 +2,7 @@
 
 use l0_core::faer::Mat;
 
+use super::data::Origin;
 use super::{MarketData, MarketInput, MarketReader};
 use crate::error::quote;
 use crate::grid::Grid;
@@ -79,6 +80,8 @@ pub(super) fn convert(file: &str, grid: Grid) -> Result<MarketData> {
         names,
         benchmark: None,
         warnings: grid.warnings,
+        periods_per_year: None,
+        origin: Origin::default(),
     })
 }
 
@@ -96,6 +99,7 @@ pub(super) fn select(file: &str, data: MarketData, settings: &MarketReader) -> R
         means: data.means.map(|means| kept.iter().map(|&asset| means[asset]).collect()),
         names: kept.iter().map(|&asset| data.names[asset].clone()).collect(),
         benchmark: kept.iter().position(|&asset| Some(asset) == benchmark),
+        origin: Origin::new(file, settings),
         ..data
     })
 }

@@ -2,6 +2,7 @@
 
 use l0_core::faer::Mat;
 
+use super::data::Origin;
 use super::{MarketData, MarketFormat, MarketInput};
 use crate::grid::{Column, Grid};
 use crate::lines::Lines;
@@ -155,5 +156,7 @@ pub(super) fn read_port(mut lines: Lines<'_>) -> Result<MarketData> {
         names,
         benchmark: None,
         warnings: Vec::new(),
+        periods_per_year: None,
+        origin: Origin::default(),
     })
 }

@@ -92,16 +92,20 @@ impl<'a> Panel<'a> {
     }
 
     /// NaN where there is no cell.
-    fn value(&self, date: usize, asset: usize) -> f64 {
-        self.cell(date, asset).map_or(f64::NAN, |(row, column)| self.table.grid.get(row, column))
+    pub(super) fn value(&self, date: usize, asset: usize) -> f64 {
+        let Some((row, column)) = self.cell(date, asset) else { return f64::NAN };
+        let value = self.table.grid.get(row, column);
+        if matches!(self.layout, Layout::Long { is_unsigned: true, .. }) {
+            value.abs()
+        } else {
+            value
+        }
     }
 
     /// A row for each of `dates`, and a column for each asset.
     pub(super) fn values(&self, dates: &[usize]) -> Mat<f64> {
-        let is_unsigned = matches!(self.layout, Layout::Long { is_unsigned: true, .. });
         Mat::from_fn(dates.len(), self.names.len(), |period, asset| {
-            let value = self.value(dates[period], asset);
-            if is_unsigned { value.abs() } else { value }
+            self.value(dates[period], asset)
         })
     }
 

@@ -15,6 +15,7 @@ pub struct MarketReader {
     pub(super) benchmark: Option<String>,
     pub(super) dropped: Vec<String>,
     pub(super) drop_missing: bool,
+    pub(super) keep_gaps: bool,
 }
 
 impl MarketReader {
@@ -76,6 +77,14 @@ impl MarketReader {
     #[must_use]
     pub fn drop_missing(mut self, drop_missing: bool) -> Self {
         self.drop_missing = drop_missing;
+        self
+    }
+
+    /// With `true`, a missing value is NaN and no date is left out, whatever [`drop_missing`](Self::drop_missing) says.
+    /// Each asset must still have two returns.
+    #[must_use]
+    pub fn keep_gaps(mut self, keep_gaps: bool) -> Self {
+        self.keep_gaps = keep_gaps;
         self
     }
 

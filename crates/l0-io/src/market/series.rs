@@ -1,15 +1,18 @@
-//! A grid as prices or returns: in the order of its dates, and with no gap.
+//! A grid as prices or returns: in the order of its dates.
 
 use l0_core::faer::Mat;
 
+use super::data::Origin;
 use super::panel::{Panel, Table};
-use super::{MarketData, MarketInput, MarketReader, flattened, gaps, long, stacked};
-use crate::date::{is_date, is_date_name};
+use super::{
+    MarketData, MarketInput, MarketReader, flattened, frequency, gaps, last_prices, long, stacked,
+};
+use crate::date::{DAY, is_date, is_date_name};
 use crate::error::quote;
 use crate::grid::Grid;
 use crate::names::find_name;
 use crate::sentinel::{self, Among};
-use crate::timeline::{FromFrame, TimeColumns, Timeline};
+use crate::timeline::{FromFrame, Scale, TimeColumns, Timeline};
 use crate::{Error, Remedy, Result};
 
 /// With `has_index`, the first column is an index and not an asset.
@@ -61,12 +64,23 @@ fn read(
     }
     panel.check_numbers()?;
 
-    let dates = gaps::complete_dates(&panel, input, settings.drop_missing, warnings)?;
+    let dates = if settings.keep_gaps {
+        gaps::all_dates(&panel, input)?
+    } else {
+        gaps::complete_dates(&panel, input, settings.drop_missing, warnings)?
+    };
     let values = panel.values(&dates);
+    if let Some((period, asset)) = cells(&values).find(|&place| values[place].is_infinite()) {
+        let cause = format!("{} is not a finite number", values[(period, asset)]);
+        return Err(panel.error(dates[period], asset, &cause).fixed_by(Remedy::NaValues));
+    }
+
+    let mut origin = Origin::new(file, settings);
     warnings.extend(sentinels(&panel, &dates, &values));
     if input == MarketInput::Prices {
         check_prices(&panel, &dates, &values)?;
-    } else if cells(&values).all(|place| values[place] > 0.0) {
+        origin.last_prices = last_prices::find(&panel);
+    } else if !cells(&values).any(|place| values[place] <= 0.0) {
         warnings.push("every return is positive, as prices are".to_owned());
     }
     if panel.is_wide() {
@@ -74,9 +88,19 @@ fn read(
     }
 
     let rows = dates.iter().map(|&date| panel.rows[date]).collect();
+    let periods_per_year = periods_per_year(&panel, &dates, &values);
     let Panel { names, benchmark, .. } = panel;
     let warnings = std::mem::take(warnings);
-    let data = MarketData { input, values, means: None, names, benchmark, warnings };
+    let data = MarketData {
+        input,
+        values,
+        means: None,
+        names,
+        benchmark,
+        warnings,
+        periods_per_year,
+        origin,
+    };
     Ok(FromFrame { data, rows, time_columns: timeline.names() })
 }
 
@@ -95,6 +119,16 @@ fn column_names(file: &str, grid: &Grid) -> Result<Vec<String>> {
         return Err(Error::new(file, cause).fixed_by(Remedy::Transpose));
     }
     Ok(names)
+}
+
+/// By the dates on which any asset has a value, since a table with every day of the calendar may have empty weekends.
+fn periods_per_year(panel: &Panel<'_>, dates: &[usize], values: &Mat<f64>) -> Option<u32> {
+    let timeline = panel.table.timeline;
+    let days: Vec<f64> = (dates.iter().zip(values.row_iter()))
+        .filter(|(_, row)| row.iter().any(|value| !value.is_nan()))
+        .map(|(&date, _)| timeline.instants[panel.rows[date]] / DAY)
+        .collect();
+    frequency::periods_per_year(&days).filter(|_| timeline.scale == Scale::Seconds)
 }
 
 /// Each `(period, asset)`, oldest first.
@@ -121,12 +155,14 @@ fn check_prices(panel: &Panel<'_>, dates: &[usize], values: &Mat<f64>) -> Result
     let error =
         panel.error(dates[period], asset, &format!("the price is {price}, but must be above 0"));
 
-    let is_price_or_mark = |place: (usize, usize)| {
-        values[place] >= 0.0 || sentinel::is_spelled_like_one(values[place], Among::Assets)
+    let is_price_or_gap = |place: (usize, usize)| {
+        let value = values[place];
+        value >= 0.0 || value.is_nan() || sentinel::is_spelled_like_one(value, Among::Assets)
     };
-    Err(if price == 0.0 {
+    // Some sources write 0 before a listing, which matters only to a user who expects gaps.
+    Err(if price == 0.0 && !panel.table.settings.keep_gaps {
         error
-    } else if cells(values).all(is_price_or_mark) {
+    } else if cells(values).all(is_price_or_gap) {
         error.fixed_by(Remedy::NaValues)
     } else {
         error.fixed_by(Remedy::Input)

@@ -3,6 +3,8 @@
 mod enumeration;
 mod hard_inputs;
 mod larger;
+mod pairwise;
+mod shares;
 
 use l0_apps::faer::Mat;
 use l0_apps::{Allocation, Market, Portfolio};

@@ -1,9 +1,12 @@
 //! Price tables, covariances, OR-Library files and constraints.
 
+mod counts;
+mod frequency;
 mod gaps;
 mod long;
 mod tickers;
 mod time;
+mod values;
 
 use l0_io::{DateOrder, Input, MarketData, MarketInput, MarketReader, Remedy};
 

@@ -1,17 +1,13 @@
-//! Linear constraints on named assets, one on a line: `tech: AAPL + MSFT + 0.5 * AMZN <= 30%`.
+//! A linear constraint on named assets: `tech: AAPL + MSFT + 0.5 * AMZN <= 30%`.
 
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use super::MarketData;
+use super::Parsed;
 use crate::cell::number::lone_number;
 use crate::error::quote;
-use crate::lines::{Lines, decode};
 use crate::names::find_name;
-use crate::source::Source;
-use crate::{Decimal, Input, Result};
-
-type Parsed<T> = std::result::Result<T, String>;
+use crate::{Decimal, MarketData};
 
 const NO_LIMIT: &str = "expected a sum of assets with a limit, such as A + 2 * B <= 0.3";
 
@@ -33,61 +29,37 @@ pub struct LinearConstraint {
     pub warning: Option<String>,
 }
 
-impl MarketData {
-    /// Reads constraints on these assets.
-    pub fn read_constraints<'a>(
-        &self,
-        input: impl Into<Input<'a>>,
-    ) -> Result<Vec<LinearConstraint>> {
-        self.constraints(Source::open(input)?)
-    }
-
-    fn constraints(&self, source: Source<'_>) -> Result<Vec<LinearConstraint>> {
-        let exact =
-            self.names.iter().enumerate().map(|(asset, name)| (name.as_str(), asset)).collect();
-        let longest = self.names.iter().map(String::len).max().unwrap_or(0);
-        let (parser, mut lines, mut all) =
-            (Parser { market: self, exact, longest }, Lines::new(source)?, Vec::new());
-        while let Some(line) = lines.next()? {
-            let line = decode(line)
-                .replace('≤', "<=")
-                .replace('≥', ">=")
-                .replace('−', "-")
-                .replace('\t', " ");
-            let line = line.split(" #").next().unwrap_or_default().trim();
-            if !line.is_empty() && !line.starts_with('#') {
-                let mut constraint = parser.constraint(line).map_err(|cause| lines.error(cause))?;
-                constraint.warning = constraint.warning.map(|doubt| lines.error(doubt).to_string());
-                all.push(constraint);
-            }
-        }
-        if all.is_empty() { Err(lines.error("has no constraints").at(None)) } else { Ok(all) }
-    }
-}
-
-struct Parser<'a> {
+pub(super) struct Parser<'a> {
     market: &'a MarketData,
     exact: HashMap<&'a str, usize>,
     longest: usize,
+    has_numeric_names: bool,
+}
+
+/// `Σ factor · weight + constant`, with at least one asset.
+#[derive(Clone, Default)]
+struct Sum {
+    terms: Vec<(usize, f64)>,
+    constant: f64,
 }
 
 /// One side of a comparison. Where tickers are numbers, it can be both a number and a sum of assets.
 struct Side<'a> {
     text: &'a str,
     number: Option<f64>,
-    terms: Parsed<Vec<(usize, f64)>>,
+    sum: Parsed<Sum>,
 }
 
 impl Side<'_> {
     /// Its value as the limit of a sum with this `reach`. A name wins over a number that the sum cannot reach.
     fn limit(&self, reach: f64) -> Option<f64> {
-        self.number.filter(|number| self.terms.is_err() || number.abs() <= reach)
+        self.number.filter(|number| self.sum.is_err() || number.abs() <= reach)
     }
 
     /// Says how it is read, if it could well be either.
     fn ambiguity(&self, reach: f64) -> Option<String> {
         let text = self.text;
-        if self.terms.is_err() || !is_digits(text) || self.number? > LEVERAGE * reach {
+        if self.sum.is_err() || !is_digits(text) || self.number? > LEVERAGE * reach {
             None
         } else if self.limit(reach).is_some() {
             Some(format!(
@@ -114,7 +86,7 @@ fn between(
     second: char,
     right: &Side<'_>,
 ) -> Parsed<LinearConstraint> {
-    let terms = middle.terms.clone()?;
+    let Sum { terms, constant } = middle.sum.clone()?;
     let limit = |side: &Side<'_>| {
         side.limit(LEVERAGE * reach(&terms)).ok_or_else(|| {
             format!("{} is not a number, such as 0.25; assets on both sides take a line for each comparison", quote(side.text))
@@ -126,7 +98,7 @@ fn between(
     if lower > upper {
         return Err(format!("the lower limit {lower} is above the upper limit {upper}"));
     }
-    Ok(LinearConstraint { terms, limits: lower..=upper, warning: None })
+    Ok(LinearConstraint { terms, limits: lower - constant..=upper - constant, warning: None })
 }
 
 /// The values that stand in the relation `sense` to `limit`.
@@ -158,8 +130,18 @@ fn number(text: &str) -> Option<f64> {
     })
 }
 
-impl Parser<'_> {
-    fn constraint(&self, line: &str) -> Parsed<LinearConstraint> {
+impl<'m> Parser<'m> {
+    pub(super) fn new(market: &'m MarketData) -> Self {
+        let names = || market.names.iter().map(String::as_str);
+        Self {
+            market,
+            exact: names().zip(0..).collect(),
+            longest: names().map(str::len).max().unwrap_or(0),
+            has_numeric_names: names().any(is_digits),
+        }
+    }
+
+    pub(super) fn constraint(&self, line: &str) -> Parsed<LinearConstraint> {
         // A colon ends a label, unless it is part of a name such as NYSE:IBM.
         let is_label = |label: &str, rest: &str| {
             !label.contains(['<', '>', '=', '+', '*'])
@@ -198,12 +180,12 @@ impl Parser<'_> {
         let (number, own) = (number(own), own.trim());
         match self.sum(text) {
             // A name such as `GC=F` reaches past what seemed to be a comparison.
-            Ok((terms, after)) => {
+            Ok((sum, after)) => {
                 let number = number.filter(|_| after.len() == rest.len());
-                Ok((Side { text: own, number, terms: Ok(terms) }, after))
+                Ok((Side { text: own, number, sum: Ok(sum) }, after))
             }
             Err(cause) if number.is_some() => {
-                Ok((Side { text: own, number, terms: Err(cause) }, rest))
+                Ok((Side { text: own, number, sum: Err(cause) }, rest))
             }
             Err(cause) => Err(cause),
         }
@@ -211,43 +193,52 @@ impl Parser<'_> {
 
     /// A constraint with one comparison. If both sides could be its limit, the right one is.
     fn compare(&self, left: &Side<'_>, sense: char, right: &Side<'_>) -> Parsed<LinearConstraint> {
-        let is_limit_first =
-            left.number.is_some() && (right.number.is_none() || left.terms.is_err());
-        let (sum, sense, other) = if is_limit_first && right.terms.is_ok() {
+        let is_limit_first = left.number.is_some() && (right.number.is_none() || left.sum.is_err());
+        let (own, sense, other) = if is_limit_first && right.sum.is_ok() {
             (right, reversed(sense), left)
         } else {
             (left, sense, right)
         };
 
-        let mut terms = sum.terms.clone()?;
+        let Sum { mut terms, constant } = own.sum.clone()?;
         let reach = reach(&terms);
-        let limit = other.limit(reach);
-        if limit.is_none() {
-            terms.extend(other.terms.clone()?.into_iter().map(|(asset, factor)| (asset, -factor)));
-        }
+        let moved = match other.limit(reach) {
+            Some(limit) => Sum { terms: Vec::new(), constant: limit },
+            None => other.sum.clone()?,
+        };
+        terms.extend(moved.terms.into_iter().map(|(asset, factor)| (asset, -factor)));
+
         let warning = other.ambiguity(reach).or_else(|| self.stray_ticker(other, reach));
-        Ok(LinearConstraint { terms, limits: range(sense, limit.unwrap_or(0.0)), warning })
+        Ok(LinearConstraint { terms, limits: range(sense, moved.constant - constant), warning })
     }
 
     /// Where tickers are numbers, a limit that is far out of reach may be one that is mistyped or dropped.
     fn stray_ticker(&self, side: &Side<'_>, reach: f64) -> Option<String> {
-        let is_stray = side.terms.is_err()
+        let is_stray = side.sum.is_err()
             && is_digits(side.text)
             && side.number? > LEVERAGE * reach
-            && self.market.names.iter().any(|name| is_digits(name));
+            && self.has_numeric_names;
         is_stray.then(|| format!("{} is not an asset, and is read as a limit", side.text))
     }
 
-    /// The terms, and the text from the comparison after them.
-    fn sum<'a>(&self, mut rest: &'a str) -> Parsed<(Vec<(usize, f64)>, &'a str)> {
-        let mut terms = Vec::new();
+    /// A sum, and the text from the comparison after it.
+    fn sum<'a>(&self, mut rest: &'a str) -> Parsed<(Sum, &'a str)> {
+        let mut sum = Sum::default();
         loop {
             rest = rest.trim_start();
-            if !terms.is_empty() && (rest.is_empty() || rest.starts_with(['<', '>', '='])) {
-                return Ok((terms, rest));
+            if !sum.terms.is_empty() && (rest.is_empty() || rest.starts_with(['<', '>', '='])) {
+                return Ok((sum, rest));
             }
+
             let mut factor = if rest.starts_with('-') { -1.0 } else { 1.0 };
             rest = rest.strip_prefix(['+', '-']).unwrap_or(rest).trim_start();
+            if let Some((constant, after)) = self.constant(rest)
+                && (!sum.terms.is_empty() || after.starts_with(['+', '-']))
+            {
+                (sum.constant, rest) = (sum.constant + factor * constant, after);
+                continue;
+            }
+
             if self.asset(rest).is_none()
                 && let Some((before, after)) = rest.split_once(['*', ' '])
                 && let Some(value) = number(before)
@@ -263,6 +254,7 @@ impl Parser<'_> {
                 (factor, rest) =
                     (factor * value, after.trim_start().trim_start_matches('*').trim_start());
             }
+
             let unknown = || {
                 format!(
                     "{} is not an asset",
@@ -276,17 +268,27 @@ impl Parser<'_> {
                     quote(&self.market.names[asset])
                 ));
             }
-            terms.push((asset, factor));
+            sum.terms.push((asset, factor));
             rest = after;
         }
     }
 
+    /// The number that the text begins with, if an operator follows it and it cannot be meant as an asset.
+    fn constant<'a>(&self, text: &'a str) -> Option<(f64, &'a str)> {
+        // The first sign may be that of an exponent.
+        let (value, end) =
+            term_ends(text).take(2).find_map(|end| Some((number(&text[..end])?, end)))?;
+
+        // `9999` may be a mistyped ticker, and `2 100` is twice the asset 100.
+        let has_only_digits = is_digits(&text[..end].replace(' ', ""));
+        let may_be_ticker = has_only_digits && (self.has_numeric_names || value >= LEAST_TICKER);
+        (!may_be_ticker && self.asset(text).is_none()).then_some((value, &text[end..]))
+    }
+
     /// The longest name that the text begins with and that an operator follows, so that `BRK-B` is one name.
     fn asset<'a>(&self, text: &'a str) -> Option<(usize, &'a str)> {
-        let ends =
-            text.match_indices(['+', '-', '<', '>', '=']).map(|found| found.0).chain([text.len()]);
-        let ends: Vec<usize> =
-            ends.take_while(|&end| text[..end].trim_end().len() <= 2 * self.longest + 2).collect();
+        let is_short = |&end: &usize| text[..end].trim_end().len() <= 2 * self.longest + 2;
+        let ends: Vec<usize> = term_ends(text).take_while(is_short).collect();
         let name = |end: usize| text[..end].trim_end().trim_matches('"');
         let exact =
             ends.iter().rev().find_map(|&end| Some((*self.exact.get(name(end))?, &text[end..])));
@@ -296,6 +298,11 @@ impl Parser<'_> {
             })
         })
     }
+}
+
+/// The places at which a term could end.
+fn term_ends(text: &str) -> impl Iterator<Item = usize> {
+    text.match_indices(['+', '-', '<', '>', '=']).map(|found| found.0).chain([text.len()])
 }
 
 /// The text before the first comparison, its sense, and the text after it.

@@ -1,0 +1,129 @@
+//! Whole shares for a sum of money, as near as may be to a portfolio's weights. `rounding` chooses them.
+
+use l0_core::{Error, Result, check};
+
+use super::result::Allocation;
+use super::rounding::{Position, round};
+
+/// A larger number of shares might not be exact in floating point.
+const MOST_SHARES: f64 = 1e15;
+
+/// Sums of money up to this stay far from overflow, even with leverage.
+const MOST_CAPITAL: f64 = 1e100;
+
+/// The answer of [`Allocation::whole_shares`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Shares {
+    counts: Vec<i64>,
+    cash: f64,
+    missed: Vec<usize>,
+}
+
+impl Shares {
+    /// The number of shares of each asset of the market. It is negative for a short holding.
+    pub fn counts(&self) -> &[i64] {
+        &self.counts
+    }
+
+    /// The `(asset, shares)` pairs that are not zero, in order.
+    pub fn nonzeros(&self) -> impl Iterator<Item = (usize, i64)> {
+        self.counts.iter().copied().enumerate().filter(|&(_, count)| count != 0)
+    }
+
+    /// The capital less `Σ shares · price`. It is never negative, and the trading cost can be paid from it.
+    pub fn cash(&self) -> f64 {
+        self.cash
+    }
+
+    /// The assets that have a weight but get no share.
+    pub fn missed(&self) -> &[usize] {
+        &self.missed
+    }
+}
+
+impl Allocation {
+    /// Whole shares at these prices, of which there is one for each asset of the market.
+    ///
+    /// They cost at most the budget's share of `capital`, less the trading cost. Within that, they minimize the money by
+    /// which the holdings miss their weights, plus the money left over. No weight changes its sign, and only holdings get
+    /// shares. The portfolio's other limits hold only as nearly as the weights are met.
+    pub fn whole_shares(&self, prices: &[f64], capital: f64) -> Result<Shares> {
+        check::size("prices", self.assets, prices.len())?;
+        if !(capital > 0.0 && capital <= MOST_CAPITAL) {
+            return Err(Error::setting("capital", capital, "above 0, and at most 1e100"));
+        }
+        if self.budget > 1.0 {
+            let requirement = "at most 1 for whole shares, which never cost more than the capital";
+            return Err(Error::setting("budget", self.budget, requirement));
+        }
+        let mut held_prices = vec![1.0; self.assets];
+        for (asset, _) in self.nonzeros() {
+            held_prices[asset] = prices[asset];
+        }
+        check::each("prices", &held_prices, "finite and above 0", |price| {
+            price > 0.0 && price.is_finite()
+        })?;
+
+        let mut shares = Shares { counts: vec![0; self.assets], cash: capital, missed: Vec::new() };
+        if self.holdings.is_empty() {
+            return Ok(shares);
+        }
+
+        let spendable = (self.budget - self.trading_cost) * capital;
+        let positions = self.positions(prices, capital, spendable);
+        if positions.iter().any(|own| own.target.abs() > MOST_SHARES * own.price) {
+            let requirement = "small enough for at most 1e15 shares of each holding";
+            return Err(Error::setting("capital", capital, requirement));
+        }
+        let counts =
+            round(&positions, safe_limit(&positions, capital, spendable)).ok_or_else(|| {
+                Error::setting(
+                    "the trading cost",
+                    self.trading_cost,
+                    "below the budget, for whole shares",
+                )
+            })?;
+
+        let mut spent = 0.0;
+        for ((asset, _), count) in self.nonzeros().zip(counts) {
+            shares.counts[asset] = count as i64;
+            spent += count * prices[asset];
+            if count == 0.0 {
+                shares.missed.push(asset);
+            }
+        }
+        shares.cash = capital - spent;
+        Ok(shares)
+    }
+
+    /// The holdings, with targets that sum to `spendable`. Each gives up its part of the trading cost, by its size.
+    fn positions(&self, prices: &[f64], capital: f64, spendable: f64) -> Vec<Position> {
+        let net: f64 = self.nonzeros().map(|(_, weight)| weight).sum();
+        let gross: f64 = self.nonzeros().map(|(_, weight)| weight.abs()).sum();
+        let cut = ((net - spendable / capital) / gross).clamp(0.0, 1.0);
+
+        let position = |(asset, weight): (usize, f64)| Position {
+            price: prices[asset],
+            target: (weight - cut * weight.abs()) * capital,
+            is_short: weight < 0.0,
+        };
+        self.nonzeros().map(position).collect()
+    }
+}
+
+/// The most to spend, so that the shares cost at most `spendable` in whichever order their values are added up.
+fn safe_limit(positions: &[Position], capital: f64, spendable: f64) -> f64 {
+    // No partial sum exceeds this, since the best shares miss their targets by no more than rounding down does.
+    let reach = |own: &Position| own.target.abs() + if own.is_short { own.price } else { 0.0 };
+    let largest_sum = capital + 4.0 * positions.iter().map(reach).sum::<f64>();
+
+    // Sums of multiples of the last place are exact, so round prices can use up round capital to the last unit.
+    let last_place = largest_sum.next_up() - largest_sum;
+    let is_round = |amount: f64| amount % last_place == 0.0;
+    if is_round(capital) && positions.iter().all(|own| is_round(own.price)) {
+        return spendable - spendable.rem_euclid(last_place);
+    }
+
+    // Each product and each sum errs by half of the last place, both in the search and for the caller.
+    spendable - 2.0 * (positions.len() + 1) as f64 * last_place
+}
