@@ -41,8 +41,10 @@ pub use l0_lp::{
 pub use maxcut::MaxCut;
 pub use model::{ModelMethod, ModelSolution, ModelSolver};
 pub use mrf::Mrf;
-pub use portfolio::{Allocation, Infeasibility, Market, Portfolio, PortfolioMethod, Returns};
-pub use portfolio::{Pairwise, Repair, Shares};
+pub use portfolio::{
+    Allocation, Infeasibility, Limit, Market, Pairwise, Portfolio, PortfolioMethod, Repair,
+    Returns, Shares,
+};
 pub use qubo::Qubo;
 pub use segment::Segmentation;
 pub use trend::{Trend, TrendFit, TrendMethod};

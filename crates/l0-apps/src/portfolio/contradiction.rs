@@ -23,6 +23,10 @@ const FISTA_TOLERANCE: f64 = 1e-14;
 const MARGIN: f64 = 1e-9;
 
 pub(super) fn is_proved(problem: &HoldingProblem, control: &Control) -> bool {
+    // These tests see only the weights' part of a constraint.
+    if problem.terms.iter().any(|terms| !terms.offsets.is_empty()) {
+        return false;
+    }
     if required_assets(problem) > problem.k {
         return true;
     }

@@ -44,20 +44,19 @@ impl ByCount<'_> {
         count == self.fewest() && basket.cost < self.problem.penalty * (count + 1) as f64
     }
 
-    /// The fewest holdings whose greatest sizes reach the budget of 1.
+    /// The fewest holdings whose greatest sizes reach the budget, which is the first constraint.
     fn fewest(&self) -> usize {
         let greatest = |[first, second]: &[(f64, f64); 2]| first.1.max(second.1).max(0.0);
         let mut sizes: Vec<f64> = self.problem.sizes.iter().map(greatest).collect();
         sizes.sort_by(|a, b| b.total_cmp(a));
 
-        let mut sum = 0.0;
-        for (index, size) in sizes.iter().enumerate() {
-            sum += size;
-            if sum >= 1.0 - SHORTFALL {
-                return index + 1;
-            }
+        let (budget, _) = self.problem.limits[0];
+        let (mut count, mut sum) = (0, 0.0);
+        while sum < budget - SHORTFALL && count <= sizes.len() {
+            sum += sizes.get(count).unwrap_or(&0.0);
+            count += 1;
         }
-        sizes.len() + 1
+        count
     }
 
     fn cost(&self, incumbent: &Incumbent) -> f64 {

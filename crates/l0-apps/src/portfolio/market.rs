@@ -207,6 +207,20 @@ impl Market {
         }
     }
 
+    /// The covariance of each column with this one.
+    pub(super) fn covariances_with(&self, column: usize) -> Vec<f64> {
+        match &self.dispersion {
+            Dispersion::Deviations(table) => {
+                let divisor = (table.nrows() - self.ddof) as f64;
+                let series = table.col_as_slice(column);
+                (0..table.ncols())
+                    .map(|other| dot(table.col_as_slice(other), series) / divisor)
+                    .collect()
+            }
+            Dispersion::Covariance(matrix) => matrix.col_as_slice(column).to_vec(),
+        }
+    }
+
     /// The covariance of these assets' returns, less those of the benchmark if there is one, and the weight that
     /// shrinkage is to give to the identity. Since the weights sum to 1, a portfolio of such differences has the
     /// portfolio's return less the benchmark's.

@@ -6,13 +6,10 @@ use l0_core::{Effort, Result, Status};
 use l0_search::{Basket, Holding, Proof, ProofLimits};
 
 use super::counts::ByCount;
-use super::solver::Solver;
+use super::solver::{ANY_PORTFOLIO, Solver};
 use super::task::PortfolioMethod;
 use crate::certify::{Certificate, first_effort};
 use crate::holdings::Answer;
-
-/// A gap so wide that nearly any feasible portfolio ends a proof.
-const ANY_PORTFOLIO: f64 = 0.99;
 
 /// A scaled cost below this is rounding, so a relative gap says nothing about it.
 const ZERO_COST: f64 = 1e-13;
@@ -21,21 +18,21 @@ const ZERO_COST: f64 = 1e-13;
 const MAX_EFFORT_SHARES: usize = 4;
 
 impl Solver<'_> {
-    /// `guesses` are as for [`solve`](Self::solve). `unit` is the user's objective for a cost of 1.
-    pub(super) fn prove(&self, guesses: &[Vec<Holding>], unit: f64) -> Result<Answer> {
-        let Self { task, problem, control } = *self;
+    /// `guesses` are as for [`search`](Self::search).
+    pub(super) fn prove(&self, guesses: &[Vec<Holding>]) -> Result<Answer> {
+        let Self { task, scaled, control } = *self;
+        let (problem, unit) = (&scaled.problem, scaled.unit);
         let effort = first_effort(task.search.effort, task.method == PortfolioMethod::Auto);
-        let mut first = Solver { task: &task.clone().effort(effort), ..*self }.solve(guesses)?;
+        let mut first = Solver { task: &task.clone().effort(effort), ..*self }.search(guesses)?;
         if first.status == Status::Optimal {
             return Ok(first);
         }
         first.stages.push("branch and bound");
 
         let by_count = ByCount { problem, penalty: task.penalty, unit };
-        let is_capped = by_count.is_capped();
-        if let Some(start) =
-            first.basket.take_if(|start| is_capped || by_count.settles_count(start))
-        {
+        let is_capped = scaled.is_penalized_risk && by_count.is_capped();
+        let is_settled = |start: &Basket| scaled.is_penalized_risk && by_count.settles_count(start);
+        if let Some(start) = first.basket.take_if(|start| is_capped || is_settled(start)) {
             return Ok(self.prove_by_count(&by_count, start, 0, guesses, first.stages));
         }
 
@@ -93,7 +90,7 @@ impl Solver<'_> {
 
         let control = &self.control.share(if is_max { MAX_EFFORT_SHARES } else { 1 });
         let guesses = [&[incumbent], guesses].concat();
-        Solver { control, ..*self }.solve(&guesses).ok()?.basket
+        Solver { control, ..*self }.search(&guesses).ok()?.basket
     }
 }
 
@@ -101,7 +98,7 @@ impl Solver<'_> {
 /// relative, and so cannot judge an objective that is zero but for rounding.
 fn status(proof: &Proof<Option<Basket>>) -> Status {
     match &proof.best {
-        Some(best) if proof.bound >= best.cost && best.cost <= ZERO_COST => Status::Optimal,
+        Some(best) if proof.bound >= best.cost && best.cost.abs() <= ZERO_COST => Status::Optimal,
         Some(_) => Status::Converged,
         None if proof.bound.is_infinite() => Status::Infeasible,
         None => proof.stop.unwrap_or(Status::NoFeasiblePoint),

@@ -1,45 +1,43 @@
-//! What the sizes and the number of holdings alone allow: whether weights can sum to 1, and the highest return.
+//! What the sizes and the number of holdings alone allow: whether weights can sum to the budget, and the highest return.
 //!
 //! With `a` long and `b` short holdings, the highest return comes from the `a` highest means and the `b` lowest. All start
 //! at their lowest weights, and what is left of the budget goes to the highest means first, as in a continuous knapsack.
 //! Prefix sums give that return in constant time, so every pair `(a, b)` is tried, and the result is exact.
 
-use l0_search::Holding;
+use super::infeasibility::Infeasibility;
+use super::mandate::Mandate;
 
-use super::result::Infeasibility;
-use super::task::WeightRanges;
-
-/// Sums of sizes may miss 1 by this much, as 10 × 0.1 does.
+/// Sums of sizes may miss the budget by this many units of size, as 10 × 0.1 misses 1.
 const ROUNDING: f64 = 1e-12;
 
-/// A small portfolio whose return is `enough`, or else the one of highest return.
+/// The weights of a small portfolio whose return is `enough`, or else of the one of highest return.
 pub(super) fn highest_return(
     means: &[f64],
-    ranges: WeightRanges,
-    k: usize,
+    mandate: &Mandate,
     enough: f64,
-) -> Result<Vec<Holding>, Infeasibility> {
-    let most = k.min(means.len());
-    let reach = most as f64 * ranges.long.1;
-    if reach < 1.0 - ROUNDING {
-        return Err(Infeasibility::TooFew { holdings: most, reach });
+) -> Result<Vec<f64>, Infeasibility> {
+    let ranking = Ranking::new(means, mandate);
+    let (most, budget) = (mandate.k.min(means.len()), mandate.budget);
+    let reach = most as f64 * ranking.long.1;
+    if reach < budget - ranking.rounding {
+        return Err(Infeasibility::TooFew { holdings: most, reach, budget });
     }
 
-    let ranking = Ranking::new(means, ranges);
-    let most_shorts = if ranges.short.is_some() { most - 1 } else { 0 };
+    let most_shorts = if mandate.allows_shorts() { most } else { 0 };
     let mut best: Option<Split> = None;
     for shorts in 0..=most_shorts {
-        for longs in 1..=most - shorts {
+        for longs in 0..=most - shorts {
             let Some(split) = ranking.split(longs, shorts) else { continue };
             if split.expected_return >= enough {
-                return Ok(ranking.holdings(split));
+                return Ok(ranking.weights(split));
             }
             if best.is_none_or(|best| split.expected_return > best.expected_return) {
                 best = Some(split);
             }
         }
     }
-    best.map(|split| ranking.holdings(split)).ok_or(Infeasibility::Sizes)
+    let reason = if budget == 1.0 { Infeasibility::Sizes } else { Infeasibility::Conflict };
+    best.map(|split| ranking.weights(split)).ok_or(reason)
 }
 
 /// Numbers of long and short holdings that can meet the budget.
@@ -61,10 +59,12 @@ struct Ranking<'a> {
     sums: Vec<f64>,
     long: (f64, f64),
     short: (f64, f64),
+    budget: f64,
+    rounding: f64,
 }
 
 impl<'a> Ranking<'a> {
-    fn new(means: &'a [f64], ranges: WeightRanges) -> Self {
+    fn new(means: &'a [f64], mandate: &Mandate) -> Self {
         let mut order: Vec<usize> = (0..means.len()).collect();
         order.sort_by(|&a, &b| means[b].total_cmp(&means[a]));
 
@@ -72,15 +72,25 @@ impl<'a> Ranking<'a> {
         for (rank, &asset) in order.iter().enumerate() {
             sums[rank + 1] = sums[rank] + means[asset];
         }
-        Self { means, order, sums, long: ranges.long, short: ranges.short.unwrap_or_default() }
+
+        let ranges = mandate.weight_ranges();
+        Self {
+            means,
+            order,
+            sums,
+            long: ranges.long,
+            short: ranges.short.unwrap_or_default(),
+            budget: mandate.budget,
+            rounding: ROUNDING * mandate.size_unit(),
+        }
     }
 
     fn split(&self, longs: usize, shorts: usize) -> Option<Split> {
-        let Self { long, short, .. } = *self;
-        let spare = 1.0 - longs as f64 * long.0 - shorts as f64 * short.0;
+        let Self { long, short, budget, rounding, .. } = *self;
+        let spare = budget - longs as f64 * long.0 - shorts as f64 * short.0;
         let long_capacity = longs as f64 * (long.1 - long.0);
         let short_capacity = shorts as f64 * (short.1 - short.0);
-        if !(-ROUNDING..=long_capacity + short_capacity + ROUNDING).contains(&spare) {
+        if !(-rounding..=long_capacity + short_capacity + rounding).contains(&spare) {
             return None;
         }
 
@@ -106,17 +116,15 @@ impl<'a> Ranking<'a> {
         low * sum_of_means(count) + capacity * sum_of_means(full) + of_rest
     }
 
-    fn holdings(&self, Split { longs, shorts, mut spare, .. }: Split) -> Vec<Holding> {
+    fn weights(&self, Split { longs, shorts, mut spare, .. }: Split) -> Vec<f64> {
         let assets = self.order.len();
-        let mut holdings = Vec::new();
+        let mut weights = vec![0.0; assets];
         for rank in (0..longs).chain(assets - shorts..assets) {
             let (low, high) = if rank < longs { self.long } else { self.short };
             let weight = (low + spare).clamp(low, high);
             spare -= weight - low;
-            if weight != 0.0 {
-                holdings.push(Holding { asset: self.order[rank], weight });
-            }
+            weights[self.order[rank]] = weight;
         }
-        holdings
+        weights
     }
 }

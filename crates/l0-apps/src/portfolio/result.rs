@@ -1,62 +1,11 @@
-//! A finished portfolio, or the reason that there is none.
-
-use std::fmt;
+//! A finished portfolio.
 
 use l0_core::Status;
 
+use super::figures::Figures;
+use super::infeasibility::Infeasibility;
+use super::mandate::Limit;
 use crate::certify::{self, Certificate};
-
-/// Why no portfolio exists.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Infeasibility {
-    /// As many of the largest holdings as are allowed sum to less than 1.
-    #[non_exhaustive]
-    TooFew {
-        /// That many.
-        holdings: usize,
-        /// Their sum.
-        reach: f64,
-    },
-    /// No number of holdings of the allowed sizes sums to 1.
-    Sizes,
-    /// The required return is too high.
-    #[non_exhaustive]
-    Return {
-        /// The highest that the sizes and the number of holdings allow.
-        best: f64,
-    },
-    /// The linear constraints contradict each other or the other requirements.
-    Constraints,
-}
-
-impl fmt::Display for Infeasibility {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self::TooFew { holdings, reach } => {
-                let verb = if holdings == 1 { "holding reaches" } else { "holdings reach" };
-                let reach = rounded(reach);
-                write!(formatter, "{holdings} {verb} only {reach}, and the weights must sum to 1")
-            }
-            Self::Sizes => {
-                formatter.write_str("no allowed number of holdings of the allowed sizes sums to 1")
-            }
-            Self::Return { best } => {
-                let best = rounded(best);
-                write!(formatter, "the required return is above the best possible, which is {best}")
-            }
-            Self::Constraints => formatter.write_str(
-                "the linear constraints cannot all hold, with the budget, sizes, number of holdings \
-                 and required return",
-            ),
-        }
-    }
-}
-
-/// To twelve digits, which hide the rounding in 3 × 0.3.
-fn rounded(value: f64) -> f64 {
-    format!("{value:.11e}").parse().unwrap_or(value)
-}
 
 /// The answer of [`Portfolio`](crate::Portfolio). If none was found it has no holdings, and its figures are NaN.
 #[derive(Clone, Debug)]
@@ -64,25 +13,27 @@ pub struct Allocation {
     /// The number of columns of the market.
     pub(super) assets: usize,
     pub(super) holdings: Vec<(usize, f64)>,
+    pub(super) trades: Vec<(usize, f64)>,
+    pub(super) figures: Figures,
+    pub(super) is_maximized: bool,
     pub(super) budget: f64,
     /// As a share of the capital.
     pub(super) trading_cost: f64,
-    pub(super) objective: f64,
-    pub(super) expected_return: f64,
-    pub(super) volatility: f64,
-    pub(super) tracking_error: Option<f64>,
     pub(super) min_return: Option<f64>,
     pub(super) shrinkage: Option<f64>,
     pub(super) status: Status,
     pub(super) infeasibility: Option<Infeasibility>,
+    pub(super) conflict: Vec<Limit>,
     pub(super) stages: Vec<&'static str>,
+    /// If the objective is maximized, this bounds its negative.
     pub(super) certificate: Option<Certificate>,
 }
 
 impl Allocation {
-    /// Whether a portfolio was found. It then meets every constraint, whatever the status.
+    /// Whether a portfolio was found. It then meets every constraint, whatever the status. With a budget of 0 it may
+    /// hold nothing.
     pub fn is_feasible(&self) -> bool {
-        !self.holdings.is_empty()
+        !self.figures.expected_return.is_nan()
     }
 
     /// The `(asset, weight)` pairs of the holdings, in order.
@@ -99,24 +50,51 @@ impl Allocation {
         all
     }
 
-    /// Half the variance, or half the tracking variance, plus any penalty. It is recomputed from the market.
+    /// The `(asset, change)` pairs of the weights that differ from the current ones, in order. It is empty if no current
+    /// weights were given.
+    pub fn trades(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.trades.iter().copied()
+    }
+
+    /// What was minimized or maximized, with any penalty. By default that is half the variance, or half the tracking
+    /// variance. It is recomputed from the market.
     pub fn objective(&self) -> f64 {
-        self.objective
+        self.figures.objective
     }
 
     /// The mean return for one period.
     pub fn expected_return(&self) -> f64 {
-        self.expected_return
+        self.figures.expected_return
+    }
+
+    /// The mean return, less the cost of trading.
+    pub fn net_return(&self) -> f64 {
+        self.figures.net_return
+    }
+
+    /// The net return, less what the budget earns at the risk-free rate, over the volatility. It is for one period.
+    pub fn sharpe_ratio(&self) -> f64 {
+        self.figures.sharpe_ratio
+    }
+
+    /// The sum of the sizes of the holdings.
+    pub fn leverage(&self) -> f64 {
+        self.figures.leverage
+    }
+
+    /// The sum of purchases and sales, if current weights were given.
+    pub fn turnover(&self) -> Option<f64> {
+        self.figures.turnover
     }
 
     /// The standard deviation of the return for one period.
     pub fn volatility(&self) -> f64 {
-        self.volatility
+        self.figures.volatility
     }
 
     /// The standard deviation of the return less the benchmark's, if there is one.
     pub fn tracking_error(&self) -> Option<f64> {
-        self.tracking_error
+        self.figures.tracking_error
     }
 
     /// The return that was required, if any.
@@ -129,14 +107,17 @@ impl Allocation {
         self.shrinkage
     }
 
-    /// A proved lower bound on the optimum, if there is one.
+    /// A proved bound on the optimum, if there is one. It is an upper bound if the objective is maximized.
     pub fn bound(&self) -> Option<f64> {
-        certify::bound(self.objective, self.status, self.certificate)
+        self.minimized_bound().map(|bound| self.minimized(bound))
     }
 
-    /// The share of the objective by which it may exceed the optimum, if there is a bound.
+    /// The share of the objective by which it may miss the optimum, if there is a bound.
     pub fn gap(&self) -> Option<f64> {
-        self.bound().map(|bound| certify::gap(self.objective, bound)).filter(|gap| !gap.is_nan())
+        let objective = self.minimized(self.objective());
+        self.minimized_bound()
+            .map(|bound| certify::gap(objective, bound))
+            .filter(|gap| !gap.is_nan())
     }
 
     /// The nodes of branch and bound, if a certificate was asked for.
@@ -154,8 +135,23 @@ impl Allocation {
         self.infeasibility
     }
 
+    /// If the status is [`Status::Infeasible`], some limits that are proved not to hold together with the budget. A limit
+    /// is left out if the others are proved to conflict without it.
+    pub fn conflict(&self) -> &[Limit] {
+        &self.conflict
+    }
+
     /// The names of what ran, in order. They are for people, and change as `Auto` improves.
     pub fn stages(&self) -> &[&'static str] {
         &self.stages
+    }
+
+    /// Changes the sign of a value of an objective that is maximized.
+    pub(super) fn minimized(&self, value: f64) -> f64 {
+        if self.is_maximized { -value } else { value }
+    }
+
+    fn minimized_bound(&self) -> Option<f64> {
+        certify::bound(self.minimized(self.objective()), self.status, self.certificate)
     }
 }

@@ -1,10 +1,13 @@
-//! Solving for one required return: quick tests of infeasibility, and then the method.
+//! Solving for one aim: quick tests of infeasibility, and then the method.
 
-use l0_core::{Control, Result, Status, norms};
+use l0_core::kernels::dot;
+use l0_core::{Control, Result, Status};
 use l0_search::{Basket, Holding};
 
-use super::result::Infeasibility;
-use super::scale::Scaled;
+use super::figures::Figures;
+use super::formulation::Formulation;
+use super::infeasibility::Infeasibility;
+use super::scaled::{Aim, Scaled};
 use super::solver::Solver;
 use super::task::Portfolio;
 use super::{contradiction, reach};
@@ -16,8 +19,8 @@ const RETURN_TOLERANCE: f64 = 1e-13;
 /// What all the solves of one call share.
 pub(super) struct Run<'a> {
     pub(super) task: &'a Portfolio<'a>,
-    pub(super) scaled: Scaled,
-    /// It has been started, and reports objectives in the user's units.
+    pub(super) formulation: Formulation,
+    /// It has been started.
     pub(super) control: Control,
 }
 
@@ -40,55 +43,83 @@ impl Outcome {
 impl<'a> Run<'a> {
     pub(super) fn new(task: &'a Portfolio<'a>) -> Self {
         let control = task.certify.start(&task.search.control, task.search.effort);
-        let scaled = Scaled::new(task);
-        Self { task, control: control.scaled(scaled.unit, 0.0), scaled }
+        Self { task, formulation: Formulation::new(task), control }
     }
 
-    /// Solves within one of `shares` equal shares of the time that is left.
-    ///
     /// `settings` is the task, or a copy that differs only in how to solve it. `guesses` are portfolios that may be
     /// feasible, with the likeliest to be good first.
     pub(super) fn solve(
-        &mut self,
+        &self,
         settings: &Portfolio<'_>,
-        min_return: Option<f64>,
+        aim: Aim,
         mut guesses: Vec<Vec<Holding>>,
-        shares: usize,
+        control: &Control,
     ) -> Result<Outcome> {
-        let reaching = match self.reach(min_return.unwrap_or(f64::NEG_INFINITY)) {
-            Ok(holdings) => holdings,
+        match self.simple_guesses(aim.min_return) {
+            Ok(simple) => guesses.extend(simple),
             Err(reason) => return Ok(Outcome::Infeasible(reason)),
+        }
+
+        let scaled = &Scaled::new(&self.formulation, aim);
+        let control = &control.scaled(scaled.unit, 0.0);
+        let mandate = &self.task.mandate;
+        let has_constraints = !mandate.constraints.is_empty();
+        let reason = if has_constraints && mandate.is_plain() {
+            Infeasibility::Constraints
+        } else {
+            Infeasibility::Conflict
         };
-        if let Some(min_return) = min_return {
-            // If this falls short, it is the highest return there is, even without the user's constraints.
-            let best = self.scaled.expected_return(&reaching);
-            if min_return > best + RETURN_TOLERANCE * norms::max(&self.scaled.means) {
-                return Ok(Outcome::Infeasible(Infeasibility::Return { best }));
-            }
-            self.scaled.require_return(min_return);
-        }
-        guesses.push(reaching);
-
-        let problem = &self.scaled.problem;
-        let control = &self.control.share(shares);
-        if !settings.constraints.is_empty() && contradiction::is_proved(problem, control) {
-            return Ok(Outcome::Infeasible(Infeasibility::Constraints));
+        if has_constraints && contradiction::is_proved(&scaled.problem, control) {
+            return Ok(Outcome::Infeasible(reason));
         }
 
-        let solver = Solver { task: settings, problem, control };
+        let solver = Solver { task: settings, scaled, control };
         let answer = if settings.certify.is_wanted {
-            solver.prove(&guesses, self.scaled.unit)?
+            solver.prove(&guesses)?
         } else {
             solver.solve(&guesses)?
         };
-        if answer.status == Status::Infeasible {
-            return Ok(Outcome::Infeasible(Infeasibility::Constraints));
-        }
-        Ok(Outcome::Solved(answer))
+        Ok(if answer.status == Status::Infeasible {
+            Outcome::Infeasible(reason)
+        } else {
+            Outcome::Solved(answer)
+        })
     }
 
-    /// A portfolio whose return is `enough`, or else the one of highest return. It ignores the user's constraints.
-    pub(super) fn reach(&self, enough: f64) -> std::result::Result<Vec<Holding>, Infeasibility> {
-        reach::highest_return(&self.scaled.means, self.task.weight_ranges(), self.task.k, enough)
+    /// The current portfolio if there is one, and one that reaches the return within the sizes and the number of holdings.
+    /// If nothing reaches it even so, nothing is feasible.
+    pub(super) fn simple_guesses(
+        &self,
+        min_return: Option<f64>,
+    ) -> std::result::Result<Vec<Vec<Holding>>, Infeasibility> {
+        let Formulation { layout, means, .. } = &self.formulation;
+        let enough = min_return.unwrap_or(f64::NEG_INFINITY);
+        let reaching = reach::highest_return(means, &self.task.mandate, enough)?;
+        let best = dot(means, &reaching);
+        if enough > best + RETURN_TOLERANCE * self.formulation.return_unit() {
+            return Err(Infeasibility::Return { best });
+        }
+
+        let current = self
+            .task
+            .mandate
+            .current
+            .as_ref()
+            .map(|_| layout.stocks.iter().map(|stock| stock.current).collect());
+        Ok(current.into_iter().chain([reaching]).map(|weights| layout.holdings(&weights)).collect())
+    }
+
+    /// The portfolio of highest return within the sizes and the number of holdings, and that return. No net return is higher.
+    pub(super) fn highest_return(&self) -> (Vec<Holding>, f64) {
+        let Formulation { layout, means, .. } = &self.formulation;
+        match reach::highest_return(means, &self.task.mandate, f64::INFINITY) {
+            Ok(weights) => (layout.holdings(&weights), dot(means, &weights)),
+            Err(_) => (Vec::new(), f64::NEG_INFINITY),
+        }
+    }
+
+    pub(super) fn figures(&self, holdings: &[Holding]) -> Figures {
+        let Formulation { layout, risk, .. } = &self.formulation;
+        Figures::new(self.task, risk.shrinkage, &layout.weights(holdings))
     }
 }

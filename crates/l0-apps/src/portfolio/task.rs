@@ -1,15 +1,15 @@
 //! The settings of a portfolio.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use l0_core::settings::SearchSettings;
 use l0_core::{named_methods, search_setters};
 
+use super::goal::{Goal, GoalSettings};
+use super::mandate::{Constraint, Count, Mandate, MinReturn};
 use super::market::Market;
 use crate::certify::{Certify, certify_setters};
-
-/// Weights are capped at this many times the budget. Larger ones would leave too few digits for their sum.
-pub(super) const LARGEST_WEIGHT: f64 = 1e3;
 
 /// How to choose the holdings. Every method ends with the exact best weights for them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -27,19 +27,20 @@ pub enum PortfolioMethod {
 
 named_methods!(PortfolioMethod { Auto => "auto", Alpa => "alpa", Swap => "swap" });
 
-/// Minimizes half the variance of a portfolio whose weights sum to 1, each being zero or of an allowed size.
+/// Chooses a portfolio whose weights sum to a budget, each being zero or of an allowed size.
+///
+/// It minimizes half the variance, unless [`risk_aversion`](Self::risk_aversion), [`max_sharpe`](Self::max_sharpe) or
+/// [`max_volatility`](Self::max_volatility) sets another objective. The *net return* is the mean return less the
+/// [`cost`](Self::cost) of trading. Returns and volatilities are for one period of the market.
 ///
 /// Work runs on the current `rayon` thread pool. The answer does not depend on its size.
 #[derive(Clone, Debug)]
 pub struct Portfolio<'a> {
     pub(super) market: &'a Market,
-    pub(super) k: usize,
+    pub(super) mandate: Mandate,
+    pub(super) goal: GoalSettings,
+    pub(super) risk_free: f64,
     pub(super) penalty: f64,
-    pub(super) long: (f64, f64),
-    /// As the user gave them, and so positive.
-    pub(super) short: Option<(f64, f64)>,
-    min_return: Option<MinReturn>,
-    pub(super) constraints: Vec<Constraint>,
     pub(super) benchmark: Option<usize>,
     pub(super) shrink: bool,
     pub(super) method: PortfolioMethod,
@@ -47,37 +48,15 @@ pub struct Portfolio<'a> {
     pub(super) certify: Certify,
 }
 
-#[derive(Clone, Copy, Debug)]
-enum MinReturn {
-    Given(f64),
-    Mean,
-}
-
-/// `Σ factor · weight` over the `(asset, factor)` terms lies within the limits.
-#[derive(Clone, Debug)]
-pub(super) struct Constraint {
-    pub(super) terms: Vec<(usize, f64)>,
-    pub(super) limits: (f64, f64),
-}
-
-/// The weights that a holding may have. Those of a short one are negative.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct WeightRanges {
-    pub(super) long: (f64, f64),
-    pub(super) short: Option<(f64, f64)>,
-}
-
 impl<'a> Portfolio<'a> {
-    /// Long only, with no limit on holdings and no required return.
+    /// Long only and fully invested, with no limit on holdings and no required return.
     pub fn new(market: &'a Market) -> Self {
         Self {
             market,
-            k: usize::MAX,
+            mandate: Mandate::default(),
+            goal: GoalSettings::default(),
+            risk_free: 0.0,
             penalty: 0.0,
-            long: (0.0, 1.0),
-            short: None,
-            min_return: None,
-            constraints: Vec::new(),
             benchmark: None,
             shrink: false,
             method: PortfolioMethod::default(),
@@ -89,11 +68,30 @@ impl<'a> Portfolio<'a> {
     /// The most holdings, long and short together.
     #[must_use]
     pub fn at_most(mut self, k: usize) -> Self {
-        self.k = k;
+        self.mandate.k = k;
         self
     }
 
-    /// Adds this to the objective for each holding.
+    /// The fewest holdings. The least sizes must then be above 0, or a holding could be as small as nothing.
+    #[must_use]
+    pub fn min_holdings(mut self, count: usize) -> Self {
+        self.mandate.min_holdings = count;
+        self
+    }
+
+    /// Keeps the number of holdings among these assets within `limits`. A lower limit needs least sizes above 0.
+    #[must_use]
+    pub fn count(
+        mut self,
+        assets: impl IntoIterator<Item = usize>,
+        limits: RangeInclusive<usize>,
+    ) -> Self {
+        let assets = BTreeSet::from_iter(assets).into_iter().collect();
+        self.mandate.counts.push(Count { assets, limits: limits.into_inner() });
+        self
+    }
+
+    /// Adds this to the objective for each holding, or takes it off a net return that is maximized.
     #[must_use]
     pub fn penalty(mut self, penalty: f64) -> Self {
         self.penalty = penalty;
@@ -103,28 +101,101 @@ impl<'a> Portfolio<'a> {
     /// The sizes of a long holding. The default is `0.0..=1.0`. Weights are capped at 1,000 times the budget.
     #[must_use]
     pub fn long(mut self, sizes: RangeInclusive<f64>) -> Self {
-        self.long = sizes.into_inner();
+        self.mandate.long = sizes.into_inner();
         self
     }
 
     /// Allows short holdings of these sizes, which are positive. They too are capped at 1,000 times the budget.
     #[must_use]
     pub fn short(mut self, sizes: RangeInclusive<f64>) -> Self {
-        self.short = Some(sizes.into_inner());
+        self.mandate.short = sizes.into_inner();
         self
     }
 
-    /// The least mean return for one period.
+    /// The sum of the weights. The default is 1, and 0 makes the shorts pay for the longs.
+    #[must_use]
+    pub fn budget(mut self, budget: f64) -> Self {
+        self.mandate.budget = budget;
+        self
+    }
+
+    /// The greatest sum of the sizes of all holdings, long and short.
+    #[must_use]
+    pub fn max_leverage(mut self, gross: f64) -> Self {
+        self.mandate.max_leverage = gross;
+        self
+    }
+
+    /// The portfolio that is held now, with a weight for each column of the market. The weights must sum to the budget.
+    /// Rounding may leave them off by up to 0.5% of it, which the trades then make up.
+    #[must_use]
+    pub fn current(mut self, weights: &[f64]) -> Self {
+        self.mandate.current = Some(weights.to_vec());
+        self
+    }
+
+    /// What is paid for each unit of weight that is bought or sold. With no [`current`](Self::current) portfolio, all of the
+    /// new one is bought.
+    #[must_use]
+    pub fn cost(mut self, rate: f64) -> Self {
+        self.mandate.cost = rate;
+        self
+    }
+
+    /// The greatest sum of purchases and sales. Replacing a whole portfolio has a turnover of 2.
+    #[must_use]
+    pub fn max_turnover(mut self, turnover: f64) -> Self {
+        self.mandate.max_turnover = turnover;
+        self
+    }
+
+    /// The most weights that may change. The others stay exactly as they are, and so must be of an allowed size already.
+    #[must_use]
+    pub fn max_trades(mut self, count: usize) -> Self {
+        self.mandate.max_trades = count;
+        self
+    }
+
+    /// Minimizes `aversion/2` times the variance, less the net return.
+    #[must_use]
+    pub fn risk_aversion(mut self, aversion: f64) -> Self {
+        self.goal.risk_aversion = Some(aversion);
+        self
+    }
+
+    /// With `true`, maximizes the Sharpe ratio: the net return, less what the budget would earn at the
+    /// [risk-free rate](Self::risk_free), over the volatility.
+    #[must_use]
+    pub fn max_sharpe(mut self, max_sharpe: bool) -> Self {
+        self.goal.max_sharpe = max_sharpe;
+        self
+    }
+
+    /// The risk-free rate for one period, which only the Sharpe ratio uses. The default is 0.
+    #[must_use]
+    pub fn risk_free(mut self, rate: f64) -> Self {
+        self.risk_free = rate;
+        self
+    }
+
+    /// Maximizes the net return, with a standard deviation of at most this.
+    #[must_use]
+    pub fn max_volatility(mut self, volatility: f64) -> Self {
+        self.goal.max_volatility = Some(volatility);
+        self
+    }
+
+    /// The least net return for one period.
     #[must_use]
     pub fn min_return(mut self, least: f64) -> Self {
-        self.min_return = Some(MinReturn::Given(least));
+        self.mandate.min_return = Some(MinReturn::Given(least));
         self
     }
 
     /// Requires the average of the assets' mean returns.
     #[must_use]
     pub fn min_return_mean(mut self) -> Self {
-        self.min_return = Some(MinReturn::Mean);
+        self.mandate.min_return = Some(MinReturn::Mean);
         self
     }
 
@@ -135,7 +206,8 @@ impl<'a> Portfolio<'a> {
         terms: impl IntoIterator<Item = (usize, f64)>,
         limits: RangeInclusive<f64>,
     ) -> Self {
-        self.constraints
+        self.mandate
+            .constraints
             .push(Constraint { terms: terms.into_iter().collect(), limits: limits.into_inner() });
         self
     }
@@ -172,7 +244,7 @@ impl<'a> Portfolio<'a> {
     pub(super) fn required_return(&self) -> Option<f64> {
         let means = self.market.means();
         let assets = || (0..means.len()).filter(|&asset| Some(asset) != self.benchmark);
-        self.min_return.map(|min_return| match min_return {
+        self.mandate.min_return.map(|min_return| match min_return {
             MinReturn::Given(least) => least,
             MinReturn::Mean => {
                 assets().map(|asset| means[asset]).sum::<f64>() / assets().count() as f64
@@ -180,12 +252,7 @@ impl<'a> Portfolio<'a> {
         })
     }
 
-    pub(super) fn weight_ranges(&self) -> WeightRanges {
-        // `-low` would turn 0 into −0.
-        let negated = |(low, high): (f64, f64)| (-high.min(LARGEST_WEIGHT), 0.0 - low);
-        WeightRanges {
-            long: (self.long.0, self.long.1.min(LARGEST_WEIGHT)),
-            short: self.short.filter(|&(_, high)| high > 0.0).map(negated),
-        }
+    pub(super) fn goal(&self) -> Goal {
+        self.goal.chosen().next().map_or(Goal::LeastRisk, |(_, goal)| goal)
     }
 }

@@ -1,14 +1,15 @@
-//! The figures of an answer, recomputed from the market in the user's units.
+//! Turning an outcome into an answer, whose figures are recomputed from the market.
 
 use l0_core::Status;
-use l0_search::Holding;
 
+use super::figures::{Figures, trades};
 use super::result::Allocation;
 use super::run::{Outcome, Run};
 use crate::holdings::Answer;
 
 impl Run<'_> {
     pub(super) fn verify(&self, outcome: Outcome, min_return: Option<f64>) -> Allocation {
+        let (task, shrinkage) = (self.task, self.formulation.risk.shrinkage);
         let (answer, infeasibility) = match outcome {
             Outcome::Solved(answer) => (answer, None),
             Outcome::Infeasible(reason) => {
@@ -17,58 +18,36 @@ impl Run<'_> {
         };
 
         let mut allocation = Allocation {
-            assets: self.task.market.means().len(),
+            assets: task.market.means().len(),
             holdings: Vec::new(),
-            budget: 1.0,
+            trades: Vec::new(),
+            figures: Figures::missing(task),
+            is_maximized: task.goal().is_maximized(),
+            budget: task.mandate.budget,
             trading_cost: 0.0,
-            objective: f64::NAN,
-            expected_return: f64::NAN,
-            volatility: f64::NAN,
-            tracking_error: self.task.benchmark.map(|_| f64::NAN),
             min_return,
-            shrinkage: self.task.shrink.then_some(self.scaled.shrinkage.weight),
+            shrinkage: task.shrink.then_some(shrinkage.weight),
             status: answer.status,
             infeasibility,
+            conflict: infeasibility.map_or(Vec::new(), |_| self.conflict(min_return)),
             stages: answer.stages,
             certificate: answer.certificate,
         };
-        if let Some(basket) = answer.basket.filter(|basket| !basket.holdings.is_empty()) {
-            self.measure(&basket.holdings, &mut allocation);
+        if let Some(basket) = answer.basket {
+            allocation.holdings = self.formulation.layout.weights(&basket.holdings);
+            allocation.figures = Figures::new(task, shrinkage, &allocation.holdings);
+            allocation.trading_cost = allocation.expected_return() - allocation.net_return();
+            if task.mandate.current.is_some() {
+                allocation.trades = trades(task, &allocation.holdings);
+            }
         }
 
         // A proof counts only if its bound meets the objective as it was recomputed.
         if let Some(certificate) = answer.certificate
             && answer.status == Status::Converged
         {
-            allocation.status = certificate.status(allocation.objective);
+            allocation.status = certificate.status(allocation.minimized(allocation.objective()));
         }
         allocation
-    }
-
-    /// Fills in the holdings, by the market's numbers, and their figures.
-    fn measure(&self, scaled_holdings: &[Holding], allocation: &mut Allocation) {
-        let Self { task, scaled, .. } = self;
-        let holdings: Vec<(usize, f64)> = scaled_holdings
-            .iter()
-            .map(|holding| (scaled.assets[holding.asset], holding.weight))
-            .collect();
-
-        // Shrinkage applies to the variance that was minimized, which is that of the difference if there is a benchmark.
-        let variance = task.market.variance(&holdings);
-        let minimized_variance = if let Some(benchmark) = task.benchmark {
-            let difference = [&holdings[..], &[(benchmark, -1.0)]].concat();
-            let tracking = scaled.shrinkage.apply(task.market.variance(&difference), &holdings);
-            allocation.volatility = variance.sqrt();
-            allocation.tracking_error = Some(tracking.sqrt());
-            tracking
-        } else {
-            let shrunk = scaled.shrinkage.apply(variance, &holdings);
-            allocation.volatility = shrunk.sqrt();
-            shrunk
-        };
-
-        allocation.objective = 0.5 * minimized_variance + task.penalty * holdings.len() as f64;
-        allocation.expected_return = scaled.expected_return(scaled_holdings);
-        allocation.holdings = holdings;
     }
 }

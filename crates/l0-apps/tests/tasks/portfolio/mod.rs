@@ -1,8 +1,10 @@
 //! Portfolios against enumeration, hard inputs and invariances.
 
 mod enumeration;
+mod features;
 mod hard_inputs;
 mod larger;
+mod mandates;
 mod pairwise;
 mod shares;
 

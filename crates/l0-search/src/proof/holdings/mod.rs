@@ -63,7 +63,7 @@ impl HoldingProblem {
         improve: &mut dyn FnMut(Vec<Holding>) -> Option<Basket>,
         control: &Control,
     ) -> Proof<Option<Basket>> {
-        self.branch_and_bound(start, limits, None, improve, control)
+        self.branch_and_bound(start, f64::INFINITY, limits, None, improve, control)
     }
 
     /// Looks for a better basket in the perspective bound's tree, with about so much work. It suits the problems whose
@@ -75,12 +75,25 @@ impl HoldingProblem {
         work: f64,
         control: &Control,
     ) -> Proof<Option<Basket>> {
-        self.branch_and_bound(start, limits, Some(work), &mut |_| None, control)
+        self.branch_and_bound(start, f64::INFINITY, limits, Some(work), &mut |_| None, control)
+    }
+
+    /// Looks only for baskets that cost less than `cutoff`, so that the bound reaches it, within the gap, if there are none.
+    /// With an amount of work it runs as [`explore`](Self::explore) does, and otherwise as [`prove`](Self::prove).
+    pub fn look_below(
+        &self,
+        cutoff: f64,
+        limits: ProofLimits,
+        work: Option<f64>,
+        control: &Control,
+    ) -> Proof<Option<Basket>> {
+        self.branch_and_bound(None, cutoff, limits, work, &mut |_| None, control)
     }
 
     fn branch_and_bound(
         &self,
         start: Option<Basket>,
+        cutoff: f64,
         limits: ProofLimits,
         exploring_work: Option<f64>,
         improve: &mut dyn FnMut(Vec<Holding>) -> Option<Basket>,
@@ -88,7 +101,8 @@ impl HoldingProblem {
     ) -> Proof<Option<Basket>> {
         let problem = HoldingProof::new(self, control);
         let ceiling = problem.structure.ceiling;
-        let incumbent = start.as_ref().map_or_else(|| placeholder(ceiling, limits.gap), to_point);
+        let incumbent =
+            start.as_ref().map_or_else(|| placeholder(cutoff, ceiling, limits.gap), to_point);
         let plan = if exploring_work.is_some() {
             Plan { subset: 0.0, perspective: 1.0 }
         } else {
@@ -116,7 +130,8 @@ impl HoldingProblem {
         }
 
         let Proof { best, bound, nodes, stop } = proof;
-        let found = (best.value <= ceiling).then(|| self.accept(&to_holdings(&best))).flatten();
+        let is_real = best.value <= ceiling && best.value < cutoff;
+        let found = is_real.then(|| self.accept(&to_holdings(&best))).flatten();
         // Every feasible point costs at least the bound and at most the ceiling. If they cross, there is none.
         let bound = if bound > ceiling { f64::INFINITY } else { bound };
         Proof { best: found.or(start), bound, nodes, stop }
@@ -161,9 +176,10 @@ impl Attempt<'_> {
     }
 }
 
-/// Stands in for the incumbent until a portfolio is found. Its cutoff is above the ceiling, so no feasible point is pruned.
-fn placeholder(ceiling: f64, gap: f64) -> SupportFit {
+/// Stands in for the incumbent until a portfolio is found. Unless `cutoff` is lower, it prunes only above the ceiling, and so
+/// no feasible point.
+fn placeholder(cutoff: f64, ceiling: f64, gap: f64) -> SupportFit {
     let mut point = SupportFit::default();
-    point.value = 2.0 * ceiling / (1.0 - gap);
+    point.value = cutoff.min(2.0 * ceiling / (1.0 - gap));
     point
 }
