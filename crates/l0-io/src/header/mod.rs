@@ -19,7 +19,7 @@ use self::preamble::Top;
 use self::rules::{Candidate, Rule, Verdict};
 use crate::cell::Record;
 use crate::cell::number::is_number;
-use crate::lines::Lines;
+use crate::lines::{Lines, decode};
 use crate::records::Records;
 use crate::{Error, Result};
 
@@ -91,7 +91,8 @@ impl Opening {
         clues: Clues<'_>,
     ) -> Result<Self> {
         let first = lines.rehearse(|lines| records.first(lines))?;
-        Self::of_records(lines.name(), &first, clues, false, rules::FOR_PAIRS)
+        let place = pair_candidate(&first, clues);
+        Self::of_records(lines.name(), &first[place..], clues, false, rules::FOR_PAIRS)
     }
 
     /// Judges the first of `records`.
@@ -148,6 +149,18 @@ fn edge_candidate(first: &[Record], clues: Clues<'_>) -> usize {
     let is_indexed = first.first().is_some_and(|record| record.fields.get(0).is_empty());
     let above_numbers = (wordy < first.len() && !is_indexed).then(|| wordy.saturating_sub(1));
     named.or(above_numbers).unwrap_or(0)
+}
+
+/// A line with two usual names is the header of pairs, if the lines above it can be a title. Otherwise the first is tried.
+fn pair_candidate(first: &[Record], clues: Clues<'_>) -> usize {
+    let may_be_title = |record: &&Record| {
+        let is_key = |cell| clues.is_key.is_some_and(|is_key| is_key(&decode(cell)));
+        !record.fields.iter().any(|cell| is_number(cell) || is_key(cell))
+    };
+    let is_usual =
+        |cell: &&[u8]| clues.usual.iter().any(|name| cell.eq_ignore_ascii_case(name.as_bytes()));
+    let is_header = |record: &Record| record.fields.iter().filter(is_usual).count() >= 2;
+    first.iter().take_while(may_be_title).position(is_header).unwrap_or(0)
 }
 
 /// Whether either of a record's first two cells is an end of an edge on another line.

@@ -34,6 +34,11 @@ pub(super) fn read(
     let mut entries = Vec::new();
     while pairs.next(lines)? {
         let (name, text) = (pairs.key().trim().to_owned(), pairs.text());
+        if name.is_empty() {
+            return Err(
+                lines.error(format!("expected {}, but the name is missing", kind.description))
+            );
+        }
 
         // pandas calls a series with no name 0, and writes that beside the name of its index.
         let is_header = entries.is_empty()
