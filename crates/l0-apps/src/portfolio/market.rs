@@ -7,7 +7,9 @@ use l0_core::operator::Covariance;
 use l0_core::{Error, Result, check};
 
 use super::pairwise::{Histories, Pairwise, centre};
-use super::repair::{correlations, is_semidefinite};
+use super::validity::{
+    LARGEST, WITHIN_LARGEST, check_entries, check_magnitudes, check_semidefinite, symmetric,
+};
 
 /// How a period's return comes from two prices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -39,13 +41,6 @@ enum Dispersion {
     Deviations(Mat<f64>),
     Covariance(Mat<f64>),
 }
-
-/// Larger numbers could overflow when squared twice.
-const LARGEST: f64 = 1e70;
-const WITHIN_LARGEST: &str = "finite, and at most 1e70 in size";
-
-/// Printing a covariance can make mirrored entries differ by this share of the product of their standard deviations.
-const SYMMETRY_TOLERANCE: f64 = 1e-6;
 
 impl Market {
     /// From prices with one row for each date, oldest first, and one column for each asset.
@@ -284,60 +279,5 @@ fn changes(prices: MatRef<'_, f64>, returns: Returns) -> Result<Mat<f64>> {
     Ok(Mat::from_fn(prices.nrows() - 1, prices.ncols(), |row, column| {
         let ratio = prices[(row + 1, column)] / prices[(row, column)];
         if returns == Returns::Log { ratio.ln() } else { ratio - 1.0 }
-    }))
-}
-
-fn check_entries(
-    name: &'static str,
-    matrix: MatRef<'_, f64>,
-    requirement: &'static str,
-    is_valid: impl Fn(f64) -> bool,
-) -> Result<()> {
-    for column in 0..matrix.ncols() {
-        for row in 0..matrix.nrows() {
-            let entry = matrix[(row, column)];
-            if !is_valid(entry) {
-                return Err(Error::entry(name, row, column, entry, requirement));
-            }
-        }
-    }
-    Ok(())
-}
-
-fn check_magnitudes(name: &'static str, matrix: MatRef<'_, f64>) -> Result<()> {
-    check_entries(name, matrix, WITHIN_LARGEST, |value| value.abs() <= LARGEST)
-}
-
-fn check_semidefinite(covariance: &Mat<f64>) -> Result<()> {
-    if is_semidefinite(correlations(covariance)) {
-        return Ok(());
-    }
-
-    let eigenvalues = covariance.self_adjoint_eigenvalues(Side::Lower);
-    Err(Error::not_semidefinite("the covariance", eigenvalues.map_or(f64::NAN, |all| all[0])))
-}
-
-/// Checks the moments, and returns the mean of the covariance and its transpose.
-fn symmetric(means: &[f64], covariance: MatRef<'_, f64>) -> Result<Mat<f64>> {
-    let assets = means.len();
-    check::not_empty("the list of assets", assets)?;
-    check::each("means", means, WITHIN_LARGEST, |value| value.abs() <= LARGEST)?;
-    check::size("a column of the covariance", assets, covariance.nrows())?;
-    check::size("a row of the covariance", assets, covariance.ncols())?;
-    check_magnitudes("covariance", covariance)?;
-
-    for row in 0..assets {
-        for column in 0..row {
-            let entry = covariance[(row, column)];
-            let scale = (covariance[(row, row)] * covariance[(column, column)]).abs().sqrt();
-            if (entry - covariance[(column, row)]).abs() > SYMMETRY_TOLERANCE * scale {
-                let requirement = "equal to its mirror image across the diagonal";
-                return Err(Error::entry("covariance", row, column, entry, requirement));
-            }
-        }
-    }
-
-    Ok(Mat::from_fn(assets, assets, |row, column| {
-        0.5 * (covariance[(row, column)] + covariance[(column, row)])
     }))
 }

@@ -14,7 +14,7 @@
 //! | Modules | Job |
 //! |---|---|
 //! | `task`, `mandate`, `goal`, `check` | The settings and their checks |
-//! | `market`, `pairwise`, `repair` | `μ` and `Q`, also from histories with gaps |
+//! | `market`, `validity`, `pairwise`, `repair` | `μ` and `Q`, also from histories with gaps |
 //! | `positions`, `layout`, `affine`, `risk`, `formulation` | Turn the mandate into a scaled problem of on/off variables |
 //! | `scaled` | Gives that problem an objective, which weighs risk against return |
 //! | `run`, `reach`, `contradiction` | Solve one such problem, after quick tests that nothing is feasible |
@@ -52,6 +52,7 @@ mod solve;
 mod solver;
 mod task;
 mod tradeoff;
+mod validity;
 mod verify;
 
 pub use infeasibility::Infeasibility;

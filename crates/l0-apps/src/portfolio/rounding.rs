@@ -27,6 +27,8 @@ pub(super) struct Position {
     pub(super) price: f64,
     pub(super) target: f64,
     pub(super) is_short: bool,
+    /// Whether the target is a whole number of shares, which must stay.
+    pub(super) is_fixed: bool,
 }
 
 /// The whole number of shares of each position, unless none cost at most `limit`.
@@ -82,13 +84,18 @@ impl Knapsack {
 
         let (mut items, mut later_room, mut size) = (Vec::new(), 0.0, 0.0);
         for position in order {
-            let Position { price, target, is_short } = positions[position];
-            let floor = (target / price).floor();
+            let Position { price, target, is_short, is_fixed } = positions[position];
+            let (floor, least_step) = match (target / price, is_fixed, is_short) {
+                (shares, true, _) => (shares.round(), 0.0),
+                (shares, _, true) => (shares.floor(), f64::NEG_INFINITY),
+                (shares, ..) => (shares.floor(), -shares.floor()),
+            };
             let remainder = (target - floor * price).min(price);
             let remainder = if remainder > NOISE * target.abs() { remainder } else { 0.0 };
-            let least_step = if is_short { f64::NEG_INFINITY } else { -floor };
-            size += target.abs();
-            let part = if size > 0.0 { target.abs() / size } else { 0.0 };
+
+            let own_size = if is_fixed { 0.0 } else { target.abs() };
+            size += own_size;
+            let part = if size > 0.0 { own_size / size } else { 0.0 };
             items.push(Item { position, price, floor, remainder, least_step, later_room, part });
             later_room -= least_step * price;
         }

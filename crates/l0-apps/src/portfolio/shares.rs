@@ -11,6 +11,9 @@ const MOST_SHARES: f64 = 1e15;
 /// Sums of money up to this stay far from overflow, even with leverage.
 const MOST_CAPITAL: f64 = 1e100;
 
+/// Weights that were computed from shares, and then printed, are within this part of a share of those shares.
+const NEARLY_WHOLE: f64 = 0.01;
+
 /// The answer of [`Allocation::whole_shares`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct Shares {
@@ -47,6 +50,8 @@ impl Allocation {
     /// They cost at most the budget's share of `capital`, less the trading cost. Within that, they minimize the money by
     /// which the holdings miss their weights, plus the money left over. No weight changes its sign, and only holdings get
     /// shares. The portfolio's other limits hold only as nearly as the weights are met.
+    ///
+    /// A holding that is not traded and is a whole number of shares keeps them, if the money allows.
     pub fn whole_shares(&self, prices: &[f64], capital: f64) -> Result<Shares> {
         check::size("prices", self.assets, prices.len())?;
         if !(capital > 0.0 && capital <= MOST_CAPITAL) {
@@ -69,19 +74,23 @@ impl Allocation {
             return Ok(shares);
         }
 
-        let spendable = (self.budget - self.trading_cost) * capital;
-        let positions = self.positions(prices, capital, spendable);
-        if positions.iter().any(|own| own.target.abs() > MOST_SHARES * own.price) {
+        let is_vast =
+            |(asset, weight): (usize, f64)| weight.abs() * capital > MOST_SHARES * prices[asset];
+        if self.nonzeros().any(is_vast) {
             let requirement = "small enough for at most 1e15 shares of each holding";
             return Err(Error::setting("capital", capital, requirement));
         }
+
+        let spendable = (self.budget - self.trading_cost) * capital;
+        let attempt = |keeps_untraded: bool| {
+            let mut positions = self.positions(prices, capital, keeps_untraded);
+            cut_to(&mut positions, spendable);
+            round(&positions, safe_limit(&positions, capital, spendable))
+        };
         let counts =
-            round(&positions, safe_limit(&positions, capital, spendable)).ok_or_else(|| {
-                Error::setting(
-                    "the trading cost",
-                    self.trading_cost,
-                    "below the budget, for whole shares",
-                )
+            attempt(self.turnover().is_some()).or_else(|| attempt(false)).ok_or_else(|| {
+                let requirement = "below the budget, for whole shares";
+                Error::setting("the trading cost", self.trading_cost, requirement)
             })?;
 
         let mut spent = 0.0;
@@ -96,18 +105,30 @@ impl Allocation {
         Ok(shares)
     }
 
-    /// The holdings, with targets that sum to `spendable`. Each gives up its part of the trading cost, by its size.
-    fn positions(&self, prices: &[f64], capital: f64, spendable: f64) -> Vec<Position> {
-        let net: f64 = self.nonzeros().map(|(_, weight)| weight).sum();
-        let gross: f64 = self.nonzeros().map(|(_, weight)| weight.abs()).sum();
-        let cut = ((net - spendable / capital) / gross).clamp(0.0, 1.0);
+    fn positions(&self, prices: &[f64], capital: f64, keeps_untraded: bool) -> Vec<Position> {
+        let mut may_keep = vec![keeps_untraded; self.assets];
+        for (asset, _) in self.trades() {
+            may_keep[asset] = false;
+        }
 
-        let position = |(asset, weight): (usize, f64)| Position {
-            price: prices[asset],
-            target: (weight - cut * weight.abs()) * capital,
-            is_short: weight < 0.0,
+        let position = |(asset, weight): (usize, f64)| {
+            let (price, value) = (prices[asset], weight * capital);
+            let whole = (value / price).round();
+            let is_fixed = may_keep[asset] && (value / price - whole).abs() <= NEARLY_WHOLE;
+            let target = if is_fixed { whole * price } else { value };
+            Position { price, target, is_short: weight < 0.0, is_fixed }
         };
         self.nonzeros().map(position).collect()
+    }
+}
+
+/// Lowers the targets until they sum to `spendable`. Each that is not fixed bears its part of the trading cost, by its size.
+fn cut_to(positions: &mut [Position], spendable: f64) {
+    let excess = positions.iter().map(|own| own.target).sum::<f64>() - spendable;
+    let gross: f64 = positions.iter().filter(|own| !own.is_fixed).map(|own| own.target.abs()).sum();
+    let cut = if gross > 0.0 { (excess / gross).clamp(0.0, 1.0) } else { 0.0 };
+    for own in positions.iter_mut().filter(|own| !own.is_fixed) {
+        own.target -= cut * own.target.abs();
     }
 }
 

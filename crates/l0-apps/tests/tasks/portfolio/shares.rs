@@ -114,3 +114,43 @@ fn only_the_prices_of_holdings_matter_and_bad_ones_are_refused() {
     }
     assert!(second.whole_shares(&[1.0], 10.0).is_err());
 }
+
+#[test]
+fn the_budget_and_the_trading_cost_limit_what_is_spent() {
+    let market = Market::from_returns(super::returns(40, 6, 3).as_ref()).unwrap();
+    let prices = [17.31, 250.07, 3.19, 88.8, 41.05, 129.99];
+    for budget in [1.0, 0.6, 0.0, -0.5] {
+        let task = Portfolio::new(&market).short(0.0..=1.0).budget(budget).cost(0.01);
+        let allocation = task.constraint([(0, 1.0)], 0.3..=0.3).solve().unwrap();
+        let shares = allocation.whole_shares(&prices, 1e5).unwrap();
+
+        let spare = shares.cash() - (1.0 - budget + 0.01 * allocation.leverage()) * 1e5;
+        assert!((-1e-9..251.0).contains(&spare), "{budget}: {spare}");
+        for (asset, weight) in allocation.nonzeros() {
+            let miss = shares.counts()[asset] as f64 * prices[asset] - weight * 1e5;
+            assert!(miss.abs() <= 0.011 * weight.abs() * 1e5 + 251.0, "{budget}: {miss}");
+        }
+    }
+
+    let levered = Portfolio::new(&market).budget(1.5).solve().unwrap();
+    let error = levered.whole_shares(&prices, 1e5).unwrap_err();
+    assert!(matches!(error, Error::InvalidSetting { name: "budget", .. }), "{error}");
+}
+
+#[test]
+fn an_untraded_holding_keeps_its_shares() {
+    let (prices, held) = ([17.31, 250.07, 3.19, 88.8, 41.05, 129.99], [400, 31, 2500, 90, 170, 55]);
+    let values: Vec<f64> =
+        prices.iter().zip(held).map(|(price, count)| price * count as f64).collect();
+    let capital: f64 = values.iter().sum();
+    let current: Vec<f64> = values.iter().map(|value| value / capital).collect();
+
+    for seed in 0..5 {
+        let market = Market::from_returns(super::returns(40, 6, seed).as_ref()).unwrap();
+        let task = Portfolio::new(&market).current(&current).cost(0.005).max_trades(2);
+        let allocation = task.solve().unwrap();
+        let shares = allocation.whole_shares(&prices, capital).unwrap();
+        let changed = (0..6).filter(|&asset| shares.counts()[asset] != held[asset]);
+        assert!(changed.eq(allocation.trades().map(|trade| trade.0)), "{shares:?}");
+    }
+}

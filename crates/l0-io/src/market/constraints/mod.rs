@@ -2,6 +2,7 @@
 
 mod count;
 mod linear;
+mod sum;
 
 pub use count::CountConstraint;
 pub use linear::LinearConstraint;
@@ -52,7 +53,7 @@ impl MarketData {
     }
 
     fn constraints(&self, lines: &mut Lines<'_>) -> Result<Constraints> {
-        let (parser, lookup) = (linear::Parser::new(self), Lookup::new(self));
+        let (parser, lookup) = (sum::Parser::new(self), Lookup::new(self));
         let mut all = Constraints::default();
         while let Some(line) = lines.next()? {
             let line = decode(line)
