@@ -41,6 +41,8 @@ pub use l0_lp::{
 pub use maxcut::MaxCut;
 pub use model::{ModelMethod, ModelSolution, ModelSolver};
 pub use mrf::Mrf;
+#[doc(hidden)]
+pub use portfolio::Audience;
 pub use portfolio::{
     Allocation, Infeasibility, Limit, Market, Pairwise, Portfolio, PortfolioMethod, Repair,
     Returns, Shares,

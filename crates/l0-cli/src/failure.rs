@@ -21,12 +21,7 @@ pub(crate) enum Failure {
 
 impl Failure {
     pub(crate) fn data(file: &Path, cause: impl ToString) -> Self {
-        let file = if file == Path::new("-") {
-            "standard input".to_owned()
-        } else {
-            file.display().to_string()
-        };
-        Self::Data { file, cause: cause.to_string() }
+        Self::Data { file: file_name(file), cause: cause.to_string() }
     }
 
     /// The lines that follow the message, where several columns are at fault.
@@ -40,6 +35,11 @@ impl Failure {
     }
 }
 
+/// What messages call a file.
+pub(crate) fn file_name(file: &Path) -> String {
+    if file == Path::new("-") { "standard input".to_owned() } else { file.display().to_string() }
+}
+
 /// The first line of a reader's message, with the flags that get past it unless later lines name them.
 fn advised(error: &l0_io::Error) -> String {
     if !error.details().is_empty() {
@@ -51,6 +51,7 @@ fn advised(error: &l0_io::Error) -> String {
 fn advice(remedy: Option<Remedy>) -> &'static str {
     match remedy {
         Some(Remedy::DropMissing) => "; --drop-missing leaves out such rows",
+        Some(Remedy::KeepGaps) => "; --pairwise uses the dates that each asset has",
         Some(Remedy::DropColumn) => "; --drop leaves out a column",
         Some(Remedy::FillMissing) => "; --fill-missing fills the gaps",
         Some(Remedy::Categorical) => "; --categorical reads a column's values as levels",

@@ -38,8 +38,8 @@ enum Command {
     Fit(Box<fit::Arguments>),
     /// Apply a model that fit saved
     Predict(predict::Arguments),
-    /// Build the least risky portfolio of at most K holdings
-    Portfolio(portfolio::Arguments),
+    /// Build or rebalance a portfolio of at most K holdings
+    Portfolio(Box<portfolio::Arguments>),
     /// Fit a series with steps, lines or parabolas and at most K knots
     Trend(trend::Arguments),
     /// Find the solution of Ax = b with the fewest nonzeros

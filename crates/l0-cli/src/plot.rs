@@ -11,6 +11,7 @@ use crate::failure::Failure;
 use crate::text::{number, printable};
 
 const INK: RGBColor = RGBColor(31, 104, 172);
+const PALE: RGBColor = RGBColor(170, 170, 170);
 const FONT: &str = "sans-serif";
 
 type Drawn = Result<(), Box<dyn Error>>;
@@ -43,6 +44,16 @@ fn span(values: impl Iterator<Item = f64> + Clone) -> Range<f64> {
 
 /// One labelled horizontal bar for each value, from the top down.
 pub(crate) fn bars(title: &str, axis: &str, bars: &[(&str, f64)]) -> Result<String, Failure> {
+    bars_after(title, axis, bars, None)
+}
+
+/// The same, and above each bar a pale one for the value that it had `before`.
+pub(crate) fn bars_after(
+    title: &str,
+    axis: &str,
+    bars: &[(&str, f64)],
+    before: Option<&[f64]>,
+) -> Result<String, Failure> {
     const LONGEST_LABEL: usize = 28;
     let label = |name: &str| {
         let whole = printable(name);
@@ -50,12 +61,16 @@ pub(crate) fn bars(title: &str, axis: &str, bars: &[(&str, f64)]) -> Result<Stri
         if shown.len() < whole.len() { shown + "…" } else { shown }
     };
     let widest = bars.iter().map(|bar| label(bar.0).chars().count()).max().unwrap_or(0) as u32;
-    draw(120 + 24 * bars.len().max(1) as u32, |area| {
-        let range = span(bars.iter().map(|bar| bar.1).chain([0.0]));
+    let (row_height, legend_height) = if before.is_some() { (32, 28) } else { (24, 0) };
+
+    draw(120 + legend_height + row_height * bars.len().max(1) as u32, |area| {
+        let earlier = before.unwrap_or_default().iter().copied();
+        let range = span(bars.iter().map(|bar| bar.1).chain(earlier).chain([0.0]));
         let mut builder = ChartBuilder::on(area);
         builder
             .caption(printable(title), (FONT, 20))
             .margin(16)
+            .margin_bottom(16 + legend_height)
             .x_label_area_size(44)
             .y_label_area_size(16 + 8 * widest);
         let mut chart =
@@ -68,18 +83,40 @@ pub(crate) fn bars(title: &str, axis: &str, bars: &[(&str, f64)]) -> Result<Stri
             .x_labels(7)
             .label_style((FONT, 15));
         mesh.x_label_formatter(&|value| number(*value)).x_desc(printable(axis)).draw()?;
+
         let style = TextStyle::from((FONT, 15)).pos(Pos::new(HPos::Right, VPos::Center));
         for (index, &(name, value)) in bars.iter().enumerate() {
             let middle = -0.5 - index as f64;
-            chart.draw_series([Rectangle::new(
-                [(0.0, middle - 0.35), (value, middle + 0.35)],
-                INK.filled(),
-            )])?;
+            let bar = |value: f64, [low, high]: [f64; 2], colour: RGBColor| {
+                Rectangle::new([(0.0, middle + low), (value, middle + high)], colour.filled())
+            };
+            chart.draw_series(match before {
+                None => vec![bar(value, [-0.35, 0.35], INK)],
+                Some(before) => {
+                    vec![bar(before[index], [0.0, 0.35], PALE), bar(value, [-0.35, 0.0], INK)]
+                }
+            })?;
             let (left, level) = chart.backend_coord(&(range.start, middle));
             area.draw_text(&label(name), &style, (left - 6, level))?;
         }
-        Ok(())
+        if before.is_some() { legend(area, &[("before", PALE), ("after", INK)]) } else { Ok(()) }
     })
+}
+
+/// A row of named colours in the middle of the picture's lower edge.
+fn legend(area: &DrawingArea<SVGBackend<'_>, Shift>, entries: &[(&str, RGBColor)]) -> Drawn {
+    const ENTRY_WIDTH: i32 = 100;
+    let (width, height) = area.dim_in_pixel();
+    let (first, level) =
+        ((width as i32 - ENTRY_WIDTH * entries.len() as i32) / 2, height as i32 - 20);
+    let style = TextStyle::from((FONT, 15)).pos(Pos::new(HPos::Left, VPos::Center));
+
+    for (place, &(name, colour)) in (0..).zip(entries) {
+        let left = first + ENTRY_WIDTH * place;
+        area.draw(&Rectangle::new([(left, level - 6), (left + 20, level + 6)], colour.filled()))?;
+        area.draw_text(name, &style, (left + 26, level))?;
+    }
+    Ok(())
 }
 
 /// The bars of the values that are largest in size, in their order.
@@ -182,7 +219,7 @@ pub(crate) fn trend(
             .label_style((FONT, 15))
             .y_label_formatter(&|value| number(*value));
         mesh.x_labels(6).x_label_formatter(&|point| printable(&when(*point))).draw()?;
-        chart.draw_series(LineSeries::new(outline(values), RGBColor(170, 170, 170)))?;
+        chart.draw_series(LineSeries::new(outline(values), PALE))?;
         chart.draw_series(LineSeries::new(outline(fitted), INK.stroke_width(2)))?;
         let marks = knots.iter().filter(|_| knots.len() <= MOST_MARKS);
         chart.draw_series(marks.map(|&knot| Circle::new((knot, fitted[knot]), 4, INK.filled())))?;

@@ -36,7 +36,7 @@ mod _l0 {
     #[pymodule_export]
     use crate::models::{solve_arrays, solve_file};
     #[pymodule_export]
-    use crate::portfolio::portfolio;
+    use crate::portfolio::{portfolio, read_constraints};
     #[pymodule_export]
     use crate::signals::{denoise, trend};
     #[pymodule_export]

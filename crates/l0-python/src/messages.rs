@@ -19,7 +19,9 @@ pub(crate) fn warn(py: Python<'_>, warnings: &[String]) -> PyResult<()> {
 /// Issues the warnings that came before a reader's error, since they often name its cause.
 pub(crate) fn bad_input(py: Python<'_>, error: &l0_io::Error) -> PyErr {
     match warn(py, error.warnings()) {
-        Ok(()) => bad_value(format!("{error}{}", advice(error.remedy()))),
+        Ok(()) => {
+            bad_value(format!("{error}{}{}", advice(error.remedy()), advice(error.alternative())))
+        }
         Err(raised) => raised,
     }
 }
@@ -27,6 +29,7 @@ pub(crate) fn bad_input(py: Python<'_>, error: &l0_io::Error) -> PyErr {
 fn advice(remedy: Option<Remedy>) -> &'static str {
     match remedy {
         Some(Remedy::DropMissing) => "; drop_missing=True leaves out such rows",
+        Some(Remedy::KeepGaps) => "; pairwise=True uses the dates that each asset has",
         Some(Remedy::DropColumn) => "; `drop` leaves out a column",
         Some(Remedy::Merge) => r#"; merge="sum" or merge="max" combines them"#,
         Some(Remedy::Dates) => r#"; say which with dates="dmy", "mdy" or "ymd""#,

@@ -81,7 +81,8 @@ pub(crate) fn read_market<'py>(
         .dates(date_order(options)?)
         .benchmark(options.take::<String>("track")?.as_deref())
         .drop(options.take::<Vec<String>>("drop")?.unwrap_or_default())
-        .drop_missing(options.take("drop_missing")?.unwrap_or(false));
+        .drop_missing(options.take("drop_missing")?.unwrap_or(false))
+        .keep_gaps(options.take("keep_gaps")?.unwrap_or(false));
 
     let frame = table.frame("data")?;
     let FromFrame { data, rows, time_columns } =
@@ -93,6 +94,7 @@ pub(crate) fn read_market<'py>(
         py,
         values: numpy::PyArray2::from_owned_array(py, values),
         names: data.names,
+        periods_per_year: data.periods_per_year,
         rows: rows.to_pyarray(py),
         time_columns: time_columns,
     ))

@@ -29,6 +29,7 @@ mod check;
 mod conflict;
 mod contradiction;
 mod counts;
+mod doubts;
 mod figures;
 mod formulation;
 mod frontier;
@@ -55,6 +56,7 @@ mod tradeoff;
 mod validity;
 mod verify;
 
+pub use doubts::Audience;
 pub use infeasibility::Infeasibility;
 pub use mandate::Limit;
 pub use market::{Market, Returns};

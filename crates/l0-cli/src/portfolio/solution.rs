@@ -1,86 +1,204 @@
-//! A portfolio or a frontier with its names, as JSON, a table, CSV and a picture.
+//! A portfolio or a frontier with its names, as the JSON has it.
 
-use l0_apps::{Allocation, Status};
-use l0_io::{MarketData, MarketInput};
+use l0_apps::{Allocation, Pairwise, Shares, Status};
+use l0_io::MarketInput;
 use serde::Serialize;
 
-use super::arguments::Arguments;
-use crate::failure::Failure;
+use super::messages;
+use super::problem::{Outcome, Problem};
 use crate::report::{as_map, status_name};
-use crate::text::number;
-use crate::{plot, text};
 
 #[derive(Serialize)]
 pub(super) struct Solution<'a> {
-    assets: usize,
+    #[serde(skip)]
+    pub(super) problem: &'a Problem<'a>,
+    pub(super) assets: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
-    periods: Option<usize>,
+    pub(super) periods: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    benchmark: Option<&'a str>,
+    pub(super) periods_per_year: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) benchmark: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     shrinkage: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pairwise: Option<Overlap<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
+    /// The reason, without the limits that conflict.
+    #[serde(skip)]
+    pub(super) cause: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) conflict: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    nodes: Option<u64>,
+    pub(super) nodes: Option<u64>,
     #[serde(flatten)]
-    first: Mix<'a>,
+    pub(super) first: Mix<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    frontier: Option<Vec<Point<'a>>>,
+    pub(super) frontier: Option<Vec<Point<'a>>>,
 }
 
+/// One portfolio.
 #[derive(Serialize)]
-struct Mix<'a> {
+pub(super) struct Mix<'a> {
+    #[serde(skip)]
+    pub(super) answer: &'a Allocation,
+    #[serde(skip)]
+    pub(super) whole: Option<&'a Shares>,
     #[serde(serialize_with = "as_map")]
-    weights: Vec<(&'a str, f64)>,
+    pub(super) weights: Vec<(&'a str, f64)>,
     min_return: Option<f64>,
-    expected_return: f64,
-    volatility: f64,
+    #[serde(flatten)]
+    pub(super) figures: Figures,
+    pub(super) leverage: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
-    tracking_error: Option<f64>,
+    pub(super) turnover: Option<f64>,
+    #[serde(flatten)]
+    trades: Option<Trades<'a>>,
+    #[serde(flatten)]
+    purchase: Option<Purchase<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) yearly: Option<Figures>,
+}
+
+/// Those that depend on the length of a period. Any that needs means is NaN if there are none.
+#[derive(Clone, Copy, Serialize)]
+pub(super) struct Figures {
+    pub(super) expected_return: f64,
+    pub(super) net_return: f64,
+    pub(super) volatility: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) tracking_error: Option<f64>,
+    pub(super) sharpe_ratio: f64,
 }
 
 #[derive(Serialize)]
-struct Point<'a> {
-    #[serde(flatten)]
-    mix: Mix<'a>,
-    objective: f64,
-    bound: Option<f64>,
-    gap: Option<f64>,
-    #[serde(serialize_with = "status_name")]
-    status: Status,
+struct Trades<'a> {
+    #[serde(serialize_with = "as_map")]
+    trades: Vec<(&'a str, f64)>,
 }
 
-impl<'a> Mix<'a> {
-    fn new(answer: &Allocation, data: &'a MarketData) -> Self {
-        let has_means = data.input != MarketInput::Covariance || data.means.is_some();
+#[derive(Serialize)]
+struct Purchase<'a> {
+    #[serde(serialize_with = "as_map")]
+    shares: Vec<(&'a str, i64)>,
+    cash: f64,
+}
+
+#[derive(Serialize)]
+pub(super) struct Point<'a> {
+    #[serde(flatten)]
+    pub(super) mix: Mix<'a>,
+    pub(super) objective: f64,
+    bound: Option<f64>,
+    pub(super) gap: Option<f64>,
+    #[serde(serialize_with = "status_name")]
+    pub(super) status: Status,
+}
+
+/// What the estimates of `--pairwise` rest on.
+#[derive(Serialize)]
+struct Overlap<'a> {
+    least_common: usize,
+    least_common_pair: [&'a str; 2],
+    unknown_pairs: usize,
+    repair: Option<Repair<'a>>,
+}
+
+#[derive(Serialize)]
+struct Repair<'a> {
+    least_eigenvalue: f64,
+    floor: f64,
+    largest_change: f64,
+    most_changed_pair: [&'a str; 2],
+}
+
+/// One asset's way from the current portfolio, or from cash, to the new one.
+pub(super) struct Trade<'a> {
+    pub(super) name: &'a str,
+    pub(super) before: f64,
+    pub(super) after: f64,
+    /// With a capital: the price, and the shares before and after.
+    pub(super) shares: Option<(f64, i64, i64)>,
+}
+
+impl Figures {
+    /// For this many independent periods, with no compounding: means add up, and so do variances.
+    fn over(self, periods: f64) -> Self {
+        let root = periods.sqrt();
         Self {
-            weights: answer
-                .nonzeros()
-                .map(|(asset, weight)| (data.names[asset].as_str(), weight))
-                .collect(),
-            min_return: answer.min_return(),
-            expected_return: if has_means { answer.expected_return() } else { f64::NAN },
-            volatility: answer.volatility(),
-            tracking_error: answer.tracking_error(),
+            expected_return: periods * self.expected_return,
+            net_return: periods * self.net_return,
+            volatility: root * self.volatility,
+            tracking_error: self.tracking_error.map(|error| root * error),
+            sharpe_ratio: root * self.sharpe_ratio,
         }
     }
 
-    fn by_size(&self) -> Vec<(&'a str, f64)> {
-        let mut weights = self.weights.clone();
-        weights.sort_by(|a, b| b.1.total_cmp(&a.1));
-        weights
-    }
-
-    fn risk(&self) -> f64 {
+    pub(super) fn risk(self) -> f64 {
         self.tracking_error.unwrap_or(self.volatility)
     }
 }
 
+impl<'a> Mix<'a> {
+    fn new(problem: &'a Problem<'a>, outcome: &'a Outcome, point: usize) -> Self {
+        let answer = &outcome.answers[point];
+        let whole = outcome.shares.get(point).filter(|_| answer.is_feasible());
+        let name = |asset: usize| problem.data.names[asset].as_str();
+        let named = |(asset, value): (usize, f64)| (name(asset), value);
+
+        let of_means = |value: f64| if problem.has_means() { value } else { f64::NAN };
+        let figures = Figures {
+            expected_return: of_means(answer.expected_return()),
+            net_return: of_means(answer.net_return()),
+            volatility: answer.volatility(),
+            tracking_error: answer.tracking_error(),
+            sharpe_ratio: of_means(answer.sharpe_ratio()),
+        };
+        let purchase = |shares: &Shares| Purchase {
+            shares: shares.nonzeros().map(|(asset, count)| (name(asset), count)).collect(),
+            cash: shares.cash(),
+        };
+
+        Self {
+            answer,
+            whole,
+            weights: answer.nonzeros().map(named).collect(),
+            min_return: answer.min_return(),
+            figures,
+            leverage: answer.leverage(),
+            turnover: answer.turnover(),
+            trades: answer
+                .turnover()
+                .map(|_| Trades { trades: answer.trades().map(named).collect() }),
+            purchase: whole.map(purchase),
+            yearly: problem.periods_per_year().map(|periods| figures.over(periods)),
+        }
+    }
+}
+
+impl<'a> Overlap<'a> {
+    fn new(pairwise: Pairwise, names: &'a [String]) -> Self {
+        let pair = |(first, second): (usize, usize)| [&names[first][..], &names[second][..]];
+        Self {
+            least_common: pairwise.least_common,
+            least_common_pair: pair(pairwise.least_common_pair),
+            unknown_pairs: pairwise.unknown_pairs,
+            repair: pairwise.repair.map(|repair| Repair {
+                least_eigenvalue: repair.least_eigenvalue,
+                floor: repair.floor,
+                largest_change: repair.largest_change,
+                most_changed_pair: pair(repair.most_changed_pair),
+            }),
+        }
+    }
+}
+
 impl<'a> Solution<'a> {
-    pub(super) fn new(arguments: &Arguments, data: &'a MarketData, answers: &[Allocation]) -> Self {
-        let point = |answer: &Allocation| Point {
-            mix: Mix::new(answer, data),
+    pub(super) fn new(problem: &'a Problem<'a>, outcome: &'a Outcome) -> Self {
+        let (arguments, data, answers) = (problem.arguments, &problem.data, &outcome.answers);
+        let point = |(index, answer): (usize, &Allocation)| Point {
+            mix: Mix::new(problem, outcome, index),
             objective: answer.objective(),
             bound: answer.bound(),
             gap: answer.gap(),
@@ -88,109 +206,66 @@ impl<'a> Solution<'a> {
         };
         let first = &answers[0];
         let unproved = "no portfolio that meets every constraint was found, though one may exist";
+        let cause = (!first.is_feasible())
+            .then(|| first.infeasibility().map_or(unproved.to_owned(), |cause| cause.to_string()));
+        let conflict: Vec<String> =
+            first.conflict().iter().map(|&limit| messages::limit(limit, problem)).collect();
+        let blamed =
+            if conflict.is_empty() { String::new() } else { format!(" ({})", conflict.join("; ")) };
+
         Self {
+            problem,
             assets: data.names.len() - usize::from(data.benchmark.is_some()),
             periods: (data.input != MarketInput::Covariance)
                 .then(|| data.values.nrows() - usize::from(data.input == MarketInput::Prices)),
+            periods_per_year: problem.periods_per_year(),
             benchmark: data.benchmark.map(|column| data.names[column].as_str()),
             shrinkage: first.shrinkage(),
+            pairwise: outcome.pairwise.map(|pairwise| Overlap::new(pairwise, &data.names)),
             nodes: (arguments.proving.certify && first.infeasibility().is_none())
                 .then(|| answers.iter().filter_map(Allocation::nodes).sum()),
-            reason: (!first.is_feasible()).then(|| {
-                first.infeasibility().map_or(unproved.to_owned(), |reason| reason.to_string())
-            }),
-            first: Mix::new(first, data),
+            reason: cause.as_ref().map(|cause| format!("{cause}{blamed}")),
+            cause,
+            conflict,
+            first: Mix::new(problem, outcome, 0),
             frontier: arguments
                 .frontier
                 .filter(|_| first.is_feasible())
-                .map(|_| answers.iter().map(point).collect()),
+                .map(|_| answers.iter().enumerate().map(point).collect()),
         }
     }
 
-    fn risk_name(&self) -> &'static str {
+    pub(super) fn risk_name(&self) -> &'static str {
         if self.benchmark.is_some() { "tracking error" } else { "volatility" }
     }
 
-    pub(super) fn table(&self) -> String {
-        if let Some(reason) = &self.reason {
-            return format!("{reason}\n");
-        }
-        let periods = self.periods.map_or(String::new(), |periods| format!(", {periods} periods"));
-        let mut out =
-            format!("{} of {} assets{periods}\n\n", self.first.weights.len(), self.assets);
-        if let Some(points) = &self.frontier {
-            let mut rows = vec![
-                [
-                    "expected return",
-                    self.risk_name(),
-                    "holdings",
-                    self.nodes.map_or("", |_| "proof"),
-                ]
-                .map(String::from),
-            ];
-            rows.extend(points.iter().map(|Point { mix, status, gap, .. }| {
-                let proof = self.nodes.map_or(String::new(), |_| text::proof(*status, *gap));
-                [
-                    number(mix.expected_return),
-                    number(mix.risk()),
-                    mix.weights.len().to_string(),
-                    proof,
-                ]
-            }));
-            out += &(text::table(&rows, [true, true, true, false]) + "\nThe first of these:\n\n");
-        }
-        let mut rows = vec![["asset", "weight"].map(String::from)];
-        rows.extend(
-            self.first
-                .by_size()
-                .into_iter()
-                .map(|(name, weight)| [name.to_owned(), number(weight)]),
-        );
-        let figures = [
-            ("expected return", Some(self.first.expected_return).filter(|value| value.is_finite())),
-            ("volatility", Some(self.first.volatility)),
-            ("tracking error", self.first.tracking_error),
-        ];
-        let figures: Vec<String> = figures
-            .iter()
-            .filter_map(|&(name, value)| Some(format!("{name} {}", number(value?))))
-            .collect();
-        format!(
-            "{out}{}\nfor one period: {}",
-            text::table(&rows, [false, true]),
-            figures.join(", ")
-        )
+    pub(super) fn has_costs(&self) -> bool {
+        self.problem.arguments.cost.is_some_and(|rate| rate > 0.0)
     }
 
-    /// One line for each holding, after the figures of its point on a frontier.
-    pub(super) fn csv(&self) -> Result<Vec<u8>, Failure> {
-        let mixes: Vec<&Mix<'_>> = self
-            .frontier
-            .as_ref()
-            .map_or(vec![&self.first], |points| points.iter().map(|point| &point.mix).collect());
-        let mut rows = vec![
-            ["point", "expected_return", &self.risk_name().replace(' ', "_"), "asset", "weight"]
-                .map(String::from),
-        ];
-        for (index, mix) in mixes.into_iter().enumerate() {
-            rows.extend(mix.weights.iter().map(|(name, weight)| {
-                let [mean, risk, weight] =
-                    [mix.expected_return, mix.risk(), *weight].map(|value| format!("{value:?}"));
-                [(index + 1).to_string(), mean, risk, text::inert(name).into_owned(), weight]
-            }));
-        }
-        text::csv(
-            rows.into_iter().map(|row| row[if self.frontier.is_some() { 0 } else { 3 }..].to_vec()),
-        )
-    }
-
-    pub(super) fn svg(&self) -> Result<String, Failure> {
-        let Some(points) = &self.frontier else {
-            return plot::bars("Portfolio", "weight", &self.first.by_size());
+    /// Every asset that the first portfolio or the current one holds, traded or not, from the largest new weight down.
+    pub(super) fn positions(&self) -> Vec<Trade<'a>> {
+        let problem = self.problem;
+        let position = |(asset, after): (usize, f64)| {
+            let before = problem.current.as_ref().map_or(0.0, |current| current[asset]);
+            let shares = self.first.whole.zip(problem.arguments.capital).map(|(whole, capital)| {
+                let price = problem.prices[asset].price;
+                (price, (before * capital / price).round() as i64, whole.counts()[asset])
+            });
+            Trade { name: &problem.data.names[asset], before, after, shares }
         };
-        let found = points.iter().filter(|point| point.objective.is_finite());
-        let points: Vec<_> =
-            found.map(|point| (point.mix.risk(), point.mix.expected_return)).collect();
-        plot::line("Efficient frontier", [self.risk_name(), "expected return"], &points)
+
+        let all = self.first.answer.weights().into_iter().enumerate().map(position);
+        let mut held: Vec<_> = all.filter(|own| own.before != 0.0 || own.after != 0.0).collect();
+        held.sort_by(|a, b| b.after.total_cmp(&a.after).then(b.before.total_cmp(&a.before)));
+        held
+    }
+
+    /// The positions that change, from the largest sale to the largest purchase, since the sales pay for the rest.
+    pub(super) fn trades(&self) -> Vec<Trade<'a>> {
+        let mut trades = self.positions();
+        trades.retain(|trade| trade.before != trade.after);
+        trades.sort_by(|a, b| (a.after - a.before).total_cmp(&(b.after - b.before)));
+        trades
     }
 }

@@ -10,6 +10,7 @@ mod models;
 mod outputs;
 mod portfolio;
 mod predict;
+mod rebalancing;
 mod released;
 mod responses;
 mod structure;

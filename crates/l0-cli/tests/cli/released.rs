@@ -12,7 +12,9 @@ use crate::run;
 const COMMANDS_HEADING: &str = "Commands:";
 
 /// JSON objects whose keys are names from the data, and not fields.
-const KEYED_BY_NAME: [&str; 10] = [
+const KEYED_BY_NAME: [&str; 12] = [
+    "trades",
+    "shares",
     "fills",
     "stability",
     "standard_errors",
@@ -60,6 +62,10 @@ const RUNS: &[(&str, &str)] = &[
     ("portfolio", "portfolio samples/prices.csv --drop MARKET -k 2 --min-return 0.001 --certify"),
     ("portfolio --track", "portfolio samples/prices.csv --track MARKET -k 2 --shrink"),
     ("portfolio --frontier", "portfolio samples/prices.csv --drop MARKET -k 2 --frontier 2"),
+    (
+        "portfolio --current",
+        "portfolio samples/prices.csv --drop MARKET --current samples/current.csv --max-trades 2 --capital 1e5 --pairwise",
+    ),
     ("portfolio infeasible", "portfolio samples/prices.csv --drop MARKET -k 2 --long 0.1:0.2"),
     ("trend", "trend samples/prices.csv --column MARKET -k 1"),
     ("sparsest", "sparsest samples/system-a.csv samples/system-b.csv --effort fast"),

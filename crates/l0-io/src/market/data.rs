@@ -56,6 +56,23 @@ pub struct MarketData {
     pub(super) origin: Origin,
 }
 
+impl MarketData {
+    /// A market of names alone, which is all that reading its constraints needs.
+    #[doc(hidden)]
+    pub fn of_names(names: Vec<String>, benchmark: Option<usize>) -> Self {
+        Self {
+            input: MarketInput::Returns,
+            values: Mat::zeros(0, names.len()),
+            means: None,
+            names,
+            benchmark,
+            warnings: Vec::new(),
+            periods_per_year: None,
+            origin: Origin { file: "the data".to_owned(), ..Origin::default() },
+        }
+    }
+}
+
 /// What is kept of a market's file, beside its values.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Origin {

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from ._arrays import Indices, NativeMatrix, Ranges, Vector
 from ._callbacks import Terms
+from ._constraints import NativeCount, NativeRow
 from ._edges import Edges
 from ._encoding import NativeColumn
 from ._problem import Data
@@ -30,8 +31,15 @@ def learn_encoding(
 ) -> tuple[_Fields, Vector]: ...
 def apply_encoding(saved: str, rows: int, columns: list[NativeColumn], features: list[int], unseen: str) -> Vector: ...
 def portfolio(
-    values: Vector, input: str, rows: list[tuple[list[tuple[int, float]], float, float]], options: _Options
+    values: Vector,
+    input: str,
+    names: list[str],
+    constraints: tuple[list[NativeRow], list[NativeCount]],
+    options: _Options,
 ) -> list[_Fields]: ...
+def read_constraints(
+    text: str, names: list[str], benchmark: int | None
+) -> tuple[list[tuple[int, NativeRow]], list[tuple[int, NativeCount]]]: ...
 def read_market(table: NativeTable, holds_returns: bool, options: _Options) -> _Fields: ...
 def read_series(table: NativeTable, options: _Options) -> _Fields: ...
 def edge_columns(

@@ -20,6 +20,7 @@ SPELLINGS = {
     "--merge max": 'merge="max"',
     "--merge sum": 'merge="sum"',
     "--minimize or --maximize": "maximize=False or maximize=True",
+    "--pairwise": "pairwise=True",
     "--transpose": "transpose=True",
     "--weight COLUMN": "weight=COLUMN",
     "--weight none": "weight=None",

@@ -83,12 +83,33 @@ class Allocation(Result):
     assets: Sequence[Hashable] = field(default=(), repr=False)
     """The labels of the data's columns, less those that hold the time or were dropped."""
     expected_return: float
+    net_return: float
+    """The expected return less the cost of the trades."""
     volatility: float
+    sharpe_ratio: float
+    """The net return less the riskless return on the budget, over the volatility."""
+    leverage: float
+    """The sum of the weights' sizes."""
+    turnover: float | None
+    """What is bought plus what is sold, as a sum of weights."""
+    trades: dict[Hashable, float] | None
+    """The change in each weight that changes, by name."""
+    shares: dict[Hashable, int] | None
+    """With a `capital`, the whole shares to hold, by name. Those of a short holding are negative."""
+    cash: float | None
+    """What the shares leave of the capital."""
+    periods_per_year: float | None = field(repr=False)
+    yearly: dict[str, float] | None = field(repr=False)
+    """The returns, the volatility, the tracking error and the Sharpe ratio for a year, under the same names."""
+    pairwise: dict[str, Any] | None = field(repr=False)
+    """Under `pairwise=True`: `least_common`, `least_common_pair`, `unknown_pairs` and any `repair`."""
     tracking_error: float | None
     min_return: float | None
     shrinkage: float | None
     reason: str | None
     """Why there is no portfolio, if that is proved."""
+    conflict: list[str] | None
+    """The limits that then cannot hold together, such as `k=3` or `constraints[1]`."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

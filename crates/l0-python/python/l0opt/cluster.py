@@ -27,8 +27,9 @@ try:
 except ImportError as error:
     raise ImportError('l0opt.cluster needs Dask: pip install "l0opt[dask]"') from error
 
-from . import _frames, _models, _portfolio
+from . import _allocating, _frames, _models
 from ._arrays import MatrixLike, count, dense, vector
+from ._constraints import listed_constraints
 from ._estimators import BestSubsetRegressor
 from ._fitting import Subset
 from ._gram import Moments
@@ -138,12 +139,12 @@ def fit(
 
 def _portfolio_with(call: tuple[Market, dict[str, Any]], change: tuple[slice, dict[str, Any]]) -> Allocation:
     (market, settings), (rows, changed) = call, change
-    return _portfolio.solve(market.window(rows), settings | changed)[0]
+    return _allocating.solve(market.window(rows), settings | changed)[0]
 
 
 def _read(data: MatrixLike, k: int | None, options: PortfolioOptions) -> tuple[Market, dict[str, Any]]:
     """The market, and the settings that are left for solving."""
-    settings: dict[str, Any] = {"k": k, **options, "constraints": list(options.get("constraints", ()))}
+    settings: dict[str, Any] = {"k": k, **options, **listed_constraints(options)}
     return read_market(data, settings), settings
 
 
@@ -154,7 +155,7 @@ def frontier(
     if count("points", points) < 2:
         raise ValueError(f"points is {points}, but must be at least 2")
     market, settings = _read(data, k, options)
-    answers = _portfolio.solve(market, {**settings, "points": 2})
+    answers = _allocating.solve(market, {**settings, "points": 2})
     if len(answers) == 2:
         low, high = (end.min_return or 0.0 for end in answers)
         changes = [(slice(None), {"min_return": float(target)}) for target in np.linspace(low, high, points)[1:-1]]
