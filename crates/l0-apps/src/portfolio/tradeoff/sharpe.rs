@@ -67,8 +67,11 @@ pub(in crate::portfolio) fn greatest_sharpe(run: &Run<'_>) -> Result<Outcome> {
         {
             return Ok(Outcome::Infeasible(Infeasibility::RiskFree { best }));
         }
-        _ if search.best.is_none() => return Ok(first),
-        _ => {}
+        Outcome::Infeasible(_) => return Ok(first),
+        Outcome::Solved(answer) if search.best.is_none() => {
+            return Ok(search.outcome(answer.status, None));
+        }
+        Outcome::Solved(_) => {}
     }
 
     search.improve_ratio()?;

@@ -81,15 +81,27 @@ fn cut(search: &mut Incumbent<'_>, corner: Corner, certificate: &mut Certificate
     let at_corner = (0.5 * corner.variance - tolerance * (corner.excess + riskless)) / unit;
 
     let incumbent = &search.best.as_ref()?.basket.holdings;
-    let start =
+    let mut start =
         problem.descend(incumbent, &search.control).or_else(|| problem.accept(incumbent))?;
-    let limits = ProofLimits {
-        gap: (STEP_GAP * (start.cost - at_corner) / start.cost.abs()).max(0.0).min(ANY_PORTFOLIO),
-        nodes: task.certify.limits.nodes.saturating_sub(certificate.nodes),
+    let proof = loop {
+        let depth = start.cost - at_corner;
+        let gap = if depth > 0.0 { STEP_GAP * depth / start.cost.abs() } else { 0.0 };
+        let nodes = task.certify.limits.nodes.saturating_sub(certificate.nodes);
+        let limits = ProofLimits { gap: gap.min(ANY_PORTFOLIO), nodes };
+        let proof = problem.prove(Some(start.clone()), limits, &mut |_| None, &search.control);
+        certificate.nodes += proof.nodes;
+        certificate.stop = proof.stop;
+
+        // If the proof found a portfolio much nearer to the corner, its gap was too wide to cut deep.
+        match &proof.best {
+            Some(best)
+                if proof.stop.is_none() && depth > 0.0 && best.cost - at_corner < 0.5 * depth =>
+            {
+                start = best.clone()
+            }
+            _ => break proof,
+        }
     };
-    let proof = problem.prove(Some(start), limits, &mut |_| None, &search.control);
-    certificate.nodes += proof.nodes;
-    certificate.stop = proof.stop;
 
     // A portfolio beyond the corner would be a better incumbent, so one of the two makes progress.
     let has_improved = proof.best.is_some_and(|basket| search.consider(&basket));

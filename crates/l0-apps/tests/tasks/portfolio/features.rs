@@ -1,5 +1,7 @@
 //! Each limit and goal, alone and in pairs, against enumeration.
 
+use std::panic::catch_unwind;
+
 use l0_apps::{Effort, Error, Infeasibility, Limit, Market, Portfolio, PortfolioMethod, Status};
 use l0_core::Random;
 use rayon::prelude::*;
@@ -186,8 +188,13 @@ fn all_agree(sets: &[Vec<Feature>]) {
     let cases: Vec<_> = (0..markets())
         .flat_map(|market| (0..).zip(sets).map(move |(place, set)| (set, 1000 * market + place)))
         .collect();
-    let feasible =
-        cases.par_iter().filter(|(set, seed)| agrees_with_enumeration(set, *seed)).count();
+    // Every case runs, so that the output shows all that fail.
+    let results: Vec<_> = cases
+        .par_iter()
+        .map(|(set, seed)| catch_unwind(|| agrees_with_enumeration(set, *seed)).ok())
+        .collect();
+    assert!(results.iter().all(Option::is_some));
+    let feasible = results.iter().filter(|&&result| result == Some(true)).count();
     assert!(2 * feasible > cases.len() && feasible < cases.len(), "{feasible} of {}", cases.len());
 }
 
