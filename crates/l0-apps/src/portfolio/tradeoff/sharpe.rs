@@ -26,6 +26,9 @@ const FIRST_TOLERANCE: f64 = 0.3;
 /// The multiples of the incumbent's θ that are tried, with their reciprocals.
 const NEARBY: [f64; 4] = [1.1, 1.25, 1.5, 2.0];
 
+/// With a budget of 0 the size of a portfolio is free, and θ varies with it, so these are tried too.
+const FAR: [f64; 2] = [3.5, 8.0];
+
 /// At the greatest effort these multiples share the time.
 const AT_MAX_EFFORT: [f64; 3] = [1.0, 1.1, 1.0 / 1.1];
 
@@ -75,14 +78,15 @@ pub(in crate::portfolio) fn greatest_sharpe(run: &Run<'_>) -> Result<Outcome> {
     }
 
     search.improve_ratio()?;
-    let certificate = (task.certify.is_wanted && !search.is_ratio_settled())
+    let is_settled = search.is_ratio_settled();
+    let certificate = (task.certify.is_wanted && !is_settled)
         .then(|| sharpe_bound::prove(&mut search))
         .transpose()?;
     search.enlarge();
 
     Ok(match certificate {
         _ if search.objective() > RISKLESS_RATIO => search.outcome(Status::Unbounded, None),
-        None if search.is_ratio_settled() => search.outcome(Status::Optimal, None),
+        None if is_settled => search.outcome(Status::Optimal, None),
         _ => search.outcome(Status::Converged, certificate),
     })
 }
@@ -129,7 +133,8 @@ impl Incumbent<'_> {
     }
 
     fn try_nearby(&mut self) -> Result<()> {
-        for factor in NEARBY.into_iter().flat_map(|factor| [factor, factor.recip()]) {
+        let far: &[f64] = if self.run.task.mandate.budget == 0.0 { &FAR } else { &[] };
+        for factor in NEARBY.iter().chain(far).flat_map(|&factor| [factor, factor.recip()]) {
             if self.probe(self.aim_at(factor * self.own_tolerance()))? {
                 self.settle()?;
             }

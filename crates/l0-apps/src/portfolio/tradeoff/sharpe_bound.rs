@@ -11,7 +11,7 @@
 //! Operations Research* 18, 1974.
 
 use l0_core::{Result, Status};
-use l0_search::ProofLimits;
+use l0_search::{Basket, ProofLimits};
 
 use super::envelope::{Corner, Envelope, Line};
 use super::incumbent::Incumbent;
@@ -92,11 +92,10 @@ fn cut(search: &mut Incumbent<'_>, corner: Corner, certificate: &mut Certificate
         certificate.nodes += proof.nodes;
         certificate.stop = proof.stop;
 
-        // If the proof found a portfolio much nearer to the corner, its gap was too wide to cut deep.
+        // The gap was set for the start. If a better portfolio was found, it may have been too wide for a deep cut.
+        let is_shallow = |best: &Basket| proof.bound < 0.5 * (best.cost + at_corner);
         match &proof.best {
-            Some(best)
-                if proof.stop.is_none() && depth > 0.0 && best.cost - at_corner < 0.5 * depth =>
-            {
+            Some(best) if proof.stop.is_none() && best.cost < start.cost && is_shallow(best) => {
                 start = best.clone()
             }
             _ => break proof,
