@@ -3,9 +3,11 @@
 use l0_core::settings::SearchSettings;
 use l0_core::starts::{best_of_starts, run_batch};
 use l0_core::{Control, Effort, Result, Status};
+use l0_mpec::MpecMethod;
 use l0_search::{Basket, Holding, HoldingProblem};
 
 use super::alpa::{AlpaStarts, Purpose};
+use super::mpec;
 use crate::PortfolioMethod;
 use crate::certify::Certificate;
 use crate::starts::named_method_starts;
@@ -127,7 +129,17 @@ impl Methods<'_> {
                 })?;
                 Ok(Answer::new(best.basket, best.status, vec!["alpa"]))
             }
+            PortfolioMethod::MpecEpm => self.run_mpec(MpecMethod::Epm, starts),
+            PortfolioMethod::MpecAdm => self.run_mpec(MpecMethod::Adm, starts),
         }
+    }
+
+    fn run_mpec(&self, method: MpecMethod, starts: usize) -> Result<Answer> {
+        let Self { problem, settings, control, .. } = *self;
+        let run = |start| mpec::run(problem, method, settings, start, control);
+        let (basket, status) =
+            best_of_starts(starts, problem.floor(), control, run, |found| cost(&found.0))?;
+        Ok(Answer::new(basket, status, vec![self.method.name()]))
     }
 
     /// Improves an answer by the population of tabu searches.

@@ -3,5 +3,7 @@
 
 mod alpa;
 mod methods;
+mod mpec;
+mod segments;
 
 pub(crate) use methods::{Answer, Methods};

@@ -1,6 +1,7 @@
 //! The checks of a portfolio's settings.
 
 use l0_core::{Error, Result, check};
+use l0_mpec::{MpecMethod, SparseConstants};
 use l0_palm::Alpa;
 
 use super::goal::Goal;
@@ -23,7 +24,7 @@ impl Portfolio<'_> {
         self.certify.check()?;
         check::non_negative("penalty", self.penalty)?;
         check::at_least_one("starts", self.search.starts)?;
-        self.check_tuning()?;
+        self.check_method()?;
 
         let columns = self.market.means().len();
         if let Some(benchmark) = self.benchmark
@@ -42,12 +43,23 @@ impl Portfolio<'_> {
         self.mandate.constraints.iter().try_for_each(|constraint| self.check_constraint(constraint))
     }
 
-    /// A run may end before its method starts, so the constants are checked here, on an empty problem.
-    fn check_tuning(&self) -> Result<()> {
-        match self.method {
-            PortfolioMethod::Alpa => Alpa::new(0).tuned(&self.search.tuning).map(drop),
-            other => self.search.tuning.check(other.name(), &[]),
+    /// A run may end before its method starts, so what that needs is checked here.
+    fn check_method(&self) -> Result<()> {
+        let (mandate, tuning) = (&self.mandate, &self.search.tuning);
+        let refuse = |requirement| Err(Error::setting("method", self.method.name(), requirement));
+        let method = match self.method {
+            PortfolioMethod::MpecEpm => MpecMethod::Epm,
+            PortfolioMethod::MpecAdm => MpecMethod::Adm,
+            PortfolioMethod::Alpa => return Alpa::new(0).tuned(tuning).map(drop),
+            other => return tuning.check(other.name(), &[]),
+        };
+
+        if self.penalty > 0.0 || mandate.k.min(mandate.max_trades) == usize::MAX {
+            return refuse(
+                "auto, since the MPEC methods need a limit on holdings or on trades, and take no penalty",
+            );
         }
+        SparseConstants::from_tuning(method, tuning).map(drop)
     }
 
     fn check_weights(&self) -> Result<()> {

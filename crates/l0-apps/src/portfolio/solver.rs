@@ -1,6 +1,6 @@
 //! Running a task's method on a scaled problem.
 
-use l0_core::{Control, Effort, Result, Status};
+use l0_core::{Control, Effort, Error, Result, Status};
 use l0_search::{Basket, Holding, HoldingProblem, ProofLimits};
 
 use super::scaled::Scaled;
@@ -67,6 +67,14 @@ impl Solver<'_> {
     /// The method alone. `guesses` are as for [`Methods::solve`].
     pub(super) fn search(&self, guesses: &[Vec<Holding>]) -> Result<Answer> {
         let Self { task, scaled: Scaled { problem, .. }, control } = *self;
+
+        if task.method == PortfolioMethod::Alpa
+            && (problem.has_alternatives() || problem.has_indicator_rows())
+        {
+            let requirement = "another, since alpa counts either the holdings or the trades, and takes no costs, turnover, \
+                               leverage or further counts";
+            return Err(Error::setting("method", "alpa", requirement));
+        }
 
         // The ALPA paper starts from assets that reach the required return. The last row has each mean less that return.
         let excess = &problem.rows[problem.rows.len() - 1];

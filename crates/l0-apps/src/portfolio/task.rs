@@ -23,9 +23,14 @@ pub enum PortfolioMethod {
     Alpa,
     /// Greedy selection and then single swaps: one descent for each start.
     Swap,
+    /// Yuan and Ghanem's exact penalty method for `‖x − b‖₀ ≤ k`. That limit is the cap on trades if there is one, and
+    /// otherwise the most holdings. `tune` sets the constants of [`l0_mpec::SparseMpec`], by the names of its setters.
+    MpecEpm,
+    /// Their alternating direction method, for the same problem.
+    MpecAdm,
 }
 
-named_methods!(PortfolioMethod { Auto => "auto", Alpa => "alpa", Swap => "swap" });
+named_methods!(PortfolioMethod { Auto => "auto", Alpa => "alpa", Swap => "swap", MpecEpm => "mpec-epm", MpecAdm => "mpec-adm" });
 
 /// Chooses a portfolio whose weights sum to a budget, each being zero or of an allowed size.
 ///

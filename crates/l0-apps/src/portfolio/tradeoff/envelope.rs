@@ -76,6 +76,9 @@ impl Envelope {
                     highest = Corner { excess, variance, ratio };
                 }
             }
+            if to == greatest {
+                break;
+            }
             from = to;
         }
         highest

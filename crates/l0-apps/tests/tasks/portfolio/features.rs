@@ -239,6 +239,30 @@ fn a_frontier_keeps_the_further_limits_and_is_optimal_at_each_point() {
 }
 
 #[test]
+fn the_mpec_methods_keep_every_limit_and_often_choose_the_best_trades() {
+    let others = [Trades, Aversion, Cost, Turnover, Leverage, Tracking, Target, Sharpe];
+    for method in [PortfolioMethod::MpecEpm, PortfolioMethod::MpecAdm] {
+        let (mut feasible, mut optimal) = (0, 0);
+        for (seed, &other) in (0..24).zip(others.iter().cycle()) {
+            let mut mandate = mandate(&[Trades, other], seed);
+            mandate.base.k = usize::MAX;
+            let best = mandate.optimum();
+            let answer = mandate.task(&mandate.market()).method(method).solve().unwrap();
+            let context = format!("{method}, seed {seed}: {best} {answer:?}");
+
+            feasible += usize::from(best.is_finite());
+            if answer.is_feasible() {
+                assert_eq!(answer.stages(), [method.name(), "polish"], "{context}");
+                let loss = mandate.check(&answer, &context);
+                assert!(loss >= best - 1e-7 * best.abs(), "{context}");
+                optimal += usize::from(loss <= best + 1e-6 * best.abs());
+            }
+        }
+        assert!(3 * optimal >= 2 * feasible, "{method}: {optimal} of {feasible}");
+    }
+}
+
+#[test]
 fn a_conflict_names_just_the_limits_that_are_to_blame() {
     let market = Market::from_returns(returns(60, 30, 1).as_ref()).unwrap();
     let current: Vec<f64> = (0..30).map(|asset| if asset < 8 { 0.125 } else { 0.0 }).collect();
@@ -284,6 +308,8 @@ fn settings_that_make_no_sense_are_refused_by_name() {
         (task().current(&[0.5, 0.5]), "current"),
         (task().current(&[f64::NAN, 1.0, 0.0, 0.0]), "current"),
         (task().current(&[0.5, 0.5, 0.0, 0.0]).track(1), "the benchmark's current weight"),
+        (task().method(PortfolioMethod::MpecEpm), "a limit on holdings or on trades"),
+        (task().method(PortfolioMethod::Alpa).count([0, 1], 0..=1), "alpa counts"),
         (task().max_trades(2), "max_trades"),
         (task().max_turnover(0.5), "max_turnover"),
         (task().cost(-0.01), "cost"),
