@@ -83,6 +83,12 @@ impl Portfolio<'_> {
             doubts.extend(self.fractions_among_percentages(audience));
         }
         doubts.extend(self.odd_trading(audience));
+        if self.mandate.budget <= 0.0 && !self.mandate.allows_shorts() {
+            let (budget, short) = ((audience.spell)("budget"), (audience.spell)("short"));
+            doubts.push(format!(
+                "with {budget} at or below 0, nothing can be held unless {short} allows shorts"
+            ));
+        }
         doubts.extend(
             self.market.pairwise().into_iter().flat_map(|own| weak_estimates(own, audience)),
         );

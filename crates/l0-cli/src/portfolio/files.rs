@@ -23,6 +23,12 @@ impl Solution<'_> {
             }));
         }
 
+        // `--current` refuses a file with no weights, so a portfolio that holds nothing gets one of 0.
+        if rows.len() == 1 && self.frontier.is_none() {
+            let asset = text::inert(&self.problem.data.names[0]);
+            rows.push(["", "", "", &asset, "0.0"].map(String::from));
+        }
+
         let first_column = if self.frontier.is_some() { 0 } else { 3 };
         text::csv(rows.into_iter().map(|row| row[first_column..].to_vec()))
     }

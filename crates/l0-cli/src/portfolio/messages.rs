@@ -28,6 +28,8 @@ const SETTERS: [&str; 14] = [
     "short",
 ];
 
+const NOT_AMOUNTS: &str = "weights are parts of the portfolio's value, such as 0.25 or 25%";
+
 /// The flag for one of the library's setters.
 pub(super) fn flag(setter: &str) -> String {
     format!("--{}", setter.replace('_', "-"))
@@ -44,13 +46,21 @@ pub(super) fn failure(error: Error, problem: &Problem<'_>) -> Failure {
             file = arguments.current.as_ref().unwrap_or(file);
             missed_budget(&value, arguments.budget)
         }
+        Error::InvalidSetting { name: "the trading cost", value, .. } => {
+            return Failure::Usage(format!(
+                "--cost takes {value} times the capital, which leaves nothing for shares"
+            ));
+        }
+        Error::InvalidValue { name: "current", index, value, .. } => {
+            file = arguments.current.as_ref().unwrap_or(file);
+            format!("the weight of {:?} is {}; {NOT_AMOUNTS}", names[index], number(value))
+        }
         Error::InvalidSetting { name: "a count's lower limit", .. } => {
             file = arguments.constraints.as_ref().unwrap_or(file);
             "a least count needs a least size above 0, such as --long 0.01:1".to_owned()
         }
         Error::InvalidValue { name, index, value, requirement, .. } if index < names.len() => {
             let (own, noun) = match name {
-                "current" => (arguments.current.as_ref(), "the weight"),
                 "means" => (arguments.means.as_ref(), "the mean"),
                 "prices" => (None, "the last price"),
                 other => (None, other),
@@ -81,7 +91,7 @@ fn missed_budget(sum: &str, budget: f64) -> String {
     const FAR: f64 = 10.0;
 
     let advice = if sum.parse().is_ok_and(|sum: f64| sum > FAR * budget.abs().max(1.0)) {
-        "weights are shares of the portfolio's value, such as 0.25 or 25%".to_owned()
+        NOT_AMOUNTS.to_owned()
     } else {
         format!("scale them, or keep their sum with --budget {sum}")
     };

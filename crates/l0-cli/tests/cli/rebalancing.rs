@@ -151,6 +151,8 @@ fn the_files_of_one_run_start_the_next() {
 
     let again = solve(&format!("{SAMPLE} --current {new} --max-trades 0"), "");
     assert_eq!((&again["weights"], &again["trades"]), (&result["weights"], &json!({})));
+    solve(&format!("{SAMPLE} --budget 0 --output {new}"), "");
+    assert_eq!(solve(&format!("{SAMPLE} --budget 0 --current {new}"), "")["turnover"], json!(0.0));
     for flag in ["--output", "--trades"] {
         assert_refused(&format!("{SAMPLE} --current {new} {flag} {new}"), "", "would overwrite");
     }
@@ -196,6 +198,7 @@ fn a_likely_mistake_of_units_is_said() {
         ("--cost 0.001", "", "does not change the choice"),
         ("--current - --max-turnover 20", "TECH1,1\n", "for 20% give 0.2"),
         ("--current -", "TECH1,0.5\nOIL1,0.499\n", "sum to 0.999"),
+        ("--budget 0", "", "unless --short"),
         ("--capital 50", "", "too small for a share"),
     ] {
         let result = solve(&format!("{SAMPLE} -k 2 {flags}"), input);

@@ -37,7 +37,7 @@ def solve(market: Market, given: dict[str, Any]) -> list[Allocation]:
             answer.update(dict.fromkeys([*RETURNS, "sharpe_ratio"], np.nan))
         answer.update(
             maximize=bool(given.get("max_sharpe")) or given.get("max_volatility") is not None,
-            conflict=[_as_written(*limit, given, constraints) for limit in answer["conflict"]] or None,
+            conflict=[_as_written(word, place, given, constraints) for word, place in answer["conflict"]] or None,
             periods_per_year=options["periods_per_year"],
             yearly=_yearly(answer, options["periods_per_year"]),
         )
