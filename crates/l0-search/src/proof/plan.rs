@@ -45,8 +45,8 @@ impl Plan {
     /// The same for holdings, of which the subset bound sees only a relaxation.
     pub(super) fn for_holdings(self, structure: &Structure) -> Self {
         let vacancies = structure.k.saturating_sub(structure.kept.len());
-        let is_hopeless = count_supports(structure.free.len(), vacancies) > HOPELESS_SUPPORTS;
-        if is_hopeless && structure.is_mostly_signed() {
+        let is_large = count_supports(structure.free.len(), vacancies) > ENUMERABLE_SUPPORTS;
+        if is_large && structure.is_mostly_signed() {
             Self { subset: self.subset.min(0.1), perspective: 1.0 }
         } else if structure.has_other_costs || self.subset == 0.0 {
             Self { perspective: 1.0, ..self }

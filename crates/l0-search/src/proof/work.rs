@@ -125,6 +125,19 @@ pub(super) fn admm_steps(size: usize, steps: usize, passes: usize) -> f64 {
 /// The most underlyings whose diagonal is optimized. A step cannot be interrupted, and there are some tens of them.
 pub(super) const LARGEST_OPTIMIZED: usize = 800;
 
+/// The same for a copositive split, whose steps are eigendecompositions.
+pub(super) const LARGEST_PROJECTED: usize = 640;
+
+/// Testing a matrix for being definite.
+pub(super) fn convexity_test(size: usize) -> f64 {
+    squared(size) * (10.0 + 0.05 * size as f64)
+}
+
+/// An eigendecomposition, and the product that rebuilds the matrix from it.
+pub(super) fn semidefinite_projection(size: usize) -> f64 {
+    squared(size) * (200.0 + 0.5 * size as f64)
+}
+
 /// With more modes than this, a Newton step takes long enough to be worth a look at the clock.
 pub(super) const MANY_MODES: usize = 50;
 

@@ -1,17 +1,18 @@
-//! One node under the perspective bound: relax, round, prune, fix, and then find a better diagonal or branch.
+//! One node under the perspective bound: relax, round, prune, fix, and then find a better split or branch.
 
 use std::sync::Arc;
 
-use super::diagonal::Diagonal;
 use super::pieces::Choices;
 use super::relaxation::{Inheritance, Relaxation};
+use super::split::Split;
+use super::splitting::Splitter;
 use super::supports::HoldingProof;
 use crate::proof::node::Node;
 use crate::proof::subset::SubsetBound;
 use crate::proof::tree::Bounding;
 use crate::proof::visit::Visit;
 
-/// The diagonal is optimized this many times at the root, since each one changes which underlyings matter.
+/// The split is optimized this many times at the root, since each one changes which underlyings matter.
 const ROOT_OPTIMIZATIONS: usize = 3;
 /// Fewer underlyings have room for a larger diagonal. It is optimized again once this share of the undecided ones is left,
 /// unless they are so few that the subtree is small.
@@ -24,9 +25,9 @@ const LONGEST_VISIT: f64 = 2e6;
 /// A fractional solution is rounded at the first node of a visit, and after each this many more.
 const ROUNDING_PERIOD: u64 = 2;
 
-/// Which diagonals a tree uses.
+/// Which splits a tree uses.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Diagonals {
+pub(super) enum Splits {
     /// One for the whole tree, which takes a few factorizations.
     Cheap,
     /// The solutions of semidefinite programs, at the root and wherever much has been fixed.
@@ -35,18 +36,18 @@ pub(super) enum Diagonals {
 
 pub(super) struct PieceBound<'a> {
     problem: &'a HoldingProof<'a>,
-    diagonals: Diagonals,
+    splits: Splits,
     /// Whether small nodes go to the subset bound, which is weak if signs or counts matter.
     uses_subset_bound: bool,
 }
 
 impl<'a> PieceBound<'a> {
-    pub(super) fn new(problem: &'a HoldingProof<'a>, diagonals: Diagonals) -> Self {
+    pub(super) fn new(problem: &'a HoldingProof<'a>, splits: Splits) -> Self {
         let structure = &problem.structure;
         let uses_subset_bound = problem.suits_subset_bound()
             && !structure.is_mostly_signed()
             && !structure.has_other_costs;
-        Self { problem, diagonals, uses_subset_bound }
+        Self { problem, splits, uses_subset_bound }
     }
 
     pub(super) fn root(&self, bound: f64) -> Node {
@@ -84,14 +85,19 @@ impl<'a> PieceBound<'a> {
         !visit.is_stopped() && self.problem.solve_within(&assets, ranges, visit)
     }
 
-    fn wants_new_diagonal(&self, diagonal: &Diagonal, choices: &Choices) -> bool {
-        let undecided = choices.undecided();
-        let is_due = diagonal.generation < ROOT_OPTIMIZATIONS
+    /// A better split for what fixing has left of a node, if one is due.
+    fn new_split(
+        &self,
+        relaxation: &Relaxation<'_>,
+        choices: &Choices,
+        visit: &mut Visit<'_>,
+    ) -> Option<Split> {
+        let (split, undecided) = (&relaxation.split, choices.undecided());
+        let is_due = split.generation < ROOT_OPTIMIZATIONS
             || (undecided >= FEWEST_UNDECIDED
-                && undecided as f64 <= SHARE_LEFT * diagonal.undecided as f64);
-        self.diagonals == Diagonals::Optimized
-            && is_due
-            && Diagonal::can_optimize(self.problem, choices)
+                && undecided as f64 <= SHARE_LEFT * split.undecided as f64);
+        (self.splits == Splits::Optimized && is_due)
+            .then(|| Splitter::new(relaxation, choices).optimize(visit))?
     }
 
     /// Accounts for a node that could not be pruned, once it is fixed.
@@ -105,11 +111,9 @@ impl<'a> PieceBound<'a> {
             let free: Vec<usize> = optional.map(|choice| choice.underlying).collect();
             SubsetBound::new(self.problem)
                 .expand(Node::new(node.included, &free, node.bound), visit);
-        } else if self.wants_new_diagonal(&relaxation.diagonal, &choices) {
-            // The new H is semidefinite only among these choices, so v̄ may have no others.
-            let mut inheritance = relaxation.inheritance();
-            inheritance.shares.retain(|share| choices.allowed.binary_search(&share.0).is_ok());
-            inheritance.diagonal = Some(Arc::new(Diagonal::optimized(relaxation, &choices, visit)));
+        } else if let Some(split) = self.new_split(relaxation, &choices, visit) {
+            let mut inheritance = relaxation.inheritance_within(&choices);
+            inheritance.split = Some(Arc::new(split));
             node = Node::new(node.included, &choices.allowed, node.bound);
             node.inheritance = Some(Arc::new(inheritance));
             visit.open.push(node);
@@ -129,13 +133,13 @@ impl Bounding for PieceBound<'_> {
 
         visit.work_limit = visit.work_limit.min(LONGEST_VISIT);
 
-        let diagonal = start
-            .diagonal
+        let split = start
+            .split
             .clone()
-            .or_else(|| Diagonal::cheap(self.problem, &choices, visit).map(Arc::new));
-        let Some(diagonal) = diagonal else { return visit.close(node.bound) };
+            .or_else(|| Split::cheap(self.problem, &choices, visit).map(Arc::new));
+        let Some(split) = split else { return visit.close(node.bound) };
         let mut relaxation =
-            Relaxation::new(self.problem, &choices, diagonal, start, node.bound, visit);
+            Relaxation::new(self.problem, &choices, split, start, node.bound, visit);
         relaxation.solve(visit);
 
         // Rounding only looks for an incumbent. The node keeps those points, so it does not matter if the solve fails.

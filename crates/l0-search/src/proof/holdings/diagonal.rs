@@ -22,7 +22,6 @@ use l0_core::kernels::{axpy, dot};
 
 use super::pieces::Choices;
 use super::relaxation::Relaxation;
-use super::supports::HoldingProof;
 use crate::proof::perspective::{extract_diagonal, leaves_convex};
 use crate::proof::structure::LARGEST_FACTORED;
 use crate::proof::visit::Visit;
@@ -46,96 +45,14 @@ const TOLERANCE: f64 = 0.05;
 /// In the estimate of a rank, a pivot below this share of its diagonal entry is zero.
 const ZERO_PIVOT: f64 = 1e-10;
 
-/// `Q − D` is semidefinite on the underlyings of the node that it was found for, and so in that node's subtree.
-#[derive(Debug)]
-pub(super) struct Diagonal {
-    /// For each underlying.
-    pub(super) entries: Vec<f64>,
-    /// The undecided underlyings of that node.
-    pub(super) undecided: usize,
-    /// How many diagonals came before it on the way from the root.
-    pub(super) generation: usize,
-}
-
-impl Diagonal {
-    /// `None` if it would give no finite bound.
-    pub(super) fn cheap(
-        problem: &HoldingProof<'_>,
-        choices: &Choices,
-        visit: &mut Visit<'_>,
-    ) -> Option<Self> {
-        let structure = &problem.structure;
-        let mut entries: Vec<f64> =
-            (0..structure.ridges.len()).map(|own| structure.ridge(own)).collect();
-
-        let risky = risky_underlyings(problem, choices);
-        if risky.len() <= structure.rank.min(LARGEST_FACTORED) {
-            let hessian = without_ridges(problem, &risky, visit);
-            visit.charge(work::diagonal_extraction(risky.len()));
-            for (&own, extra) in
-                risky.iter().zip(extract_diagonal(&hessian, visit.control).unwrap_or_default())
-            {
-                entries[own] += extra;
-            }
-        }
-
-        let is_bounded = |own: usize| {
-            entries[own] > 0.0 || (structure.hull(own).1 - structure.hull(own).0).is_finite()
-        };
-        let is_useful = choices.list.iter().all(|choice| is_bounded(choice.underlying));
-        is_useful.then(|| Self { entries, undecided: choices.undecided(), generation: 0 })
-    }
-
-    pub(super) fn can_optimize(problem: &HoldingProof<'_>, choices: &Choices) -> bool {
-        (1..=problem.structure.rank.min(work::LARGEST_OPTIMIZED))
-            .contains(&risky_underlyings(problem, choices).len())
-    }
-
-    /// The diagonal for `choices`, which are what fixing has left of the relaxation's. It is the old one if none is found.
-    pub(super) fn optimized(
-        relaxation: &Relaxation<'_>,
-        choices: &Choices,
-        visit: &mut Visit<'_>,
-    ) -> Self {
-        let Relaxation { problem, diagonal: old, .. } = relaxation;
-        let risky = risky_underlyings(problem, choices);
-        let hessian = without_ridges(problem, &risky, visit);
-        let importances: Vec<f64> =
-            risky.iter().map(|&own| importance(relaxation, choices, own, visit.cutoff())).collect();
-
-        let mut entries = old.entries.clone();
-        for (&own, extra) in
-            risky.iter().zip(largest_diagonal(&hessian, &importances, visit).unwrap_or_default())
-        {
-            entries[own] = problem.structure.ridge(own) + extra;
-        }
-        Self { entries, undecided: choices.undecided(), generation: old.generation + 1 }
-    }
-}
-
-/// An underlying with no variance has a zero row in Q, and can be left out.
-fn risky_underlyings(problem: &HoldingProof<'_>, choices: &Choices) -> Vec<usize> {
-    let underlyings = choices.list.iter().map(|choice| choice.underlying);
-    underlyings.filter(|&own| problem.volatilities[own] > 0.0).collect()
-}
-
-fn without_ridges(
-    problem: &HoldingProof<'_>,
-    underlyings: &[usize],
-    visit: &mut Visit<'_>,
-) -> Mat<f64> {
-    let ridges: Vec<f64> = underlyings.iter().map(|&own| problem.structure.ridge(own)).collect();
-    less_diagonal(&problem.covariance_of(underlyings, visit), &ridges)
-}
-
-fn less_diagonal(matrix: &Mat<f64>, diagonal: &[f64]) -> Mat<f64> {
+pub(super) fn less_diagonal(matrix: &Mat<f64>, diagonal: &[f64]) -> Mat<f64> {
     let mut rest = matrix.clone();
     diagonal.iter().enumerate().for_each(|(index, entry)| rest[(index, index)] -= entry);
     rest
 }
 
 /// ωⱼ.
-fn importance(
+pub(super) fn importance(
     relaxation: &Relaxation<'_>,
     choices: &Choices,
     underlying: usize,
@@ -156,7 +73,7 @@ fn importance(
 }
 
 /// D, by the barrier method. `None` if the Hessian is singular.
-fn largest_diagonal(
+pub(super) fn largest_diagonal(
     hessian: &Mat<f64>,
     importances: &[f64],
     visit: &mut Visit<'_>,

@@ -15,11 +15,14 @@
 //! rₚ is the *reduced cost* of the piece, and an underlying's is the least of its pieces'. The least of the right side over a
 //! node takes those of the included underlyings, and the most negative of the others, up to the number of vacancies.
 //!
+//! The costs c and the constant include those of the [split](super::split).
+//!
 //! For an objective of zero the same steps give Farkas's test: if that bound is positive, the node has no feasible point.
 
 use l0_core::norms;
 
 use super::pieces::{Choices, Piece};
+use super::split::Split;
 use super::supports::HoldingProof;
 use crate::proof::perspective::Selection;
 use crate::proof::visit::Visit;
@@ -42,21 +45,21 @@ pub(super) struct Dual {
 pub(super) fn dual_bound(
     problem: &HoldingProof<'_>,
     choices: &Choices,
-    diagonal: &[f64],
+    split: &Split,
     point: &[(usize, f64)],
     multipliers: &[f64],
     visit: &mut Visit<'_>,
 ) -> Dual {
-    let mut gradient = problem.risk_gradient(point, visit);
-    let (mut quadratic, mut gross_volatility) = (0.0, 0.0);
+    let mut gradient = split.gradient(problem, point, visit);
+    let (mut quadratic, mut gross_volatility) = (0.0, split.gross_volatility());
     for &(underlying, value) in point {
-        gradient[underlying] -= diagonal[underlying] * value;
         quadratic += 0.5 * gradient[underlying] * value;
         gross_volatility += problem.volatilities[underlying] * value.abs();
     }
+    split.add_slopes(&mut gradient);
 
     let terms_of = |piece: &Piece| Terms {
-        ridge: diagonal[piece.underlying],
+        ridge: split.diagonal[piece.underlying],
         slope: gradient[piece.underlying] + piece.cost,
         slope_size: problem.volatilities[piece.underlying] * gross_volatility + piece.cost.abs(),
         price: piece.fixed_cost,
@@ -64,7 +67,9 @@ pub(super) fn dual_bound(
     let mut dual = lagrangian_minimum(problem, choices, multipliers, terms_of, visit);
 
     let constant = problem.source.constant;
-    dual.bound += constant - quadratic - ROUNDING * (constant.abs() + gross_volatility.powi(2));
+    dual.bound += constant + split.constant()
+        - quadratic
+        - ROUNDING * (constant.abs() + gross_volatility.powi(2));
     dual
 }
 

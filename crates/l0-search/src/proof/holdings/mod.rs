@@ -3,7 +3,8 @@
 //! The subset bound sees a relaxation in the form of the [parent module](super), which `supports` states. The perspective
 //! bound sees the whole problem. A *piece* is one range of one asset, and each underlying chooses at most one of its pieces.
 //! Take a diagonal D that leaves `H = Q − D` semidefinite, and let piece p of underlying j have the indicator zₚ and, if it
-//! is chosen, the weight wₚ. The *perspective relaxation* lets the indicators be fractions:
+//! is chosen, the weight wₚ. Where signs are fixed, a `split` first replaces the risk by a lower one that has room for a larger
+//! D. The *perspective relaxation* lets the indicators be fractions:
 //!
 //! ```text
 //! minimize    vᵀHv/2 + Σₚ zₚ (Dⱼwₚ²/2 + cₚwₚ + fₚ)     with  vⱼ = Σₚ zₚwₚ  over the pieces of j,
@@ -18,7 +19,10 @@
 //! |---|---|---|
 //! | `supports` | The problem as the subset bound sees it, and the exact solves | Yes |
 //! | `pieces` | The pieces, and those that a node allows | Yes |
+//! | `split` | H and D, and the lower risk | Yes |
+//! | `splitting`, `forecast` | The choice of a method for them, and the values that it aims at | No |
 //! | `diagonal` | A large D | Only its last test |
+//! | `copositive` | A lower risk with a larger D | Only its anchors and its repair |
 //! | `dual` | The dual bound, with its derivation | Yes |
 //! | `smoothed`, `newton` | A smooth stand-in for the dual on a working set, and its maximization | No |
 //! | `relaxation`, `scales` | One node's working set, and its best dual bound | No |
@@ -27,19 +31,25 @@
 
 mod bounding;
 mod branching;
+mod copositive;
 mod diagonal;
 mod dual;
+mod forecast;
 mod newton;
 mod pieces;
 mod relaxation;
 mod scales;
 mod smoothed;
+mod split;
+mod splitting;
 mod supports;
+#[cfg(test)]
+mod tests;
 
 use l0_convex::SupportFit;
 use l0_core::Control;
 
-use self::bounding::{Diagonals, PieceBound};
+use self::bounding::{PieceBound, Splits};
 pub(super) use self::relaxation::Inheritance;
 use self::supports::{HoldingProof, to_holdings, to_point};
 use super::driver::{Driver, Improve, Proof, ProofLimits, Schedule, WorkBudget};
@@ -115,7 +125,7 @@ impl HoldingProblem {
             is_first_call.then(|| improve(to_holdings(point)))?.as_ref().map(to_point)
         };
 
-        // Optimized diagonals take time. So the proof begins with a cheap one, and starts again once it has spent as much.
+        // Optimized splits take time. So the proof begins with a cheap one, and starts again once it has spent as much.
         let attempt = Attempt { problem: &problem, plan, limits, control };
         let budget = if plan.perspective >= plan.subset {
             work::first_attempt(self.covariance.size().min(problem.structure.rank))
@@ -124,9 +134,9 @@ impl HoldingProblem {
         };
         let total = exploring_work.unwrap_or(f64::INFINITY);
         let mut proof = Proof { best: incumbent, bound: self.floor(), nodes: 0, stop: None };
-        proof = attempt.run(proof, Diagonals::Cheap, budget.min(total), &mut improve);
+        proof = attempt.run(proof, Splits::Cheap, budget.min(total), &mut improve);
         if budget < total && proof.stop.is_none() {
-            proof = attempt.run(proof, Diagonals::Optimized, total - budget, &mut improve);
+            proof = attempt.run(proof, Splits::Optimized, total - budget, &mut improve);
         }
 
         let Proof { best, bound, nodes, stop } = proof;
@@ -151,14 +161,14 @@ impl Attempt<'_> {
     fn run(
         &self,
         earlier: Proof<SupportFit>,
-        diagonals: Diagonals,
+        splits: Splits,
         budget: f64,
         improve: Improve<'_>,
     ) -> Proof<SupportFit> {
         let Self { problem, plan, limits, control } = *self;
         let (structure, bound) = (&problem.structure, earlier.bound);
 
-        let (subset, pieces) = (SubsetBound::new(problem), PieceBound::new(problem, diagonals));
+        let (subset, pieces) = (SubsetBound::new(problem), PieceBound::new(problem, splits));
         let mut trees = Vec::new();
         if plan.subset > 0.0 {
             let root = Node::of_variables(&structure.kept, &structure.free, bound);

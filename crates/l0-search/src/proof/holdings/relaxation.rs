@@ -8,12 +8,12 @@ use std::sync::Arc;
 use l0_core::kernels::dot;
 use l0_core::norms;
 
-use super::diagonal::Diagonal;
 use super::dual::{Dual, dual_bound, is_infeasible};
 use super::newton::Newton;
 use super::pieces::Choices;
 use super::scales::Scales;
 use super::smoothed::{Member, RowState, Share, SmoothedDual, Smoothing};
+use super::split::Split;
 use super::supports::HoldingProof;
 use crate::proof::visit::Visit;
 
@@ -48,27 +48,30 @@ const NEGLIGIBLE_CHANGE: f64 = 1e-4;
 const GAP_SHARE: f64 = 0.25;
 const FARTHEST_CUTOFF: f64 = 0.1;
 
+/// In an estimate of memory, this many open nodes share a split.
+const NODES_PER_SPLIT: usize = 64;
+
 /// What a node's relaxation starts from. The root's is empty.
 #[derive(Clone, Debug, Default)]
 pub(in crate::proof) struct Inheritance {
-    pub(super) diagonal: Option<Arc<Diagonal>>,
+    pub(super) split: Option<Arc<Split>>,
     /// The pieces of the first working set in rising order, each with z and w.
     pub(super) shares: Vec<(usize, f64, f64)>,
     multipliers: Vec<f64>,
 }
 
 impl Inheritance {
-    /// About the memory that it takes for each of two children, with a part of the diagonal that many nodes share.
+    /// About the memory that it takes for each of two children, with a part of the split that many nodes share.
     pub(in crate::proof) fn bytes(&self) -> usize {
-        let diagonal = self.diagonal.as_ref().map_or(0, |diagonal| diagonal.entries.len());
-        128 + diagonal + size_of_val(&self.shares[..]) + size_of_val(&self.multipliers[..])
+        let split = self.split.as_ref().map_or(0, |split| split.bytes() / NODES_PER_SPLIT);
+        128 + split + size_of_val(&self.shares[..]) + size_of_val(&self.multipliers[..])
     }
 }
 
 pub(super) struct Relaxation<'a> {
     pub(super) problem: &'a HoldingProof<'a>,
     pub(super) choices: &'a Choices,
-    pub(super) diagonal: Arc<Diagonal>,
+    pub(super) split: Arc<Split>,
     pub(super) scales: Scales,
     pub(super) smoothed: SmoothedDual<'a>,
     /// The best dual bound so far, which is +∞ if the node is infeasible, and the reduced costs from the same point.
@@ -92,7 +95,7 @@ impl<'a> Relaxation<'a> {
     pub(super) fn new(
         problem: &'a HoldingProof<'a>,
         choices: &'a Choices,
-        diagonal: Arc<Diagonal>,
+        split: Arc<Split>,
         start: &Inheritance,
         bound: f64,
         visit: &Visit<'_>,
@@ -101,7 +104,7 @@ impl<'a> Relaxation<'a> {
         let mut relaxation = Self {
             problem,
             choices,
-            diagonal,
+            split,
             scales,
             smoothed: SmoothedDual::default(),
             best: Dual { bound: f64::NEG_INFINITY, of_pieces: Vec::new(), of_choices: Vec::new() },
@@ -202,13 +205,31 @@ impl<'a> Relaxation<'a> {
         let multipliers = rows.iter().map(|row| row.multiplier.now).collect();
 
         // The point of a relaxation that failed would spoil every later one.
-        let inheritance =
-            Inheritance { diagonal: Some(self.diagonal.clone()), ..Inheritance::default() };
+        let inheritance = Inheritance { split: Some(self.split.clone()), ..Inheritance::default() };
         if self.primal().miss <= 1.0 {
             Inheritance { shares, multipliers, ..inheritance }
         } else {
             inheritance
         }
+    }
+
+    /// The same for a new split, whose H is semidefinite only among `choices`. So v̄ may have no others.
+    pub(super) fn inheritance_within(&self, choices: &Choices) -> Inheritance {
+        let mut inheritance = self.inheritance();
+        inheritance.shares.retain(|share| choices.allowed.binary_search(&share.0).is_ok());
+        inheritance
+    }
+
+    /// The distance from the bound to the cutoff, as a share of the objective's scale and at most 1.
+    pub(super) fn gap(&self, visit: &Visit<'_>) -> f64 {
+        ((visit.cutoff() - self.best.bound) / self.scales.objective).clamp(0.0, 1.0)
+    }
+
+    /// v̄, as underlyings and their values.
+    pub(super) fn point(&self) -> Vec<(usize, f64)> {
+        let SmoothedDual { members, point, .. } = &self.smoothed;
+        let entries = members.iter().map(|member| member.underlying).zip(point.iter().copied());
+        entries.filter(|entry| entry.1 != 0.0).collect()
     }
 
     /// The multiplier of the limit on holdings.
@@ -232,11 +253,11 @@ impl<'a> Relaxation<'a> {
             }
         }
 
-        let ridge = self.diagonal.entries[underlying];
         members.push(Member {
             underlying,
             is_included,
-            ridge,
+            ridge: self.split.diagonal[underlying],
+            slope: self.split.slope(underlying),
             shares: start..shares.len(),
             is_full: false,
         });
@@ -248,11 +269,7 @@ impl<'a> Relaxation<'a> {
         let SmoothedDual { members, hessian, .. } = &mut self.smoothed;
         hessian.get_or_insert_with(|| {
             let underlyings: Vec<usize> = members.iter().map(|member| member.underlying).collect();
-            let mut block = self.problem.covariance_of(&underlyings, visit);
-            for (slot, member) in members.iter().enumerate() {
-                block[(slot, slot)] -= member.ridge;
-            }
-            block
+            self.split.hessian(self.problem, &underlyings, visit)
         });
     }
 
@@ -278,11 +295,13 @@ impl<'a> Relaxation<'a> {
         smoothed.primal_point(&mut values, &mut activities);
         smoothed.times_hessian(&values, &mut gradient);
 
-        let mut value = self.problem.source.constant + 0.5 * dot(&values, &gradient);
+        let mut value =
+            self.problem.source.constant + self.split.constant() + 0.5 * dot(&values, &gradient);
         for member in &smoothed.members {
             for &Share { piece, indicator, weight, .. } in &smoothed.shares[member.shares.clone()] {
                 value += indicator
-                    * (piece.fixed_cost + weight * (piece.cost + 0.5 * member.ridge * weight));
+                    * (piece.fixed_cost
+                        + weight * (piece.cost + member.slope + 0.5 * member.ridge * weight));
             }
         }
 
@@ -296,19 +315,11 @@ impl<'a> Relaxation<'a> {
 
     /// Evaluates the true dual, keeps it if it is the best so far, and returns the reduced costs of the choices.
     fn evaluate(&mut self, visit: &mut Visit<'_>) -> Vec<f64> {
-        let SmoothedDual { members, point, rows, .. } = &self.smoothed;
-        let entries = members.iter().map(|member| member.underlying).zip(point.iter().copied());
-        let point: Vec<(usize, f64)> = entries.filter(|entry| entry.1 != 0.0).collect();
+        let rows = &self.smoothed.rows;
         let multipliers: Vec<f64> = rows.iter().map(|row| row.multiplier.now).collect();
 
-        let dual = dual_bound(
-            self.problem,
-            self.choices,
-            &self.diagonal.entries,
-            &point,
-            &multipliers,
-            visit,
-        );
+        let dual =
+            dual_bound(self.problem, self.choices, &self.split, &self.point(), &multipliers, visit);
         let reduced_costs = dual.of_choices.clone();
         if dual.bound > self.best.bound {
             self.best = dual;

@@ -27,8 +27,9 @@ const SLACK_STIFFNESS: f64 = 0.01;
 pub(super) struct Member {
     pub(super) underlying: usize,
     pub(super) is_included: bool,
-    /// Dⱼ.
+    /// Dⱼ and `(Na)ⱼ`.
     pub(super) ridge: f64,
+    pub(super) slope: f64,
     /// The places of its pieces. It has none if the node excludes it, and is then here only until v̄ⱼ has gone to zero.
     pub(super) shares: Range<usize>,
     /// Whether its indicators are held to a sum of 1.
@@ -174,8 +175,10 @@ impl SmoothedDual<'_> {
         let Some(limit) = self.rows.last().map(|row| row.multiplier) else { return };
         for (slot, member) in self.members.iter().enumerate() {
             for share in &mut self.shares[member.shares.clone()] {
-                let mut slope =
-                    Moving { now: gradient[slot] + share.piece.cost, rate: gradient_rates[slot] };
+                let mut slope = Moving {
+                    now: gradient[slot] + member.slope + share.piece.cost,
+                    rate: gradient_rates[slot],
+                };
                 let mut price =
                     Moving { now: limit.now + share.piece.fixed_cost, rate: limit.rate };
                 for entry in &share.piece.entries {
