@@ -61,13 +61,14 @@ def reach(bench: Bench) -> None:
     folder, released = bench.data / "portfolio" / "cesarone", os.environ.get("L0_RELEASED")
     stocks = Stocks(np.loadtxt(folder / "MRet476.txt"), np.loadtxt(folder / "Cov476.txt.gz"), bench.scratch / "476.csv")
     stocks.write()
-    # A line has a return, and then the variances for K = 2 to 10.
+    # A line has a return, the variances for K = 2 to 10, and the variance with no limit on holdings.
     table = np.loadtxt(folder / "RetRisk476_SolVal.txt")
     table = table[np.linspace(0, len(table) - 1, RETURNS).round().astype(int)]
 
     for k in [5, 10]:
         runs = [stocks.prove(bench, k, float(least)) for least in table[:, 0]]
-        ratio = max(run.variance / published for run, published in zip(runs, table[:, k - 1], strict=True))
+        ratios = np.array([run.variance for run in runs]) / table[:, k - 1]
+        ratio = ratios.max()
         gap, longest = np.mean([run.gap for run in runs]), max(run.seconds for run in runs)
         is_met, theirs = ratio <= ALLOWED_RATIO, ["-", "-"]
 
@@ -79,3 +80,9 @@ def reach(bench: Bench) -> None:
 
         proved = sum(run.is_proved for run in runs)
         row(k, f"{ratio:.6f}", proved, f"{gap:.1e}", duration(longest), *theirs, bench.verdict(bool(is_met)))
+
+        # No portfolio can have less risk than the best one with no limit on holdings.
+        for run, line, own in zip(runs, table, ratios, strict=True):
+            if own > ALLOWED_RATIO:
+                proof = "proved" if run.is_proved else "not proved"
+                print(f"  at the return {line[0]}: {own:.6f}, {proof}; with no limit the table has {line[-1] / line[k - 1]:.6f}")

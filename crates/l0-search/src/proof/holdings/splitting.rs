@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use l0_core::faer::Mat;
 
-use super::copositive::{Program, anchors};
+use super::copositive::{Anchor, Program, anchors};
 use super::diagonal::{importance, largest_diagonal, less_diagonal};
 use super::forecast::Forecast;
 use super::pieces::Choices;
@@ -70,7 +70,7 @@ pub(super) struct Splitter<'a> {
     /// What fixing has left of the relaxation's choices.
     choices: &'a Choices,
     /// Their underlyings that have some variance.
-    risky: Vec<usize>,
+    pub(super) risky: Vec<usize>,
 }
 
 impl<'a> Splitter<'a> {
@@ -100,15 +100,7 @@ impl<'a> Splitter<'a> {
         let (mut best, mut best_bound) = (kept, relaxation.best.bound);
         let mut has_failed = true;
 
-        let covariance = relaxation.problem.covariance_of(risky, visit);
-        let start = old.hessian(relaxation.problem, risky, visit);
-        let moments = forecast.moments(risky);
-        let program = Program::new(&covariance, &anchors, &moments);
-        if let Some((matrix, entries)) = program.solve(&start, relaxation.gap(visit), visit) {
-            let mut split = best.clone();
-            risky.iter().zip(entries).for_each(|(&own, entry)| split.diagonal[own] = entry);
-            split.lowered = Some(Arc::new(Lowered::new(risky, &covariance, matrix, &anchors)));
-
+        if let Some(split) = self.by_copositive(&best, &anchors, &forecast, visit) {
             let trial = self.relax_with(&split, visit);
             has_failed = false;
             if trial.best.bound > best_bound {
@@ -129,6 +121,30 @@ impl<'a> Splitter<'a> {
             best = Split { prefers_barrier: old.generation == 0, ..split };
         }
         Some(best)
+    }
+
+    /// `base`, with the copositive method's D and N. `None` if its repair fails.
+    pub(super) fn by_copositive(
+        &self,
+        base: &Split,
+        anchors: &[Anchor],
+        forecast: &Forecast,
+        visit: &mut Visit<'_>,
+    ) -> Option<Split> {
+        let Self { relaxation, risky, .. } = self;
+        let covariance = relaxation.problem.covariance_of(risky, visit);
+        let start = relaxation.split.hessian(relaxation.problem, risky, visit);
+        let moments = forecast.moments(risky);
+        let (matrix, entries) = Program::new(&covariance, anchors, &moments).solve(
+            &start,
+            relaxation.gap(visit),
+            visit,
+        )?;
+
+        let mut split = base.clone();
+        risky.iter().zip(entries).for_each(|(&own, entry)| split.diagonal[own] = entry);
+        split.lowered = Some(Arc::new(Lowered::new(risky, &covariance, matrix, anchors)));
+        Some(split)
     }
 
     /// `base`, with the barrier method's D and no N. `None` if Q is singular.

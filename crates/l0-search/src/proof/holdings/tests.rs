@@ -7,6 +7,8 @@ use l0_core::faer::Mat;
 use l0_core::kernels::dot;
 use l0_core::operator::Covariance;
 
+use super::copositive::anchors;
+use super::forecast::Forecast;
 use super::pieces::Choices;
 use super::relaxation::Relaxation;
 use super::split::Split;
@@ -113,8 +115,16 @@ fn a_split_is_convex_and_below_the_risk_and_mostly_has_a_diagonal_though_the_mar
         let mut relaxation =
             Relaxation::new(problem, &choices, cheap, &Inheritance::default(), root.bound, visit);
         relaxation.solve(visit);
-        let Some(split) = Splitter::new(&relaxation, &choices).optimize(visit) else { continue };
-        lowered += u64::from(split.lowered.is_some() && split.diagonal.iter().sum::<f64>() > 0.5);
+
+        // A tree would keep the split only if it raised the bound, but it must be true in any case.
+        let splitter = Splitter::new(&relaxation, &choices);
+        let Some(anchors) = anchors(&relaxation, &choices, &splitter.risky) else { continue };
+        let forecast = Forecast::new(&relaxation, &choices, None, visit);
+        let Some(split) = splitter.by_copositive(&relaxation.split, &anchors, &forecast, visit)
+        else {
+            continue;
+        };
+        lowered += u64::from(split.diagonal.iter().sum::<f64>() > 0.5);
         shifted += u64::from(split.constant() != 0.0);
 
         let eigenvalues = split
