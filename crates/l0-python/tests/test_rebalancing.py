@@ -81,6 +81,32 @@ def test_current_weights_and_means_go_by_label(stocks, prices, held, frame):
     assert tracking.expected_return == pytest.approx(0.01)
 
 
+def test_weights_and_means_as_other_tools_write_them(prices, stocks):
+    # PyPortfolioOpt lists every asset, and a broker writes percent signs.
+    listed = dict.fromkeys(prices.columns, 0.0) | {"TECH1": 0.93, "OIL1": 0.07}
+    for current in (listed, pd.DataFrame({"Symbol": ["TECH1", "OIL1"], "Weight": ["93.00%", "7 %"]})):
+        kept = l0opt.portfolio(prices, drop="MARKET", current=current, max_trades=0)
+        assert kept.holdings == {"TECH1": 0.93, "OIL1": 0.07}
+    with pytest.raises(ValueError, match="'TECH1', which `drop` leaves out"):
+        l0opt.portfolio(prices, drop="TECH1", current=listed)
+
+    means = prices.pct_change().mean()
+    with pytest.warns(l0opt.InputWarning, match="ignored: 'MARKET'"):
+        best = l0opt.portfolio(stocks, 1, means=means, risk_aversion=0)
+    assert best.expected_return == pytest.approx(means[stocks.columns].max())
+    with pytest.warns(l0opt.InputWarning, match="if it is a covariance"):
+        l0opt.portfolio(stocks.iloc[:, :4].pct_change().cov(), 1)
+
+
+@pytest.mark.parametrize("method", ["mpec-epm", "mpec-adm"])
+def test_the_mpec_methods_keep_the_cap_on_trades(stocks, held, method):
+    best = l0opt.portfolio(stocks, current=held, max_trades=3, method=method)
+    weights, returns = pd.Series(best.weights, best.assets), stocks.pct_change().dropna()
+    assert (weights.sub(held, fill_value=0) != 0).sum() <= 3 and weights.sum() == pytest.approx(1)
+    assert best.volatility == pytest.approx((returns @ weights).std())
+    assert best.volatility < (returns[held.index] @ held).std()
+
+
 def test_a_budget_of_zero_and_a_frontier(stocks, held):
     sizes = {"long": (0.1, 1), "short": (0.1, 1), "min_holdings": 4, "max_leverage": 1.2, "effort": "fast"}
     neutral = l0opt.portfolio(stocks, 5, budget=0, risk_aversion=5, **sizes)
@@ -130,6 +156,11 @@ def test_mistakes_are_named(stocks):
         ({"current": {"TECH9": 1}}, "nothing named 'TECH9'"),
         ({"current": {"TECH1": 0.9}}, "current.*0.9"),
         ({"current": {"TECH1": np.nan}}, r"current\['TECH1'\]"),
+        ({"current": {"TECH1": 3e4, "OIL1": 2e4}}, "sums to 50000.*divide"),
+        ({"current": "held.csv"}, "not a file"),
+        ({"constraints": ROOT / "samples/sectors.txt"}, "not its path"),
+        ({"constraints": [lambda weights: weights[0] >= 0.1]}, r"constraints\[0\].*must be a line"),
+        ({"counts": (TECH, 0, 1)}, r"counts\[1\].*in a list"),
         ({"max_sharpe": True, "risk_free": 0.5}, "risk_free is 0.5"),
         ({"max_trades": 2}, "current"),
         ({"constraints": [(TECH, None, 2)]}, "goes in `counts`"),

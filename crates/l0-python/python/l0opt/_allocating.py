@@ -1,16 +1,16 @@
 """Solving a portfolio on a market that has been read: labels to positions on the way in, and back on the way out."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
-from . import _frames, _l0
-from ._arrays import count, vector
+from . import _l0
+from ._arrays import count
+from ._asset_values import current_weights, own_means
 from ._constraints import Constraints, listed_constraints, resolve
-from ._frames import Foreign
-from ._labels import by_label, positions
+from ._labels import positions
 from ._markets import Market
 from ._messages import listed, naming, warn
 from ._results import Allocation
@@ -60,13 +60,13 @@ def _native_options(market: Market, given: dict[str, Any]) -> dict[str, Any]:
             options[name] = count(name, options[name])
 
     if given.get("means") is not None:
-        options["means"] = _means(given["means"], market, options.get("track"))
+        options["means"] = own_means(given["means"], market, options.get("track"))
     elif market.input == "covariance":
         for name in NEED_MEANS:
             if given.get(name) is not None and given[name] is not False:
                 raise ValueError(f"{'a frontier' if name == 'points' else name} needs the means beside the covariance")
     if given.get("current") is not None:
-        options["current"] = _current(given["current"], market)
+        options["current"] = current_weights(given["current"], market, given.get("budget"))
 
     if given.get("capital") is not None:
         if market.input != "prices":
@@ -82,50 +82,6 @@ def _positive(name: str, value: float) -> float:
     if isinstance(value, str | bool) or not 0 < value < math.inf:
         raise ValueError(f"{name} is {value!r}, but must be a number above 0")
     return float(value)
-
-
-def _as_pairs(name: str, values: Foreign) -> Foreign:
-    """A frame of two columns, such as the command's files hold, as a mapping."""
-    if not _frames.is_frame(values):
-        return values
-    columns = _frames.columns(values)
-    if len(columns) == 1 and _frames.is_pandas(values):
-        return values.iloc[:, 0]
-    if len(columns) != 2 or len(set(columns[0].tolist())) < len(values):
-        raise ValueError(f"{name} is a frame, so it must have two columns: distinct assets, and a number for each")
-    return dict(zip(columns[0].tolist(), columns[1].tolist(), strict=True))
-
-
-def _means(means: Foreign, market: Market, benchmark: int | None) -> list[float]:
-    means = _as_pairs("means", means)
-    if isinstance(means, Mapping) or (market.is_labelled and _frames.is_series(means)):
-        keys = list(means.keys())
-        # The benchmark needs no mean, and those of dropped columns are not used.
-        spare = {} if benchmark is None or len(keys) >= len(market.assets) else {market.assets[benchmark]: 0.0}
-        if (spare or set(keys) & set(market.dropped)) and len(set(keys)) == len(keys):
-            means = spare | {key: mean for key, mean in means.items() if key not in market.dropped}
-        means = by_label("means", means, market.assets)
-    numbers = vector("means", means)
-
-    # No mean of an asset's returns can exceed their mean size.
-    if market.input != "covariance" and len(numbers) == len(market.assets) and len(market.values) > 2:
-        with np.errstate(all="ignore"):
-            returns = market.values if market.input == "returns" else market.values[1:] / market.values[:-1] - 1
-            usual_moves = np.nansum(np.abs(returns), axis=0) / np.isfinite(returns).sum(axis=0)
-        if np.mean(np.abs(numbers) > usual_moves) > 0.5:
-            warn(
-                "most means are larger than their assets' usual moves, as yearly figures or percentages would be, "
-                "but they are read as returns for one period of the data"
-            )
-    return [float(number) for number in numbers]
-
-
-def _current(current: Foreign, market: Market) -> list[float]:
-    current = current.holdings if isinstance(current, Allocation) else _as_pairs("current", current)
-    if market.is_labelled or isinstance(current, Mapping):
-        current = by_label("current", current, market.assets, 0.0)
-    numbers: list[float] = vector("current", current).tolist()
-    return numbers
 
 
 def _label(answer: dict[str, Any], assets: list[Hashable]) -> None:
@@ -162,5 +118,8 @@ def _warn_of_shares(allocation: Allocation, market: Market) -> None:
         warn(f"capital is too small for a share of {listed(missed)}")
 
     rows = market.last_rows()
-    if stale := [market.assets[held] for held in np.flatnonzero(allocation.weights) if rows[held] < rows.max()]:
+    counted = allocation.holdings.keys() | (allocation.trades or {}).keys()
+    if stale := [
+        asset for asset, row in zip(market.assets, rows, strict=True) if asset in counted and row < rows.max()
+    ]:
         warn(f"the last date has no price for {listed(stale)}, so the shares are counted at an earlier one")

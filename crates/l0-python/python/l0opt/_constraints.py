@@ -1,6 +1,7 @@
 """A portfolio's constraints, from tuples or from lines of text, with positions in place of the assets' labels."""
 
-from collections.abc import Hashable, Iterable, Mapping
+import os
+from collections.abc import Hashable, Iterable, Mapping, Sized
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -29,11 +30,24 @@ class Constraints:
 def listed_constraints(options: Mapping[str, Any]) -> dict[str, list[Any]]:
     """The options `constraints` and `counts` as lists, which can be read more than once."""
     constraints = () if options.get("constraints") is None else options["constraints"]
-    counts = [(_members(group), *limits) for group, *limits in options.get("counts") or ()]
-    return {
-        "constraints": constraints.splitlines() if isinstance(constraints, str) else [*constraints],
-        "counts": counts,
-    }
+    if isinstance(constraints, os.PathLike):
+        raise ValueError("constraints takes the lines of a file, and not its path; Path.read_text() reads them")
+    constraints = constraints.splitlines() if isinstance(constraints, str) else [*constraints]
+    for place, entry in enumerate(constraints):
+        if not isinstance(entry, str):
+            _check_triple(
+                f"constraints[{place}]", entry, 'a line such as "A + B <= 0.3", or ({asset: factor}, lower, upper)'
+            )
+
+    counts = [*(options.get("counts") or ())]
+    for place, entry in enumerate(counts):
+        _check_triple(f"counts[{place}]", entry, "(assets, fewest, most), in a list of such")
+    return {"constraints": constraints, "counts": [(_members(group), *limits) for group, *limits in counts]}
+
+
+def _check_triple(name: str, entry: object, form: str) -> None:
+    if isinstance(entry, str | Mapping) or not isinstance(entry, Sized) or len(entry) != 3:
+        raise ValueError(f"{name} is {entry!r}, but must be {form}")
 
 
 def _members(group: Iterable[Hashable]) -> list[Hashable]:

@@ -83,32 +83,32 @@ class Allocation(Result):
     assets: Sequence[Hashable] = field(default=(), repr=False)
     """The labels of the data's columns, less those that hold the time or were dropped."""
     expected_return: float
-    net_return: float
+    net_return: float = np.nan
     """The expected return less the cost of the trades."""
     volatility: float
-    sharpe_ratio: float
+    sharpe_ratio: float = np.nan
     """The net return less the riskless return on the budget, over the volatility."""
-    leverage: float
+    leverage: float = np.nan
     """The sum of the weights' sizes."""
-    turnover: float | None
+    turnover: float | None = None
     """What is bought plus what is sold, as a sum of weights."""
-    trades: dict[Hashable, float] | None
+    trades: dict[Hashable, float] | None = None
     """The change in each weight that changes, by name."""
-    shares: dict[Hashable, int] | None
+    shares: dict[Hashable, int] | None = None
     """With a `capital`, the whole shares to hold, by name. Those of a short holding are negative."""
-    cash: float | None
+    cash: float | None = None
     """What the shares leave of the capital."""
-    periods_per_year: float | None = field(repr=False)
-    yearly: dict[str, float] | None = field(repr=False)
+    periods_per_year: float | None = field(default=None, repr=False)
+    yearly: dict[str, float] | None = field(default=None, repr=False)
     """The returns, the volatility, the tracking error and the Sharpe ratio for a year, under the same names."""
-    pairwise: dict[str, Any] | None = field(repr=False)
+    pairwise: dict[str, Any] | None = field(default=None, repr=False)
     """Under `pairwise=True`: `least_common`, `least_common_pair`, `unknown_pairs` and any `repair`."""
     tracking_error: float | None
     min_return: float | None
     shrinkage: float | None
     reason: str | None
     """Why there is no portfolio, if that is proved."""
-    conflict: list[str] | None
+    conflict: list[str] | None = None
     """The limits that then cannot hold together, such as `k=3` or `constraints[1]`."""
 
 
