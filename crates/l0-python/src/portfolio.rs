@@ -62,7 +62,8 @@ pub(crate) fn portfolio<'py>(
         names: &names,
         spell: |setter| format!("`{setter}`"),
         periods_per_year: options.take("periods_per_year")?,
-        returns: (input == "returns").then_some(values),
+        history: (input != "covariance").then_some(values),
+        is_returns: input == "returns",
         is_frontier: points.is_some(),
     };
     warn(py, &task.doubts(&audience))?;

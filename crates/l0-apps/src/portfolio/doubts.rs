@@ -1,10 +1,11 @@
-//! Warnings for the command and for Python: settings that are valid but seem to be in another unit, and weak estimates.
+//! Warnings for the command and for Python: settings that are valid but seem to be in another unit, weak estimates, and
+//! answers that would surprise.
 
 use l0_core::Status;
 use l0_core::faer::MatRef;
 
-use super::infeasibility::rounded;
-use super::mandate::MinReturn;
+use super::infeasibility::{Infeasibility, rounded};
+use super::mandate::{Limit, MinReturn};
 use super::pairwise::Pairwise;
 use super::result::Allocation;
 use super::task::Portfolio;
@@ -30,6 +31,9 @@ const FEW_PERIODS: usize = 20;
 /// Current weights that miss the budget by less differ from it by rounding alone.
 const BUDGET_ROUNDING: f64 = 1e-9;
 
+/// The halves of a covariance that was printed to six digits agree to this share. Those of a history never do.
+const SYMMETRY_TOLERANCE: f64 = 1e-5;
+
 /// What a warning needs to know of the user's data and words.
 #[derive(Clone, Copy, Debug)]
 pub struct Audience<'a> {
@@ -39,8 +43,10 @@ pub struct Audience<'a> {
     pub spell: fn(&str) -> String,
     /// If it is known.
     pub periods_per_year: Option<f64>,
-    /// The data, if the user gave it as returns. Those may be in percent.
-    pub returns: Option<MatRef<'a, f64>>,
+    /// The prices or returns, oldest first and with NaN for a gap. A covariance has none.
+    pub history: Option<MatRef<'a, f64>>,
+    /// Whether the history holds returns. Those may be in percent.
+    pub is_returns: bool,
     /// Whether a frontier is asked for.
     pub is_frontier: bool,
 }
@@ -48,8 +54,34 @@ pub struct Audience<'a> {
 impl Audience<'_> {
     /// No fraction can lose more than everything.
     fn has_percentages(&self) -> bool {
-        let columns = self.returns.iter().flat_map(|returns| returns.col_iter());
-        columns.flat_map(|own| own.iter()).any(|&value| value < -1.0)
+        let columns = self.history.iter().flat_map(|history| history.col_iter());
+        self.is_returns && columns.flat_map(|own| own.iter()).any(|&value| value < -1.0)
+    }
+
+    /// A covariance with no negative entry passes for prices, and any covariance for returns.
+    fn history_is_symmetric(&self) -> bool {
+        let Some(history) = self.history else { return false };
+        let size = history.ncols();
+        let is_mirrored = |row: usize, column: usize| {
+            let (below, above) = (history[(row, column)], history[(column, row)]);
+            (below - above).abs() <= SYMMETRY_TOLERANCE * below.abs()
+        };
+
+        // Two assets have only one pair of entries, which may agree by chance.
+        size > 2
+            && history.nrows() == size
+            && (0..size).all(|row| (0..row).all(|column| is_mirrored(row, column)))
+    }
+
+    /// For the holdings whose history ends early, since an estimate around gaps treats them as any other.
+    fn delisted(&self, answer: &Allocation) -> Option<String> {
+        let last = self.history?.row_iter().next_back()?;
+        let mut ended = answer.nonzeros().filter(|&(asset, _)| last[asset].is_nan());
+        let name = &self.names[ended.next()?.0];
+        let others = and_more(ended.count());
+        Some(format!(
+            "the portfolio holds {name:?}, which has no value on the last date and may be delisted{others}"
+        ))
     }
 
     /// What 100% is, in the unit of the returns.
@@ -79,6 +111,13 @@ impl Portfolio<'_> {
     #[doc(hidden)]
     pub fn doubts(&self, audience: &Audience<'_>) -> Vec<String> {
         let mut doubts = self.yearly_rates(audience);
+        if audience.history_is_symmetric() {
+            doubts.push(format!(
+                "the data is read as {}, but is square and symmetric; if it is a covariance, say so with {}",
+                if audience.is_returns { "returns" } else { "prices" },
+                (audience.spell)("input")
+            ));
+        }
         if audience.has_percentages() {
             doubts.extend(self.fractions_among_percentages(audience));
         }
@@ -120,10 +159,52 @@ impl Portfolio<'_> {
                 ),
             });
         }
-        if answer.status() == Status::Unbounded {
-            doubts.push("this portfolio beats the risk-free rate with no risk in the data, so the Sharpe ratio has no limit".to_owned());
-        }
+
+        doubts.extend(audience.delisted(answer));
+        doubts.extend(self.why_no_usual_portfolio(answer, audience));
         doubts
+    }
+
+    /// For an answer that is riskless or empty, or that blames a risk-free rate which the user may never have set.
+    fn why_no_usual_portfolio(
+        &self,
+        answer: &Allocation,
+        audience: &Audience<'_>,
+    ) -> Option<String> {
+        let spell = audience.spell;
+        if answer.status() == Status::Unbounded {
+            return Some("this portfolio beats the risk-free rate with no risk in the data, so the Sharpe ratio has no limit".to_owned());
+        }
+
+        if answer.conflict().contains(&Limit::RiskFree) {
+            let need =
+                format!("{} needs a net return above the risk-free rate", spell("max_sharpe"));
+            if self.mandate.cost > 0.0 {
+                let cost = spell("cost");
+                return Some(format!(
+                    "{need}, and all of {cost} is charged against one period's return"
+                ));
+            }
+            let is_explained =
+                matches!(answer.infeasibility(), Some(Infeasibility::RiskFree { .. }));
+            return (!is_explained).then_some(need);
+        }
+
+        let is_empty = answer.is_feasible() && answer.nonzeros().next().is_none();
+        (is_empty && self.mandate.allows_shorts() && !self.weighs_return(audience)).then(|| {
+            format!(
+                "with a budget of 0 the least risk is to hold nothing; {} or {} asks for a return",
+                spell("risk_aversion"),
+                spell("min_return")
+            )
+        })
+    }
+
+    /// Whether the means and the cost have any effect on the choice.
+    fn weighs_return(&self, audience: &Audience<'_>) -> bool {
+        audience.is_frontier
+            || self.mandate.min_return.is_some()
+            || self.goal.chosen().next().is_some()
     }
 
     fn given_min_return(&self) -> Option<f64> {
@@ -198,10 +279,7 @@ impl Portfolio<'_> {
             ));
         }
 
-        let weighs_return = audience.is_frontier
-            || mandate.min_return.is_some()
-            || self.goal.chosen().next().is_some();
-        if cost > 0.0 && !weighs_return {
+        if cost > 0.0 && !self.weighs_return(audience) {
             doubts.push(format!(
                 "{} lowers the net return, but does not change the choice of the least risk; {} and {} do",
                 spell("cost"),
@@ -231,9 +309,9 @@ fn weak_estimates(pairwise: Pairwise, audience: &Audience<'_>) -> Vec<String> {
     let mut doubts = Vec::new();
     let (thinnest, common) = (pairwise.least_common_pair, pairwise.least_common);
     if pairwise.unknown_pairs > 0 {
+        let others = and_more(pairwise.unknown_pairs - 1);
         doubts.push(format!(
-            "pairs of assets that share under two periods get the mean correlation: {}, such as {}",
-            pairwise.unknown_pairs,
+            "{} share fewer than two periods, and get the mean correlation of the other pairs{others}",
             audience.pair(thinnest)
         ));
     } else if common < FEW_PERIODS && thinnest.0 != thinnest.1 {
@@ -250,6 +328,11 @@ fn weak_estimates(pairwise: Pairwise, audience: &Audience<'_>) -> Vec<String> {
         )
     }));
     doubts
+}
+
+/// The end of a warning that names only the first of its cases.
+fn and_more(cases: usize) -> String {
+    if cases == 0 { String::new() } else { format!(" (and {cases} more like it)") }
 }
 
 /// To three digits.

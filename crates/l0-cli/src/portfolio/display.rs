@@ -1,6 +1,6 @@
 //! A portfolio or a frontier as tables for people.
 
-use super::solution::{Figures, Point, Solution, Trade};
+use super::solution::{Figures, Point, Position, ShareCounts, Solution};
 use crate::text::{self, number, printable};
 
 impl Solution<'_> {
@@ -48,12 +48,12 @@ impl Solution<'_> {
     fn holdings_table(&self) -> String {
         let positions = self.positions();
         let rows = positions.iter().filter(|own| own.after != 0.0).map(|own| {
-            let value = |(price, _, count): (f64, i64, i64)| money(price * count as f64);
+            let value = |shares: ShareCounts| money(shares.price * shares.after as f64);
             [
                 ("asset", Some(own.name.to_owned())),
                 ("weight", Some(number(own.after))),
-                ("shares", own.shares.map(|(_, _, count)| count.to_string())),
-                ("price", own.shares.map(|(price, ..)| number(price))),
+                ("shares", own.shares.map(|shares| shares.after.to_string())),
+                ("price", own.shares.map(|shares| number(shares.price))),
                 ("value", own.shares.map(value)),
             ]
         });
@@ -62,17 +62,19 @@ impl Solution<'_> {
             self.first.whole.map(|whole| format!("cash left over: {}\n", money(whole.cash())));
         let table =
             if self.first.weights.is_empty() { "no holdings\n".to_owned() } else { columns(rows) };
+        table + &cash.unwrap_or_default() + &self.rounding_note()
+    }
 
-        // The list of trades has no line for these, so it must not seem to lead to exactly these shares.
-        let is_rounded_anew = |own: &Trade<'_>| {
-            own.before == own.after && own.shares.is_some_and(|(_, before, after)| before != after)
+    /// The list of trades has no line for these changes, and would not lead to the shares without them.
+    fn rounding_note(&self) -> String {
+        let change = |own: &Position<'_>| {
+            Some(format!("{} {:+}", printable(own.name), own.shares?.change()))
         };
-        let note = if positions.iter().any(is_rounded_anew) {
-            "Some holdings that are not traded had to be rounded anew to whole shares.\n"
-        } else {
-            ""
-        };
-        table + &cash.unwrap_or_default() + note
+        let changes: Vec<String> = self.rounded_anew().iter().filter_map(change).collect();
+        if changes.is_empty() {
+            return String::new();
+        }
+        format!("shares that change by rounding alone: {}\n", changes.join(", "))
     }
 
     fn trades_table(&self) -> String {
@@ -88,12 +90,7 @@ impl Solution<'_> {
                 ("before", Some(number(trade.before))),
                 ("after", Some(number(trade.after))),
                 ("change", Some(format!("{sign}{}", number(change)))),
-                (
-                    "shares",
-                    trade
-                        .shares
-                        .map(|(_, before, after)| format!("{:+}", after.saturating_sub(before))),
-                ),
+                ("shares", trade.shares.map(|shares| format!("{:+}", shares.change()))),
             ]
         });
 

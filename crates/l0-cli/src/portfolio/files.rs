@@ -1,6 +1,6 @@
 //! A portfolio or a frontier as the files of `--output`, `--trades` and `--plot`.
 
-use super::solution::{Mix, Solution, Trade};
+use super::solution::{Mix, Position, Solution};
 use crate::failure::Failure;
 use crate::{plot, text};
 
@@ -33,25 +33,27 @@ impl Solution<'_> {
         text::csv(rows.into_iter().map(|row| row[first_column..].to_vec()))
     }
 
+    /// One line for each trade, and then for each change by rounding alone, so that the orders lead to exactly the shares.
     pub(super) fn trades_csv(&self) -> Result<Vec<u8>, Failure> {
         let mut header = vec!["asset", "before", "after", "change"];
         if self.first.whole.is_some() {
             header.extend(["price", "shares_before", "shares_after", "shares_change"]);
         }
 
-        let row = |Trade { name, before, after, shares }: Trade<'_>| {
+        let row = |Position { name, before, after, shares }: Position<'_>| {
             let mut row = vec![text::inert(name).into_owned()];
             row.extend([before, after, after - before].map(exact));
-            if let Some((price, before, after)) = shares {
-                row.push(exact(price));
+            if let Some(shares) = shares {
+                row.push(exact(shares.price));
                 row.extend(
-                    [before, after, after.saturating_sub(before)].map(|count| count.to_string()),
+                    [shares.before, shares.after, shares.change()].map(|count| count.to_string()),
                 );
             }
             row
         };
         let header = header.into_iter().map(String::from).collect();
-        text::csv([header].into_iter().chain(self.trades().into_iter().map(row)))
+        let orders = self.trades().into_iter().chain(self.rounded_anew());
+        text::csv([header].into_iter().chain(orders.map(row)))
     }
 
     pub(super) fn svg(&self) -> Result<String, Failure> {

@@ -11,7 +11,7 @@ use crate::failure::{Failure, file_name};
 use crate::text::number;
 
 /// The library's setters that are flags of the same name, and that it may refuse.
-const SETTERS: [&str; 14] = [
+const SETTERS: [&str; 15] = [
     "budget",
     "capital",
     "cost",
@@ -20,6 +20,7 @@ const SETTERS: [&str; 14] = [
     "max_trades",
     "max_turnover",
     "max_volatility",
+    "method",
     "min_holdings",
     "min_return",
     "penalty",
@@ -37,10 +38,20 @@ pub(super) fn flag(setter: &str) -> String {
 
 pub(super) fn failure(error: Error, problem: &Problem<'_>) -> Failure {
     let (arguments, names) = (problem.arguments, &problem.data.names);
+    let is_tuned = |name: &str| arguments.common.tune.iter().any(|(constant, _)| constant == name);
+
     let mut file = &arguments.data;
     let cause = match error {
         Error::InvalidSetting { name, value, requirement, .. } if SETTERS.contains(&name) => {
             return Failure::Usage(format!("{} is {value}, but must be {requirement}", flag(name)));
+        }
+        Error::InvalidSetting { name: "a name in tune", value, requirement, .. } => {
+            return Failure::Usage(format!(
+                "a name in --tune is {value}, but must be {requirement}"
+            ));
+        }
+        Error::InvalidSetting { name, .. } if is_tuned(name) => {
+            return Failure::Usage(format!("--tune: {error}"));
         }
         Error::InvalidSetting { name: "the sum of the current weights", value, .. } => {
             file = arguments.current.as_ref().unwrap_or(file);
@@ -87,11 +98,13 @@ pub(super) fn failure(error: Error, problem: &Problem<'_>) -> Failure {
 }
 
 fn missed_budget(sum: &str, budget: f64) -> String {
-    /// A sum that is this many times the budget is no sum of weights.
-    const FAR: f64 = 10.0;
+    /// A sum that is this many times the budget is one of shares, amounts or percentages.
+    const FAR: f64 = 3.0;
 
     let advice = if sum.parse().is_ok_and(|sum: f64| sum > FAR * budget.abs().max(1.0)) {
         NOT_AMOUNTS.to_owned()
+    } else if budget == 0.0 {
+        format!("keep their sum with --budget {sum}, or start from cash with no --current")
     } else {
         format!("scale them, or keep their sum with --budget {sum}")
     };
@@ -153,7 +166,16 @@ pub(super) fn warnings(problem: &Problem<'_>, outcome: &Outcome) -> Vec<String> 
             shares.missed().iter().map(|&asset| format!("{:?}", data.names[asset])).collect();
         warnings.push(format!("--capital is too small for a share of {}", missed.join(", ")));
     }
-    for (asset, _) in answers[0].nonzeros().filter(|&(asset, _)| problem.prices[asset].is_stale) {
+
+    // A holding that is sold whole is counted in shares too.
+    let (before, after) = (problem.current.as_deref(), answers[0].weights());
+    let is_counted = |asset: usize| {
+        answers[0].is_feasible()
+            && (after[asset] != 0.0 || before.is_some_and(|before| before[asset] != 0.0))
+    };
+    for asset in
+        (0..after.len()).filter(|&asset| is_counted(asset) && problem.prices[asset].is_stale)
+    {
         let date = problem.prices[asset].date.as_deref().unwrap_or("an earlier date");
         warnings.push(format!(
             "{:?} has no price on the last date, so its shares are counted at that of {date}",

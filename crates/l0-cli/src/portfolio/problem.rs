@@ -96,7 +96,9 @@ impl<'a> Problem<'a> {
             names: &self.data.names,
             spell: messages::flag,
             periods_per_year: self.periods_per_year(),
-            returns: (self.data.input == MarketInput::Returns).then(|| self.data.values.as_ref()),
+            history: (self.data.input != MarketInput::Covariance)
+                .then(|| self.data.values.as_ref()),
+            is_returns: self.data.input == MarketInput::Returns,
             is_frontier: arguments.frontier.is_some(),
         };
         warnings.extend(task.doubts(&audience));

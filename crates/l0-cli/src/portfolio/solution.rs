@@ -61,7 +61,7 @@ pub(super) struct Mix<'a> {
     pub(super) yearly: Option<Figures>,
 }
 
-/// Those that depend on the length of a period. Any that needs means is NaN if there are none.
+/// The figures that depend on the length of a period. Any that needs means is NaN if there are none.
 #[derive(Clone, Copy, Serialize)]
 pub(super) struct Figures {
     pub(super) expected_return: f64,
@@ -113,13 +113,27 @@ struct Repair<'a> {
     most_changed_pair: [&'a str; 2],
 }
 
-/// One asset's way from the current portfolio, or from cash, to the new one.
-pub(super) struct Trade<'a> {
+/// One asset's weight in the current portfolio, which is 0 if there is none, and in the new one.
+pub(super) struct Position<'a> {
     pub(super) name: &'a str,
     pub(super) before: f64,
     pub(super) after: f64,
-    /// With a capital: the price, and the shares before and after.
-    pub(super) shares: Option<(f64, i64, i64)>,
+    /// With `--capital`.
+    pub(super) shares: Option<ShareCounts>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct ShareCounts {
+    pub(super) price: f64,
+    /// Inferred from the current weight, to the nearest share.
+    pub(super) before: i64,
+    pub(super) after: i64,
+}
+
+impl ShareCounts {
+    pub(super) fn change(self) -> i64 {
+        self.after.saturating_sub(self.before)
+    }
 }
 
 impl Figures {
@@ -244,15 +258,16 @@ impl<'a> Solution<'a> {
     }
 
     /// Every asset that the first portfolio or the current one holds, traded or not, from the largest new weight down.
-    pub(super) fn positions(&self) -> Vec<Trade<'a>> {
+    pub(super) fn positions(&self) -> Vec<Position<'a>> {
         let problem = self.problem;
         let position = |(asset, after): (usize, f64)| {
             let before = problem.current.as_ref().map_or(0.0, |current| current[asset]);
             let shares = self.first.whole.zip(problem.arguments.capital).map(|(whole, capital)| {
                 let price = problem.prices[asset].price;
-                (price, (before * capital / price).round() as i64, whole.counts()[asset])
+                let before = (before * capital / price).round() as i64;
+                ShareCounts { price, before, after: whole.counts()[asset] }
             });
-            Trade { name: &problem.data.names[asset], before, after, shares }
+            Position { name: &problem.data.names[asset], before, after, shares }
         };
 
         let all = self.first.answer.weights().into_iter().enumerate().map(position);
@@ -262,10 +277,19 @@ impl<'a> Solution<'a> {
     }
 
     /// The positions that change, from the largest sale to the largest purchase, since the sales pay for the rest.
-    pub(super) fn trades(&self) -> Vec<Trade<'a>> {
+    pub(super) fn trades(&self) -> Vec<Position<'a>> {
         let mut trades = self.positions();
         trades.retain(|trade| trade.before != trade.after);
         trades.sort_by(|a, b| (a.after - a.before).total_cmp(&(b.after - b.before)));
         trades
+    }
+
+    /// The positions that keep their weight but not their shares, as one can whose weight is no whole number of them.
+    pub(super) fn rounded_anew(&self) -> Vec<Position<'a>> {
+        let mut kept = self.positions();
+        kept.retain(|own| {
+            own.before == own.after && own.shares.is_some_and(|shares| shares.change() != 0)
+        });
+        kept
     }
 }

@@ -159,6 +159,65 @@ fn the_files_of_one_run_start_the_next() {
 }
 
 #[test]
+fn the_orders_lead_to_the_shares_from_weights_that_are_no_whole_shares() {
+    let folder = tempfile::tempdir().unwrap();
+    let orders = folder.path().join("orders.csv");
+    let mut rounded_anew = 0;
+    for capital in [3e3, 7e3, 2e4] {
+        let flags = format!("--max-trades 2 --capital {capital} --trades {}", orders.display());
+        let result = solve(&format!("{HELD} {flags}"), "");
+
+        let mut shares = current();
+        for (asset, weight) in &mut shares {
+            *weight = (capital * *weight / prices(asset)[156]).round();
+        }
+        for row in &cells(&std::fs::read_to_string(&orders).unwrap())[1..] {
+            *shares.entry(row[0].to_owned()).or_default() += row[7].parse::<f64>().unwrap();
+            rounded_anew += usize::from(row[3] == "0.0");
+        }
+        shares.retain(|_, count| *count != 0.0);
+        assert_eq!(shares, by_name(&result["shares"]), "{capital}");
+    }
+    assert!(rounded_anew > 0);
+}
+
+#[test]
+fn the_mpec_methods_keep_the_cap_on_trades() {
+    let limits = format!("{HELD} --max-trades 3 --max-turnover 0.5");
+    let best = solve(&format!("{limits} --certify"), "");
+    let least = best["bound"].as_f64().unwrap();
+    let half_variance = |weights: &ByName| moments(weights).1.powi(2) / 2.0;
+
+    for method in ["mpec-epm", "mpec-adm"] {
+        let result = solve(&format!("{limits} --method {method}"), "");
+        let weights = by_name(&result["weights"]);
+        let trades = changes(&weights);
+        assert!(trades.len() <= 3 && size(&trades) <= 0.5 + 1e-9, "{result}");
+        assert_near(&result["objective"], half_variance(&weights));
+        let between = least * (1.0 - 1e-9)..half_variance(&current());
+        assert!(between.contains(&half_variance(&weights)), "{result}");
+        assert_eq!(result["method"], method);
+    }
+}
+
+#[test]
+fn a_surprising_answer_is_explained() {
+    let ended = "A,B\n0.01,0.1\n0.02,-0.1\n0.01,0.2\n,0.1\n";
+    let neutral = format!("{SAMPLE} --budget 0 --short 0:1");
+    let dear = format!("{SAMPLE} --max-sharpe --cost 2%");
+    for (command, input, words) in [
+        ("portfolio -", "A,B,C\n4,3,1\n3,5,2\n1,2,6\n", "if it is a covariance"),
+        ("portfolio - --input returns --pairwise -k 1", ended, "may be delisted"),
+        (&neutral, "", "the least risk is to hold nothing"),
+        (&dear, "", "all of --cost is charged"),
+    ] {
+        let output = run(&format!("{command} --json"), input);
+        let result: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert!(result["warnings"].to_string().contains(words), "{command}: {result}");
+    }
+}
+
+#[test]
 fn a_conflict_names_the_flags_and_the_lines() {
     let flags = "--max-turnover 0.1 --max-leverage 3 --constraints - --json";
     let output = run(&format!("{HELD} {flags}"), "FOOD2 <= 0.5\n\noil: OIL2 >= 30%\n");
@@ -215,6 +274,11 @@ fn mistakes_are_refused_in_the_users_words() {
         ("--max-sharpe --risk-free 0.5", "", "--risk-free is 0.5"),
         ("--current -", "TECH1,0.5\nTECH9,0.5\n", "\"TECH9\" is not an asset"),
         ("--current -", "TECH1,0.5\nTECH2,0.4\n", "standard input: the weights sum to 0.9"),
+        ("--current -", "TECH1,3\nTECH2,4\n", "parts of the portfolio's value"),
+        ("--current - --budget 0", "TECH1,1\n", "start from cash"),
+        ("--method mpec-epm", "", "error: --method is mpec-epm"),
+        ("--method mpec-adm -k 2 --tune grow=2", "", "error: a name in --tune is grow"),
+        ("--method mpec-adm -k 2 --tune growth=0", "", "error: --tune: growth is 0"),
         ("--current - --means -", "", "cannot both be read"),
     ] {
         assert_refused(&format!("{SAMPLE} {flags}"), input, message);
