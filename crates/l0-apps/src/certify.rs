@@ -9,6 +9,9 @@ use l0_search::{Proof, ProofLimits};
 /// The largest relative gap at which an answer is [`Status::Optimal`].
 pub(crate) const OPTIMALITY_GAP: f64 = 1e-6;
 
+/// The share of the gap that a proof in several steps may use. The rest is left for the rounding of the objective.
+pub(crate) const GAP_SHARE: f64 = 0.99;
+
 /// A task's settings for a proof.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Certify {

@@ -29,8 +29,9 @@ const RANDOM_FACTOR: f64 = 4.0;
 
 const DEFAULT_ITERATIONS: usize = 1000;
 
-/// The work of the exact solve's choice among the ranges, in multiply-adds.
+/// The work, in multiply-adds, and the gap of the exact solve's choice among the ranges.
 const POLISH_WORK: f64 = 1e8;
+const POLISH_GAP: f64 = 1e-9;
 
 /// Runs start number `start`, and then solves exactly on the underlyings that it chose.
 pub(super) fn run(
@@ -117,7 +118,7 @@ fn solve_on(problem: &HoldingProblem, underlyings: &[usize], control: &Control) 
     };
 
     let control = control.with_grace();
-    let limits = ProofLimits { gap: 1e-9, nodes: u64::MAX };
+    let limits = ProofLimits { gap: POLISH_GAP, nodes: u64::MAX };
     let best = part.explore(part.descend(&[], &control), limits, POLISH_WORK, &control).best?;
     let holdings: Vec<Holding> =
         best.holdings.iter().map(|held| Holding { asset: assets[held.asset], ..*held }).collect();

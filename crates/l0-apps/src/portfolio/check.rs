@@ -50,6 +50,9 @@ impl Portfolio<'_> {
         let method = match self.method {
             PortfolioMethod::MpecEpm => MpecMethod::Epm,
             PortfolioMethod::MpecAdm => MpecMethod::Adm,
+            PortfolioMethod::Alpa if self.penalty > 0.0 && self.goal.max_volatility.is_some() => {
+                return refuse("another, since alpa takes no penalty beside max_volatility");
+            }
             PortfolioMethod::Alpa => return Alpa::new(0).tuned(tuning).map(drop),
             other => return tuning.check(other.name(), &[]),
         };

@@ -13,7 +13,7 @@ use super::run::Run;
 use super::scaled::{Aim, Scaled};
 use super::solver::ANY_PORTFOLIO;
 use super::task::Portfolio;
-use super::{contradiction, tradeoff};
+use super::{contradiction, reach, tradeoff};
 
 /// The work of each proof, in multiply-adds.
 const PROOF_WORK: f64 = 3e8;
@@ -25,22 +25,30 @@ impl Run<'_> {
         task.mandate.min_return = min_return.map(MinReturn::Given);
         task.penalty = 0.0;
 
+        // Only a cap on volatility depends on the covariance, whose shrinkage can be slow to estimate.
+        task.shrink &= task.goal.max_volatility.is_some();
+        // The cap on weights depends on the limits, and lifting one must not lower it.
+        let cap = task.mandate.largest_weight * task.mandate.size_unit();
+
         let all = limits(&task);
         let (mut kept, mut group) = (all.clone(), all.len());
-        while group > 1 {
-            group /= 2;
+        loop {
+            group = group.div_ceil(2);
             let mut first = 0;
             while first < kept.len() && self.control.stopped().is_none() {
                 let rest = [&kept[..first], &kept[kept.len().min(first + group)..]].concat();
                 let lifted = all.iter().filter(|limit| !rest.contains(limit));
-                if is_infeasible(&lifted.fold(task.clone(), |task, &limit| lift(task, limit))) {
+                if is_infeasible(&lifted.fold(task.clone(), |task, &limit| lift(task, limit, cap)))
+                {
                     kept = rest;
                 } else {
                     first += group;
                 }
             }
+            if group == 1 {
+                return kept;
+            }
         }
-        kept
     }
 }
 
@@ -65,11 +73,14 @@ fn limits(task: &Portfolio<'_>) -> Vec<Limit> {
         .collect()
 }
 
-fn lift(mut task: Portfolio<'_>, limit: Limit) -> Portfolio<'_> {
+/// `cap` is the greatest size of any weight.
+fn lift(mut task: Portfolio<'_>, limit: Limit, cap: f64) -> Portfolio<'_> {
     let mandate = &mut task.mandate;
+    (mandate.long.1, mandate.short.1) = (mandate.long.1.min(cap), mandate.short.1.min(cap));
+    mandate.largest_weight = f64::INFINITY;
     match limit {
-        Limit::Long => mandate.long = (0.0, f64::INFINITY),
-        Limit::Short => mandate.short = (0.0, f64::INFINITY),
+        Limit::Long => mandate.long = (0.0, cap),
+        Limit::Short => mandate.short = (0.0, cap),
         Limit::Holdings => mandate.k = usize::MAX,
         Limit::MinHoldings => mandate.min_holdings = 0,
         Limit::MaxLeverage => mandate.max_leverage = f64::INFINITY,
@@ -90,6 +101,11 @@ fn lift(mut task: Portfolio<'_>, limit: Limit) -> Portfolio<'_> {
 
 /// Whether a short proof shows that no portfolio keeps the task's limits.
 fn is_infeasible(task: &Portfolio<'_>) -> bool {
+    // The sizes alone often settle it, and then no covariance need be formed.
+    if reach::highest_return(task.market.means(), &task.mandate, f64::NEG_INFINITY).is_err() {
+        return true;
+    }
+
     let run = Run::new(task);
     let min_return = tradeoff::least_return(&run);
     let Ok(guesses) = run.simple_guesses(min_return) else { return true };

@@ -52,7 +52,7 @@ fn required_assets(problem: &HoldingProblem) -> usize {
     let mut required = HashSet::new();
     for (row, &(low, high)) in problem.rows.iter().zip(&problem.limits) {
         let assets: Vec<usize> = (0..row.len()).filter(|&asset| row[asset] != 0.0).collect();
-        if assets.len() == 1 && (low > 0.0 || high < 0.0) {
+        if assets.len() == 1 && (low > MARGIN || high < -MARGIN) {
             required.insert(assets[0]);
         }
     }

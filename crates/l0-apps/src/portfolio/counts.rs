@@ -8,13 +8,10 @@
 use l0_core::Control;
 use l0_search::{Basket, HoldingProblem, ProofLimits};
 
-use crate::certify::Certificate;
+use crate::certify::{Certificate, GAP_SHARE};
 
 /// A sum of sizes that misses the budget by more is short of it beyond every tolerance.
 const SHORTFALL: f64 = 1e-9;
-
-/// The share of the gap that a proof may use. The rest is left for the rounding of the objective.
-const GAP_SHARE: f64 = 0.99;
 
 pub(super) struct ByCount<'a> {
     /// Its own penalty may have been capped.
@@ -26,7 +23,7 @@ pub(super) struct ByCount<'a> {
 }
 
 /// A portfolio with its risk in the user's units.
-struct Incumbent {
+struct Priced {
     basket: Basket,
     risk: f64,
 }
@@ -59,7 +56,7 @@ impl ByCount<'_> {
         count
     }
 
-    fn cost(&self, incumbent: &Incumbent) -> f64 {
+    fn cost(&self, incumbent: &Priced) -> f64 {
         incumbent.risk + self.penalty * incumbent.basket.holdings.len() as f64
     }
 
@@ -76,7 +73,7 @@ impl ByCount<'_> {
             Some(basket) => basket.cost,
             None => start.cost - self.problem.penalty * start.holdings.len() as f64,
         };
-        let mut best = Incumbent { basket: start, risk: risk.max(0.0) * self.unit };
+        let mut best = Priced { basket: start, risk: risk.max(0.0) * self.unit };
         let mut certificate = Certificate { bound: f64::INFINITY, nodes: spent, stop: None };
 
         for count in self.fewest()..=self.problem.k {
@@ -105,7 +102,7 @@ impl ByCount<'_> {
             certificate.stop = proof.stop;
 
             if let Some(basket) = proof.best {
-                let found = Incumbent { risk: basket.cost * self.unit, basket };
+                let found = Priced { risk: basket.cost * self.unit, basket };
                 if self.cost(&found) < self.cost(&best) {
                     best = found;
                 }

@@ -135,7 +135,7 @@ impl Allocation {
         self.infeasibility
     }
 
-    /// If the status is [`Status::Infeasible`], some limits that are proved not to hold together with the budget. A limit
+    /// If the status is [`Status::Infeasible`], some limits that are proved not to hold together with the budget and any ban on shorts. A limit
     /// is left out if the others are proved to conflict without it.
     pub fn conflict(&self) -> &[Limit] {
         &self.conflict

@@ -7,14 +7,11 @@ use l0_search::{Basket, Holding};
 use super::figures::Figures;
 use super::formulation::Formulation;
 use super::infeasibility::Infeasibility;
-use super::scaled::{Aim, Scaled};
+use super::scaled::{Aim, RETURN_TOLERANCE, Scaled};
 use super::solver::Solver;
 use super::task::Portfolio;
 use super::{contradiction, reach};
 use crate::holdings::Answer;
-
-/// A required return may exceed the highest by this share of the largest mean, which is only rounding.
-const RETURN_TOLERANCE: f64 = 1e-13;
 
 /// What all the solves of one call share.
 pub(super) struct Run<'a> {

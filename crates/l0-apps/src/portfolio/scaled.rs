@@ -11,6 +11,9 @@ use super::layout::Origin;
 /// rather break a constraint than hold another asset. A proof uses the whole penalty: see `counts`.
 const LARGEST_PENALTY: f64 = 1e3;
 
+/// Returns that differ by this share of the largest mean differ only by rounding.
+pub(super) const RETURN_TOLERANCE: f64 = 1e-13;
+
 /// Minimize `on_risk · risk − on_return · net return + penalty · holdings`, in the user's units.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Aim {
@@ -121,7 +124,13 @@ fn return_row(formulation: &Formulation, least: f64) -> Row {
     if 2.0 * budget.abs() < formulation.layout.unit {
         return (net_return, (least, f64::INFINITY));
     }
-    (net_return.plus(-least / budget, sum), (0.0, f64::INFINITY))
+
+    // If every mean is the required one, scaling the row would turn their rounding into a limit.
+    let mut excess = net_return.plus(-least / budget, sum);
+    if norms::max(&excess.slopes) <= RETURN_TOLERANCE * formulation.return_unit() {
+        excess.slopes.fill(0.0);
+    }
+    (excess, (0.0, f64::INFINITY))
 }
 
 /// Adds a constraint, divided by its largest coefficient.

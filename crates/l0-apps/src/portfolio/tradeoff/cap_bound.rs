@@ -7,14 +7,11 @@ use l0_core::Status;
 use l0_search::ProofLimits;
 
 use super::incumbent::{CAP_ROUNDING, Incumbent};
-use crate::certify::Certificate;
+use crate::certify::{Certificate, GAP_SHARE};
 use crate::portfolio::scaled::{Aim, Scaled};
 
 /// The gaps that are proved in turn, before the one that was asked for.
 const EARLY_GAPS: [f64; 5] = [0.3, 0.1, 0.03, 0.01, 1e-3];
-
-/// The share of the gap that the proof may use. The rest is left for the rounding of the objective.
-const GAP_SHARE: f64 = 0.99;
 
 /// A score must be this share of the largest mean above the incumbent's, or the two are the same within the tolerance of a
 /// constraint.
@@ -23,13 +20,18 @@ const LEAST_STEP: f64 = 1e-8;
 /// The relative gap of each proof about the risk.
 const RISK_GAP: f64 = 1e-10;
 
+/// A bound must exceed the scaled cap by this too, which is more than a proof neglects. Otherwise a cap of 0 would be
+/// reached by the bound that no risk is negative.
+const RISK_ROUNDING: f64 = 1e-13;
+
 /// Without `certify`, the work of the proof that no portfolio is within the cap, in multiply-adds.
 const UNASKED_WORK: f64 = 2e9;
 
 /// The cutoff and the gap of a proof that every portfolio is too risky, if a cost of 1 is a risk of `unit`. It succeeds if
 /// its bound is within that gap of the cutoff.
 pub(in crate::portfolio) fn cutoff_and_gap(volatility: f64, unit: f64) -> (f64, f64) {
-    (0.5 * volatility.powi(2) * (1.0 + CAP_ROUNDING + 2.0 * RISK_GAP) / unit, RISK_GAP)
+    let cap = 0.5 * volatility.powi(2) / unit;
+    (cap * (1.0 + CAP_ROUNDING + 2.0 * RISK_GAP) + RISK_ROUNDING, RISK_GAP)
 }
 
 /// How a proof about the risk ended.

@@ -16,14 +16,11 @@ use l0_search::{Basket, ProofLimits};
 use super::envelope::{Corner, Envelope, Line};
 use super::incumbent::Incumbent;
 use super::sharpe::RISKLESS_RATIO;
-use crate::certify::Certificate;
+use crate::certify::{Certificate, GAP_SHARE};
 use crate::portfolio::mandate::Mandate;
 use crate::portfolio::run::Run;
 use crate::portfolio::scaled::{Aim, Scaled};
 use crate::portfolio::solver::{ANY_PORTFOLIO, Solver};
-
-/// The share of the gap that the proof may use. The rest is left for the rounding of the objective.
-const GAP_SHARE: f64 = 0.99;
 
 /// A step's gap is this share of the distance from the corner to the best portfolio that is known for its θ.
 const STEP_GAP: f64 = 0.2;

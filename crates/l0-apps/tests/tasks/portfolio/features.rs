@@ -2,6 +2,7 @@
 
 use std::panic::catch_unwind;
 
+use l0_apps::faer::{Mat, mat};
 use l0_apps::{Effort, Error, Infeasibility, Limit, Market, Portfolio, PortfolioMethod, Status};
 use l0_core::Random;
 use rayon::prelude::*;
@@ -328,6 +329,55 @@ fn settings_that_make_no_sense_are_refused_by_name() {
         assert!(error.to_string().contains(words), "{error}");
     }
     assert!(task().risk_aversion(1.0).frontier(3).is_err());
+}
+
+#[test]
+fn rounding_makes_nothing_infeasible() {
+    let covariance = Mat::<f64>::identity(3, 3);
+    let market = Market::from_moments(&[0.1; 3], covariance.as_ref()).unwrap();
+    assert!(Portfolio::new(&market).min_return_mean().solve().unwrap().is_feasible());
+
+    let current = [0.3, 0.3, 0.4];
+    let task = Portfolio::new(&market).current(&current).max_trades(0);
+    assert_eq!(
+        task.constraint([(0, 3.0)], 0.9..=f64::INFINITY).solve().unwrap().weights(),
+        current
+    );
+}
+
+#[test]
+fn a_cap_of_zero_allows_cash() {
+    let covariance = mat![[0.0, 0.0], [0.0, 1e-3]];
+    let market = Market::from_moments(&[0.001, 0.01], covariance.as_ref()).unwrap();
+    let task = Portfolio::new(&market).max_volatility(0.0);
+    assert_eq!(task.solve().unwrap().weights(), [1.0, 0.0]);
+    assert_eq!(
+        task.min_return(0.005).solve().unwrap().conflict(),
+        [Limit::MinReturn, Limit::MaxVolatility]
+    );
+}
+
+/// The search caps the penalty, and under its own would rather hold a fund beside the stock.
+#[test]
+fn no_portfolio_is_optimal_for_a_capped_penalty_alone() {
+    let covariance =
+        Mat::from_fn(4, 4, |a, b| f64::from(a == b) * if a == 3 { 1e-3 } else { 1e-9 });
+    let market = Market::from_moments(&[0.0, 0.0, 0.0, 0.01], covariance.as_ref()).unwrap();
+    let task = Portfolio::new(&market).min_return(1e-4).penalty(0.01).count([0, 1], 0..=1);
+    for answer in [task.solve().unwrap(), task.certify(true).solve().unwrap()] {
+        assert!(
+            answer.status() != Status::Optimal || answer.weights() == [0.0, 0.0, 0.0, 1.0],
+            "{answer:?}"
+        );
+    }
+}
+
+#[test]
+fn lifting_the_sizes_keeps_large_weights_possible() {
+    let market = Market::from_returns(returns(20, 4, 1).as_ref()).unwrap();
+    let task = Portfolio::new(&market).budget(0.0).long(0.0..=1e5).short(0.0..=1e5).at_most(1);
+    let answer = task.constraint([(0, 1.0)], 5e4..=f64::INFINITY).solve().unwrap();
+    assert_eq!(answer.conflict(), [Limit::Holdings, Limit::Constraint(0)]);
 }
 
 #[test]

@@ -24,8 +24,10 @@ pub struct Constraints {
     /// The limits on numbers of holdings.
     pub counts: Vec<CountConstraint>,
     /// The number and the text of the line that gave each of `linear`.
+    #[doc(hidden)]
     pub linear_lines: Vec<(usize, String)>,
     /// The same for `counts`.
+    #[doc(hidden)]
     pub count_lines: Vec<(usize, String)>,
 }
 
