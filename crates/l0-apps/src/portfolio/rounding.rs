@@ -23,7 +23,7 @@ const TIE: f64 = 1e-13;
 const NOISE: f64 = 1e-10;
 
 /// A holding, in money.
-pub(super) struct Position {
+pub(super) struct Stake {
     pub(super) price: f64,
     pub(super) target: f64,
     pub(super) is_short: bool,
@@ -31,22 +31,22 @@ pub(super) struct Position {
     pub(super) is_fixed: bool,
 }
 
-/// The whole number of shares of each position, unless none cost at most `limit`.
-pub(super) fn round(positions: &[Position], limit: f64) -> Option<Vec<f64>> {
-    let knapsack = Knapsack::new(positions);
+/// The whole number of shares of each stake, unless none cost at most `limit`.
+pub(super) fn round(stakes: &[Stake], limit: f64) -> Option<Vec<f64>> {
+    let knapsack = Knapsack::new(stakes);
     let room = limit - knapsack.items.iter().map(|item| item.floor * item.price).sum::<f64>();
     let steps = knapsack.search(room)?;
 
-    let mut counts = vec![0.0; positions.len()];
+    let mut counts = vec![0.0; stakes.len()];
     for (item, step) in knapsack.items.iter().zip(steps) {
-        counts[item.position] = item.floor + step;
+        counts[item.stake] = item.floor + step;
     }
     Some(counts)
 }
 
-/// A position that is rounded down. Its *step* is the number of shares that it gets beyond that: at most 1.
+/// A stake that is rounded down. Its *step* is the number of shares that it gets beyond that: at most 1.
 struct Item {
-    position: usize,
+    stake: usize,
     price: f64,
     floor: f64,
     remainder: f64,
@@ -78,13 +78,13 @@ struct Knapsack {
 }
 
 impl Knapsack {
-    fn new(positions: &[Position]) -> Self {
-        let mut order: Vec<usize> = (0..positions.len()).collect();
-        order.sort_by(|&a, &b| positions[a].price.total_cmp(&positions[b].price));
+    fn new(stakes: &[Stake]) -> Self {
+        let mut order: Vec<usize> = (0..stakes.len()).collect();
+        order.sort_by(|&a, &b| stakes[a].price.total_cmp(&stakes[b].price));
 
         let (mut items, mut later_room, mut size) = (Vec::new(), 0.0, 0.0);
-        for position in order {
-            let Position { price, target, is_short, is_fixed } = positions[position];
+        for stake in order {
+            let Stake { price, target, is_short, is_fixed } = stakes[stake];
             let (floor, least_step) = match (target / price, is_fixed, is_short) {
                 (shares, true, _) => (shares.round(), 0.0),
                 (shares, _, true) => (shares.floor(), f64::NEG_INFINITY),
@@ -96,7 +96,7 @@ impl Knapsack {
             let own_size = if is_fixed { 0.0 } else { target.abs() };
             size += own_size;
             let part = if size > 0.0 { own_size / size } else { 0.0 };
-            items.push(Item { position, price, floor, remainder, least_step, later_room, part });
+            items.push(Item { stake, price, floor, remainder, least_step, later_room, part });
             later_room -= least_step * price;
         }
         items.reverse();

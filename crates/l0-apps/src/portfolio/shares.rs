@@ -3,7 +3,7 @@
 use l0_core::{Error, Result, check};
 
 use super::result::Allocation;
-use super::rounding::{Position, round};
+use super::rounding::{Stake, round};
 
 /// A larger number of shares might not be exact in floating point.
 const MOST_SHARES: f64 = 1e15;
@@ -83,9 +83,9 @@ impl Allocation {
 
         let spendable = (self.budget - self.trading_cost) * capital;
         let attempt = |keeps_untraded: bool| {
-            let mut positions = self.positions(prices, capital, keeps_untraded);
-            cut_to(&mut positions, spendable);
-            round(&positions, safe_limit(&positions, capital, spendable))
+            let mut stakes = self.stakes(prices, capital, keeps_untraded);
+            cut_to(&mut stakes, spendable);
+            round(&stakes, safe_limit(&stakes, capital, spendable))
         };
         let counts =
             attempt(self.turnover().is_some()).or_else(|| attempt(false)).ok_or_else(|| {
@@ -105,46 +105,46 @@ impl Allocation {
         Ok(shares)
     }
 
-    fn positions(&self, prices: &[f64], capital: f64, keeps_untraded: bool) -> Vec<Position> {
+    fn stakes(&self, prices: &[f64], capital: f64, keeps_untraded: bool) -> Vec<Stake> {
         let mut may_keep = vec![keeps_untraded; self.assets];
         for (asset, _) in self.trades() {
             may_keep[asset] = false;
         }
 
-        let position = |(asset, weight): (usize, f64)| {
+        let stake = |(asset, weight): (usize, f64)| {
             let (price, value) = (prices[asset], weight * capital);
             let whole = (value / price).round();
             let is_fixed = may_keep[asset] && (value / price - whole).abs() <= NEARLY_WHOLE;
             let target = if is_fixed { whole * price } else { value };
-            Position { price, target, is_short: weight < 0.0, is_fixed }
+            Stake { price, target, is_short: weight < 0.0, is_fixed }
         };
-        self.nonzeros().map(position).collect()
+        self.nonzeros().map(stake).collect()
     }
 }
 
 /// Lowers the targets until they sum to `spendable`. Each that is not fixed bears its part of the trading cost, by its size.
-fn cut_to(positions: &mut [Position], spendable: f64) {
-    let excess = positions.iter().map(|own| own.target).sum::<f64>() - spendable;
-    let gross: f64 = positions.iter().filter(|own| !own.is_fixed).map(|own| own.target.abs()).sum();
+fn cut_to(stakes: &mut [Stake], spendable: f64) {
+    let excess = stakes.iter().map(|own| own.target).sum::<f64>() - spendable;
+    let gross: f64 = stakes.iter().filter(|own| !own.is_fixed).map(|own| own.target.abs()).sum();
     let cut = if gross > 0.0 { (excess / gross).clamp(0.0, 1.0) } else { 0.0 };
-    for own in positions.iter_mut().filter(|own| !own.is_fixed) {
+    for own in stakes.iter_mut().filter(|own| !own.is_fixed) {
         own.target -= cut * own.target.abs();
     }
 }
 
 /// The most to spend, so that the shares cost at most `spendable` in whichever order their values are added up.
-fn safe_limit(positions: &[Position], capital: f64, spendable: f64) -> f64 {
+fn safe_limit(stakes: &[Stake], capital: f64, spendable: f64) -> f64 {
     // No partial sum exceeds this, since the best shares miss their targets by no more than rounding down does.
-    let reach = |own: &Position| own.target.abs() + if own.is_short { own.price } else { 0.0 };
-    let largest_sum = capital + 4.0 * positions.iter().map(reach).sum::<f64>();
+    let reach = |own: &Stake| own.target.abs() + if own.is_short { own.price } else { 0.0 };
+    let largest_sum = capital + 4.0 * stakes.iter().map(reach).sum::<f64>();
 
     // Sums of multiples of the last place are exact, so round prices can use up round capital to the last unit.
     let last_place = largest_sum.next_up() - largest_sum;
     let is_round = |amount: f64| amount % last_place == 0.0;
-    if is_round(capital) && positions.iter().all(|own| is_round(own.price)) {
+    if is_round(capital) && stakes.iter().all(|own| is_round(own.price)) {
         return spendable - spendable.rem_euclid(last_place);
     }
 
     // Each product and each sum errs by half of the last place, both in the search and for the caller.
-    spendable - 2.0 * (positions.len() + 1) as f64 * last_place
+    spendable - 2.0 * (stakes.len() + 1) as f64 * last_place
 }
