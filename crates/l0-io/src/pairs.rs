@@ -19,6 +19,8 @@ pub(crate) struct PairKind {
 pub(crate) struct Pairs {
     records: Records,
     description: &'static str,
+    /// The first of the usual names for the key and for the value.
+    usual_names: [&'static str; 2],
     /// The header's names, if there is one.
     names: Vec<String>,
     first_data_line: usize,
@@ -52,7 +54,17 @@ impl Pairs {
             _ => (first, first + 1, first + 2),
         };
         let (description, first_data_line) = (kind.description, opening.first_data_line);
-        Ok(Self { records, description, names: opening.names, first_data_line, key, value, width })
+        let usual_names = [kind.key_names[0], kind.value_names[0]];
+        Ok(Self {
+            records,
+            description,
+            usual_names,
+            names: opening.names,
+            first_data_line,
+            key,
+            value,
+            width,
+        })
     }
 
     pub(crate) fn has_column(&self, name: &str) -> bool {
@@ -72,11 +84,23 @@ impl Pairs {
             }
             let fields = &self.records.fields;
             if fields.filled() > self.width || fields.get(self.value).is_empty() {
-                return Err(lines.error(format!("expected {}", self.description)));
+                return Err(lines.error(self.expectation()));
             }
             return Ok(true);
         }
         Ok(false)
+    }
+
+    /// What a line should have held.
+    fn expectation(&self) -> String {
+        let Self { description, usual_names: [key, value], .. } = self;
+        if self.names.len() > self.width {
+            format!(
+                "expected {description}; among more columns, those two must be named {key:?} and {value:?}"
+            )
+        } else {
+            format!("expected {description}")
+        }
     }
 
     pub(crate) fn key(&self) -> Cow<'_, str> {

@@ -59,7 +59,7 @@ impl Portfolio<'_> {
 
         if self.penalty > 0.0 || mandate.k.min(mandate.max_trades) == usize::MAX {
             return refuse(
-                "auto, since the MPEC methods need a limit on holdings or on trades, and take no penalty",
+                "another, since the MPEC methods need a limit on holdings or on trades, and take no penalty",
             );
         }
         SparseConstants::from_tuning(method, tuning).map(drop)

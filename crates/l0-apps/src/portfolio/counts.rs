@@ -29,11 +29,6 @@ struct Priced {
 }
 
 impl ByCount<'_> {
-    /// Whether the problem's own penalty is less than λ, so that its bound would fall short.
-    pub(super) fn is_capped(&self) -> bool {
-        self.problem.penalty < self.penalty / self.unit
-    }
-
     /// Whether a basket has the fewest holdings that the sizes allow, and one more would cost more than
     /// all of its risk. One number of holdings is then left to prove, which is quicker than all at once.
     pub(super) fn settles_count(&self, basket: &Basket) -> bool {

@@ -35,7 +35,7 @@ pub enum Infeasibility {
     /// Every portfolio that keeps the other limits is more volatile than is allowed.
     #[non_exhaustive]
     Volatility {
-        /// The least volatility that was found.
+        /// The least volatility that was found within the other limits.
         least: f64,
     },
     /// Other limits contradict each other.
@@ -67,7 +67,7 @@ impl fmt::Display for Infeasibility {
             }
             Self::Volatility { least } => {
                 let least = rounded(least);
-                write!(formatter, "no portfolio has so low a volatility; the least that was found is {least}")
+                write!(formatter, "no portfolio has so low a volatility; within the other limits the least that was found is {least}")
             }
             Self::Conflict => formatter.write_str("the limits cannot all hold"),
         }

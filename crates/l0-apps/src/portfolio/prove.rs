@@ -30,7 +30,7 @@ impl Solver<'_> {
         first.stages.push("branch and bound");
 
         let by_count = ByCount { problem, penalty: task.penalty, unit };
-        let is_capped = scaled.is_penalized_risk && by_count.is_capped();
+        let is_capped = scaled.is_penalty_capped;
         let is_settled = |start: &Basket| scaled.is_penalized_risk && by_count.settles_count(start);
         if let Some(start) = first.basket.take_if(|start| is_capped || is_settled(start)) {
             return Ok(self.prove_by_count(&by_count, start, 0, guesses, first.stages));

@@ -71,11 +71,17 @@ impl<'a> Run<'a> {
         }
 
         let solver = Solver { task: settings, scaled, control };
-        let answer = if settings.certify.is_wanted {
+        let mut answer = if settings.certify.is_wanted {
             solver.prove(&guesses)?
         } else {
             solver.solve(&guesses)?
         };
+
+        // What is best under a capped penalty is best under the whole one only if it cannot have fewer holdings.
+        let could_shrink = answer.basket.as_ref().is_some_and(|basket| basket.holdings.len() > 1);
+        if answer.status == Status::Optimal && scaled.is_penalty_capped && could_shrink {
+            answer.status = Status::Converged;
+        }
         Ok(if answer.status == Status::Infeasible {
             Outcome::Infeasible(reason)
         } else {

@@ -48,6 +48,8 @@ pub(super) struct Scaled {
     pub(super) unit: f64,
     /// Whether the cost is the risk, and the problem's penalty for each of its holdings.
     pub(super) is_penalized_risk: bool,
+    /// Whether that penalty is less than the aim's, so that a bound would fall short.
+    pub(super) is_penalty_capped: bool,
 }
 
 impl Scaled {
@@ -92,7 +94,8 @@ impl Scaled {
         for row in &formulation.counts {
             add_count(&mut problem, row);
         }
-        Self { problem, unit, is_penalized_risk }
+        let is_penalty_capped = is_penalized_risk && aim.penalty / unit > LARGEST_PENALTY;
+        Self { problem, unit, is_penalized_risk, is_penalty_capped }
     }
 }
 

@@ -11,9 +11,6 @@ const MOST_SHARES: f64 = 1e15;
 /// Sums of money up to this stay far from overflow, even with leverage.
 const MOST_CAPITAL: f64 = 1e100;
 
-/// Weights that were computed from shares, and then printed, are within this part of a share of those shares.
-const NEARLY_WHOLE: f64 = 0.01;
-
 /// The answer of [`Allocation::whole_shares`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct Shares {
@@ -51,7 +48,7 @@ impl Allocation {
     /// which the holdings miss their weights, plus the money left over. No weight changes its sign, and only holdings get
     /// shares. The portfolio's other limits hold only as nearly as the weights are met.
     ///
-    /// A holding that is not traded and is a whole number of shares keeps them, if the money allows.
+    /// A holding that is not traded keeps the whole number of shares that is nearest to its weight, if the money allows.
     pub fn whole_shares(&self, prices: &[f64], capital: f64) -> Result<Shares> {
         check::size("prices", self.assets, prices.len())?;
         if !(capital > 0.0 && capital <= MOST_CAPITAL) {
@@ -113,9 +110,8 @@ impl Allocation {
 
         let stake = |(asset, weight): (usize, f64)| {
             let (price, value) = (prices[asset], weight * capital);
-            let whole = (value / price).round();
-            let is_fixed = may_keep[asset] && (value / price - whole).abs() <= NEARLY_WHOLE;
-            let target = if is_fixed { whole * price } else { value };
+            let is_fixed = may_keep[asset];
+            let target = if is_fixed { (value / price).round() * price } else { value };
             Stake { price, target, is_short: weight < 0.0, is_fixed }
         };
         self.nonzeros().map(stake).collect()

@@ -29,7 +29,8 @@ pub(super) fn read(
         let cause = "holds the portfolios of a frontier; keep the columns \"asset\" and \"weight\" of one point";
         return Err(Error::new(lines.name(), cause));
     }
-    let is_in_percent = pairs.value_name().contains('%');
+    let is_in_percent = pairs.value_name().contains('%')
+        || pairs.value_name().to_lowercase().starts_with("percent");
 
     let mut entries = Vec::new();
     while pairs.next(lines)? {

@@ -13,7 +13,18 @@ const ASSET_NAMES: &[&str] =
 
 const WEIGHTS: PairKind = PairKind {
     key_names: ASSET_NAMES,
-    value_names: &["weight", "weights", "allocation", "weight (%)", "weight %", "% weight"],
+    value_names: &[
+        "weight",
+        "weights",
+        "allocation",
+        "weight (%)",
+        "weight %",
+        "% weight",
+        "% of account",
+        "% of portfolio",
+        "percent of account",
+        "percent of portfolio",
+    ],
     description: "an asset and its weight",
 };
 

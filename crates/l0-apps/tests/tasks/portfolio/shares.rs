@@ -143,11 +143,12 @@ fn an_untraded_holding_keeps_its_shares() {
     let values: Vec<f64> =
         prices.iter().zip(held).map(|(price, count)| price * count as f64).collect();
     let capital: f64 = values.iter().sum();
-    let current: Vec<f64> = values.iter().map(|value| value / capital).collect();
+    let exact: Vec<f64> = values.iter().map(|value| value / capital).collect();
+    let printed: Vec<f64> = exact.iter().map(|weight| (weight * 1e5).round() / 1e5).collect();
 
-    for seed in 0..5 {
+    for (seed, current) in (0..6).zip([&exact, &printed].into_iter().cycle()) {
         let market = Market::from_returns(super::returns(40, 6, seed).as_ref()).unwrap();
-        let task = Portfolio::new(&market).current(&current).cost(0.005).max_trades(2);
+        let task = Portfolio::new(&market).current(current).cost(0.005).max_trades(2);
         let allocation = task.solve().unwrap();
         let shares = allocation.whole_shares(&prices, capital).unwrap();
         let changed = (0..6).filter(|&asset| shares.counts()[asset] != held[asset]);

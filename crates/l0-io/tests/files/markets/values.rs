@@ -28,6 +28,7 @@ fn weights_are_read_as_other_programs_write_them() {
         "\u{feff}Aktie;Anteil\r\nAAPL;75%\r\n5;0,500\r\n=X;-25,0 %\r\nTotal;100%\r\n;\r\n",
         "Name,Ticker,Weight (%)\nApple,AAPL,75\nHSBC,0005,50%\nOther,=X,-25\n",
         "My holdings,\n\nSymbol,Weight\nAAPL,0.75\n5,0.5\n=X,-0.25\n",
+        "Symbol,Quantity,Percent Of Account\nAAPL,3,75%\n5,8,50\n=X,-1,-25%\n",
         "AAPL 0.75\n0005 .5\n=X -2.5e-1\n",
         "{\"AAPL\": 0.75, \"0005\": 0.5,\n \"\\u003dX\": -0.25}",
         "{'AAPL': np.float64(0.75), 5: 0.5, '=X': -0.25}",
@@ -54,6 +55,7 @@ fn bad_weights_are_refused_by_line_and_cause() {
         ("{\"AAPL\": 0.5,\n\"AAPL\": 0.5}", "line 2: asset \"AAPL\" is given twice"),
         ("{\"AAPL\": 0.5,\n", "line 1: expected a name and a number"),
         ("AAPL,0.5\n,0.5\n", "line 2: expected an asset and its weight, but the name is missing"),
+        ("Symbol,Quantity,Value\nAAPL,3,600\n", "must be named \"asset\" and \"weight\""),
         ("asset,weight\n", "w: has no weights"),
         ("", "w: "),
     ] {
