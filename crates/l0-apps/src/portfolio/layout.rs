@@ -156,7 +156,6 @@ fn origin_and_relevant_traits(task: &Portfolio<'_>) -> (Origin, Traits) {
 
     let relevant = Traits {
         is_held: limits_holdings || mandate.min_holdings > 0 || !mandate.counts.is_empty(),
-        is_traded: limits_trades,
         is_short: mandate.max_leverage.is_finite(),
         is_purchase: mandate.weighs_trades(),
     };

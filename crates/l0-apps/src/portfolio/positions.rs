@@ -1,9 +1,10 @@
 //! The positions that one stock can take.
 //!
 //! A *position* is an interval of weights on which every quantity in the mandate is linear. The size of a weight bends at
-//! zero, and the size of a trade at the current weight. The numbers of holdings and of trades jump at those two points, which
-//! are therefore positions of their own. An interval that ends at such a point counts as held and traded there too. That does
-//! no harm, since only upper limits can apply: a lower limit on holdings comes with a least size.
+//! zero, and the size of a trade at the current weight. The number of holdings jumps at zero, which is therefore a position of
+//! its own. An interval that ends at zero counts as held there too. That does no harm, since only upper limits can apply: a
+//! lower limit on holdings comes with a least size. Not trading needs no position: where trades are counted, the current
+//! weight is the [origin](super::layout).
 
 use super::mandate::{Constraint, Mandate, WeightRanges};
 use super::task::Portfolio;
@@ -21,7 +22,6 @@ pub(super) struct Position {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Traits {
     pub(super) is_held: bool,
-    pub(super) is_traded: bool,
     pub(super) is_short: bool,
     pub(super) is_purchase: bool,
 }
@@ -30,7 +30,6 @@ impl Position {
     pub(super) fn new(range: Range, current: f64) -> Self {
         let traits = Traits {
             is_held: range != (0.0, 0.0),
-            is_traded: range != (current, current),
             is_short: range.0 < 0.0,
             is_purchase: range.1 > current,
         };
@@ -47,7 +46,6 @@ impl Traits {
     pub(super) fn and(self, other: Self) -> Self {
         Self {
             is_held: self.is_held && other.is_held,
-            is_traded: self.is_traded && other.is_traded,
             is_short: self.is_short && other.is_short,
             is_purchase: self.is_purchase && other.is_purchase,
         }
@@ -63,13 +61,9 @@ pub(super) fn positions(ranges: &[Range], current: f64, relevant: Traits) -> Vec
         }
     }
 
-    // A point needs no position if an interval has it, and nothing counts the difference.
-    let is_allowed =
-        |weight: f64| ranges.iter().any(|&(low, high)| low <= weight && weight <= high);
-    if current != 0.0 && is_allowed(current) && relevant.is_traded {
-        pieces.push((current, current));
-    }
-    if !is_allowed(0.0) || relevant.is_held || (current == 0.0 && relevant.is_traded) {
+    // Zero needs no position if an interval has it, and nothing counts the difference.
+    let has_zero = ranges.iter().any(|&(low, high)| low <= 0.0 && 0.0 <= high);
+    if !has_zero || relevant.is_held {
         pieces.push((0.0, 0.0));
     }
     pieces.into_iter().map(|range| Position::new(range, current)).collect()

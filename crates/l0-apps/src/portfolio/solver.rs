@@ -14,8 +14,11 @@ pub(super) const ANY_PORTFOLIO: f64 = 0.99;
 /// The work, in multiply-adds, of the branch and bound that looks for a feasible portfolio when a method finds none.
 const FEASIBILITY_WORK: f64 = 1e9;
 
-/// The work of the branch and bound that follows a search whose moves are priced badly.
-const EXPLORING_WORK: f64 = 3e8;
+/// The work of the branch and bound that follows a search whose moves are priced badly, for each pair of a stock and a move
+/// that is allowed. The search's time grows with those pairs too, and this takes about as long.
+const EXPLORING_WORK_PER_PAIR: f64 = 4e4;
+const LEAST_EXPLORING_WORK: f64 = 4e7;
+const MOST_EXPLORING_WORK: f64 = 3e8;
 
 /// The gap within which a portfolio is optimal though no proof was asked for.
 const UNASKED_GAP: f64 = 1e-9;
@@ -93,8 +96,11 @@ impl Solver<'_> {
 
     fn explore(&self, answer: &mut Answer) {
         let limits = ProofLimits { gap: UNASKED_GAP, nodes: u64::MAX };
-        let proof =
-            self.scaled.problem.explore(answer.basket.take(), limits, EXPLORING_WORK, self.control);
+        let problem = &self.scaled.problem;
+        let pairs = problem.covariance.size() as f64 * problem.k as f64;
+        let work =
+            (EXPLORING_WORK_PER_PAIR * pairs).clamp(LEAST_EXPLORING_WORK, MOST_EXPLORING_WORK);
+        let proof = problem.explore(answer.basket.take(), limits, work, self.control);
 
         let is_closed = |best: &Basket| certify::gap(best.cost, proof.bound) <= UNASKED_GAP;
         answer.status = match self.control.stopped() {
