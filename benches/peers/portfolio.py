@@ -8,6 +8,7 @@ import numpy as np
 import pyscipopt as scip
 
 from harness import Bench, duration, heading, isolated, main, row
+from portfolio_mandates import mandates
 from portfolio_problems import FILES, PENALTIES, SIZES, SMALLEST, TABLE_1, TABLE_2, TABLE_3, Market
 
 
@@ -127,4 +128,5 @@ def speed(bench: Bench) -> None:
 
 if __name__ == "__main__":
     sections = {"quality": quality, "alpa": alpa, "penalty": penalty, "frontier": frontier}
-    main({**sections, "speed": speed, "scip": against_scip}, ["numpy", "pyscipopt"])
+    sections |= {"speed": speed, "scip": against_scip, "mandates": mandates}
+    main(sections, ["cplex", "numpy", "pyscipopt"])
