@@ -85,4 +85,5 @@ def reach(bench: Bench) -> None:
         for run, line, own in zip(runs, table, ratios, strict=True):
             if own > ALLOWED_RATIO:
                 proof = "proved" if run.is_proved else "not proved"
-                print(f"  at the return {line[0]}: {own:.6f}, {proof}; with no limit the table has {line[-1] / line[k - 1]:.6f}")
+                unlimited = line[-1] / line[k - 1]
+                print(f"  at the return {line[0]}: {own:.6f}, {proof}; with no limit the table has {unlimited:.6f}")
