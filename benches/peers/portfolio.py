@@ -10,6 +10,7 @@ import pyscipopt as scip
 from harness import Bench, duration, heading, isolated, main, row
 from portfolio_mandates import mandates
 from portfolio_problems import FILES, PENALTIES, SIZES, SMALLEST, TABLE_1, TABLE_2, TABLE_3, Market
+from portfolio_reach import reach
 
 
 def published(bench: Bench) -> Iterator[tuple[int, Market]]:
@@ -128,5 +129,5 @@ def speed(bench: Bench) -> None:
 
 if __name__ == "__main__":
     sections = {"quality": quality, "alpa": alpa, "penalty": penalty, "frontier": frontier}
-    sections |= {"speed": speed, "scip": against_scip, "mandates": mandates}
+    sections |= {"speed": speed, "scip": against_scip, "mandates": mandates, "reach": reach}
     main(sections, ["cplex", "numpy", "pyscipopt"])

@@ -3,8 +3,8 @@
 //!
 //! They minimize a convex `f(x)` subject to `‖x − b‖₀ ≤ k`. With a cap on trades `b` is the current portfolio, and otherwise
 //! it is zero. Either way `x − b` is the vector of the problem's underlyings, and `f` is its [convex part](super::segments).
-//! Least sizes and further counts are not in the paper's model. They enter only in the exact solve on the underlyings that the
-//! method chose.
+//! Least sizes, further counts and a penalty are not in the paper's model. They enter only in the exact solve on the
+//! underlyings that the method chose.
 
 use l0_core::operator::Covariance;
 use l0_core::settings::SearchSettings;
@@ -80,7 +80,10 @@ pub(super) fn run(
         Status::Converged
     };
 
+    // With no limit that binds, the convex problem's own nonzeros are the choice.
+    let is_limited = k < optional.len();
     let mut largest = optional;
+    largest.retain(|&underlying| is_limited || values[underlying] != 0.0);
     norms::keep_highest(&mut largest, k, |underlying| values[underlying].abs());
     chosen.extend(largest);
     chosen.sort_unstable();

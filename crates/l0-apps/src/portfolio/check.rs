@@ -45,24 +45,21 @@ impl Portfolio<'_> {
 
     /// A run may end before its method starts, so what that needs is checked here.
     fn check_method(&self) -> Result<()> {
-        let (mandate, tuning) = (&self.mandate, &self.search.tuning);
-        let refuse = |requirement| Err(Error::setting("method", self.method.name(), requirement));
-        let method = match self.method {
-            PortfolioMethod::MpecEpm => MpecMethod::Epm,
-            PortfolioMethod::MpecAdm => MpecMethod::Adm,
-            PortfolioMethod::Alpa if self.penalty > 0.0 && self.goal.max_volatility.is_some() => {
-                return refuse("another, since alpa takes no penalty beside max_volatility");
+        let tuning = &self.search.tuning;
+        match self.method {
+            PortfolioMethod::MpecEpm => {
+                SparseConstants::from_tuning(MpecMethod::Epm, tuning).map(drop)
             }
-            PortfolioMethod::Alpa => return Alpa::new(0).tuned(tuning).map(drop),
-            other => return tuning.check(other.name(), &[]),
-        };
-
-        if self.penalty > 0.0 || mandate.k.min(mandate.max_trades) == usize::MAX {
-            return refuse(
-                "another, since the MPEC methods need a limit on holdings or on trades, and take no penalty",
-            );
+            PortfolioMethod::MpecAdm => {
+                SparseConstants::from_tuning(MpecMethod::Adm, tuning).map(drop)
+            }
+            PortfolioMethod::Alpa if self.penalty > 0.0 && self.goal.max_volatility.is_some() => {
+                let requirement = "another, since alpa takes no penalty beside max_volatility";
+                Err(Error::setting("method", "alpa", requirement))
+            }
+            PortfolioMethod::Alpa => Alpa::new(0).tuned(tuning).map(drop),
+            other => tuning.check(other.name(), &[]),
         }
-        SparseConstants::from_tuning(method, tuning).map(drop)
     }
 
     fn check_weights(&self) -> Result<()> {

@@ -163,8 +163,13 @@ fn the_orders_lead_to_the_shares_from_weights_that_are_no_whole_shares() {
     let folder = tempfile::tempdir().unwrap();
     let orders = folder.path().join("orders.csv");
     let mut rounded_anew = 0;
-    for capital in [3e3, 7e3, 2e4] {
-        let flags = format!("--max-trades 2 --capital {capital} --trades {}", orders.display());
+
+    // With no trade to take the money from, shares that were rounded up can cost more than the capital.
+    for (trades, capital) in
+        [2, 0].into_iter().flat_map(|trades| [3e3, 7e3, 2e4].map(|capital| (trades, capital)))
+    {
+        let flags =
+            format!("--max-trades {trades} --capital {capital} --trades {}", orders.display());
         let result = solve(&format!("{HELD} {flags}"), "");
 
         let mut shares = current();
@@ -276,7 +281,7 @@ fn mistakes_are_refused_in_the_users_words() {
         ("--current -", "TECH1,0.5\nTECH2,0.4\n", "standard input: the weights sum to 0.9"),
         ("--current -", "TECH1,3\nTECH2,4\n", "parts of the portfolio's value"),
         ("--current - --budget 0", "TECH1,1\n", "start from cash"),
-        ("--method mpec-epm", "", "error: --method is mpec-epm"),
+        ("--method alpa --short 0:1 --max-leverage 1.5", "", "error: --method is alpa"),
         ("--method mpec-adm -k 2 --tune grow=2", "", "error: a name in --tune is grow"),
         ("--method mpec-adm -k 2 --tune growth=0", "", "error: --tune: growth is 0"),
         ("--current - --means -", "", "cannot both be read"),

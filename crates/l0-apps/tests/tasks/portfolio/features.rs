@@ -260,6 +260,12 @@ fn the_mpec_methods_keep_every_limit_and_often_choose_the_best_trades() {
             }
         }
         assert!(3 * optimal >= 2 * feasible, "{method}: {optimal} of {feasible}");
+
+        let market = Market::from_returns(returns(60, 20, 1).as_ref()).unwrap();
+        let convex = Portfolio::new(&market);
+        let ratio = convex.clone().method(method).solve().unwrap().objective()
+            / convex.solve().unwrap().objective();
+        assert!((ratio - 1.0).abs() < 1e-6, "{method} with no limit: {ratio}");
     }
 }
 
@@ -309,7 +315,6 @@ fn settings_that_make_no_sense_are_refused_by_name() {
         (task().current(&[0.5, 0.5]), "current"),
         (task().current(&[f64::NAN, 1.0, 0.0, 0.0]), "current"),
         (task().current(&[0.5, 0.5, 0.0, 0.0]).track(1), "the benchmark's current weight"),
-        (task().method(PortfolioMethod::MpecEpm), "a limit on holdings or on trades"),
         (task().method(PortfolioMethod::Alpa).count([0, 1], 0..=1), "alpa counts"),
         (task().max_trades(2), "max_trades"),
         (task().max_turnover(0.5), "max_turnover"),
