@@ -71,7 +71,9 @@ pub(crate) trait Breeder: Sync {
     type Label: Clone + Send + Sync;
 
     /// Whether level 1 makes no children if most of its founders are as good as the incumbent.
-    const TRUSTS_AGREEMENT: bool = false;
+    fn trusts_agreement(&self) -> bool {
+        false
+    }
 
     /// How many members to make at `level`.
     fn plan(&self, level: u32) -> Plan;
@@ -158,11 +160,12 @@ impl<B: Breeder> Evolution<'_, B> {
         let mut earlier_best = self.incumbent.clone();
 
         let mut population = self.make_founders(level, plan.founders);
-        if B::TRUSTS_AGREEMENT && level == 1 && self.is_agreed(&population) {
+        if self.breeder.trusts_agreement() && level == 1 && self.is_agreed(&population) {
             return;
         }
 
-        for batch in batches(plan.children) {
+        // The founders may have shown that members take longer than was planned.
+        for batch in batches(plan.children.min(self.breeder.plan(level).children)) {
             if self.is_over() {
                 return;
             }

@@ -15,9 +15,9 @@ pub(super) const ANY_PORTFOLIO: f64 = 0.99;
 const FEASIBILITY_WORK: f64 = 1e9;
 
 /// The work of the branch and bound that follows a search whose moves are priced badly, for each pair of a stock and a move
-/// that is allowed. The search's time grows with those pairs too, and this takes about as long.
-const EXPLORING_WORK_PER_PAIR: f64 = 4e4;
-const LEAST_EXPLORING_WORK: f64 = 4e7;
+/// that is allowed. The search's time grows with those pairs too, and this takes about half as long.
+const EXPLORING_WORK_PER_PAIR: f64 = 2e4;
+const LEAST_EXPLORING_WORK: f64 = 2e7;
 const MOST_EXPLORING_WORK: f64 = 3e8;
 
 /// The gap within which a portfolio is optimal though no proof was asked for.

@@ -182,7 +182,9 @@ fn overlay(first: &[u32], second: &[u32]) -> (Vec<u32>, usize) {
 impl Breeder for Communities<'_> {
     type Label = u32;
 
-    const TRUSTS_AGREEMENT: bool = true;
+    fn trusts_agreement(&self) -> bool {
+        true
+    }
 
     fn plan(&self, level: u32) -> Plan {
         work::plan(self.graph, level)

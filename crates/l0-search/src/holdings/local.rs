@@ -3,6 +3,8 @@
 //! A *round* prices every asset against the holdings, makes a working set of the few hundred cheapest, and runs a tabu
 //! search within it. Rounds repeat while they find something better.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use l0_core::{Control, Random, norms};
 
 use super::basket::Basket;
@@ -34,12 +36,15 @@ pub(super) struct LocalSearch<'a> {
     pub(super) control: &'a Control,
     /// About how many holdings a good portfolio has.
     pub(super) typical_count: usize,
+    /// The runs so far, and their work. Sums of integers do not depend on the order of the threads.
+    runs: AtomicU64,
+    work: AtomicU64,
 }
 
 impl<'a> LocalSearch<'a> {
     pub(super) fn new(problem: &'a HoldingProblem, count: usize, control: &'a Control) -> Self {
         let typical_count = count.min(problem.k).min(problem.assets()).max(1);
-        Self { problem, control, typical_count }
+        Self { problem, control, typical_count, runs: AtomicU64::new(0), work: AtomicU64::new(0) }
     }
 
     /// The work of a typical run.
@@ -47,6 +52,11 @@ impl<'a> LocalSearch<'a> {
         let slots = self.problem.rows.len() + self.typical_count;
         let width = self.problem.assets().min(self.typical_count + SCREENED_ASSETS);
         work::local_search(&self.problem.covariance, slots, width, patience)
+    }
+
+    /// The mean work of the runs so far.
+    pub(super) fn measured_work(&self) -> f64 {
+        self.work.load(Relaxed) as f64 / self.runs.load(Relaxed).max(1) as f64
     }
 
     /// Runs rounds from `start`, which need not be feasible. The assets of `favoured` are in every working set.
@@ -70,7 +80,9 @@ impl<'a> LocalSearch<'a> {
             }
 
             let found = tabu::search(&mut moves, limits, random, self.control);
-            limits.work -= screening_work + set.work() + moves.tableau.work;
+            let work = screening_work + set.work() + moves.tableau.work;
+            limits.work -= work;
+            self.work.fetch_add(work as u64, Relaxed);
             if !is_better(found.objective, incumbent.objective) {
                 break;
             }
@@ -81,6 +93,7 @@ impl<'a> LocalSearch<'a> {
                 break;
             }
         }
+        self.runs.fetch_add(1, Relaxed);
         incumbent
     }
 

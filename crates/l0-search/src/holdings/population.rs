@@ -25,6 +25,15 @@ const FAST_PATIENCE: usize = 20;
 const NORMAL_PATIENCE: usize = 100;
 const MOST_PATIENCE_PER_ASSET: usize = 4;
 
+/// The constraints of a plain portfolio: its budget and its return.
+const PLAIN_CONSTRAINTS: usize = 2;
+
+/// The patience at level 1 of a [constrained](HoldingProblem::is_constrained) problem.
+const CONSTRAINED_PATIENCE: usize = 35;
+
+/// Its population may take this many times the work of a plain problem's of the same size.
+const CONSTRAINED_WORK: f64 = 1.25;
+
 /// The patience grows by its first value after each this many levels.
 const LEVELS_PER_PATIENCE: usize = 4;
 
@@ -52,20 +61,39 @@ impl HoldingProblem {
         control: &Control,
     ) -> Option<Basket> {
         let count = seeds.first().map_or(self.k, Vec::len);
-        let breeder = PortfolioBreeder { local: LocalSearch::new(self, count, control), seeds };
+        let breeder = PortfolioBreeder {
+            local: LocalSearch::new(self, count, control),
+            seeds,
+            is_constrained: self.is_constrained(seeds),
+        };
         let best = evolve(&breeder, None, effort, starts.max(seeds.len()), control);
         self.finish(&best.labels, control)
+    }
+
+    /// Whether more than the risk decides the holdings. A move then takes several times as long, but there are fewer local
+    /// optima. So the search is less patient, and ends when its founders agree.
+    fn is_constrained(&self, seeds: &[Vec<Holding>]) -> bool {
+        let has_costs = self.terms.iter().any(|terms| terms.cost != 0.0);
+        self.has_alternatives()
+            || self.has_indicator_rows()
+            || self.rows.len() > PLAIN_CONSTRAINTS
+            || has_costs && seeds.first().is_some_and(|seed| self.is_tight(seed))
     }
 }
 
 struct PortfolioBreeder<'a> {
     local: LocalSearch<'a>,
     seeds: &'a [Vec<Holding>],
+    is_constrained: bool,
 }
 
 impl PortfolioBreeder<'_> {
     fn patience(&self, level: u32) -> usize {
-        let first = if level == 0 { FAST_PATIENCE } else { NORMAL_PATIENCE };
+        let first = match level {
+            0 => FAST_PATIENCE,
+            1 if self.is_constrained => CONSTRAINED_PATIENCE,
+            _ => NORMAL_PATIENCE,
+        };
         let most = MOST_PATIENCE_PER_ASSET * self.local.problem.assets();
         first.min(most) * (1 + level as usize / LEVELS_PER_PATIENCE)
     }
@@ -103,6 +131,10 @@ impl PortfolioBreeder<'_> {
 impl Breeder for PortfolioBreeder<'_> {
     type Label = Holding;
 
+    fn trusts_agreement(&self) -> bool {
+        self.is_constrained
+    }
+
     fn plan(&self, level: u32) -> Plan {
         if level == 0 {
             return FAST_PLAN;
@@ -112,8 +144,17 @@ impl Breeder for PortfolioBreeder<'_> {
             founders: NORMAL_PLAN.founders * growth,
             children: NORMAL_PLAN.children * growth,
         };
-        let member_work = self.local.typical_work(self.patience(level));
-        plan.within_budget(work::NORMAL_BUDGET * growth as f64, member_work as usize)
+        let mut member_work = self.local.typical_work(self.patience(level));
+        let mut budget = work::NORMAL_BUDGET * growth as f64;
+
+        // No estimate foresees how long a move takes among tight holdings, but the members so far have shown it.
+        if self.is_constrained && level == 1 {
+            member_work = member_work.max(self.local.measured_work());
+            let plain =
+                (plan.founders + plan.children) as f64 * self.local.typical_work(NORMAL_PATIENCE);
+            budget = budget.min(CONSTRAINED_WORK * plain);
+        }
+        plan.within_budget(budget, member_work as usize)
     }
 
     fn founder(&self, level: u32, index: usize, random: &mut Random) -> Member<Holding> {
