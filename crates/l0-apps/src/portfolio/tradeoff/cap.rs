@@ -25,8 +25,14 @@ const BISECTION_STEPS: usize = 8;
 /// The search only penalizes a score that is too low, and does not notice a smaller share of the largest mean.
 const NOTICEABLE_STEP: f64 = 1e-3;
 
+/// A gain of this many such steps may have changed which holdings are best.
+const STEPS_FOR_ANOTHER_SEARCH: f64 = 10.0;
+
+/// The cap binds on a variance that is within this share of it.
+const BINDING_SLACK: f64 = 10.0 * CAP_MARGIN;
+
 /// The share of the score by which the relaxation's bound may exceed it, if it is to be optimal without a proof.
-const UNASKED_GAP: f64 = 1e-7;
+const RELAXATION_GAP: f64 = 1e-7;
 
 pub(in crate::portfolio) fn greatest_return(run: &Run<'_>, volatility: f64) -> Result<Outcome> {
     let task = run.task;
@@ -112,7 +118,9 @@ impl Climb<'_> {
             if gain > 0.0 {
                 self.climb()?;
             }
-            if gain == 0.0 || self.binds() && gain < 10.0 * self.noticeable_step() {
+            if gain == 0.0
+                || self.binds() && gain < STEPS_FOR_ANOTHER_SEARCH * self.noticeable_step()
+            {
                 break;
             }
         }
@@ -129,7 +137,7 @@ impl Climb<'_> {
         self.search
             .best
             .as_ref()
-            .is_some_and(|best| best.variance() >= self.cap * (1.0 - 10.0 * CAP_MARGIN))
+            .is_some_and(|best| best.variance() >= self.cap * (1.0 - BINDING_SLACK))
     }
 
     fn noticeable_step(&self) -> f64 {
@@ -146,10 +154,10 @@ impl Climb<'_> {
     fn climb(&mut self) -> Result<()> {
         for _ in 0..MOST_MOVES {
             // A penalty makes it pay to give up some return for fewer holdings, which the Lagrangian weighs directly.
-            let tolerance = self.search.best.as_ref().and_then(|best| best.tolerance);
-            let has_improved = match tolerance.filter(|_| self.binds()) {
-                Some(tolerance) => {
-                    self.search.probe(self.search.aim_at(tolerance))?
+            let theta = self.search.best.as_ref().and_then(|best| best.theta);
+            let has_improved = match theta.filter(|_| self.binds()) {
+                Some(theta) => {
+                    self.search.probe(self.search.aim_at(theta))?
                         || self.search.probe(self.next_aim())?
                 }
                 None => self.search.probe(self.search.aim_highest())? || self.bisect()?,
@@ -183,13 +191,11 @@ impl Climb<'_> {
     fn is_settled(&self) -> bool {
         let search = &self.search;
         let Some(best) = &search.best else { return false };
-        let allowed = UNASKED_GAP * best.figures.objective.abs();
+        let allowed = RELAXATION_GAP * best.figures.objective.abs();
 
-        let unused = 0.5 * (self.cap * (1.0 + 10.0 * CAP_MARGIN) - best.variance());
-        let aim = match best.tolerance {
-            Some(tolerance) if self.binds() && unused <= allowed * tolerance => {
-                search.aim_at(tolerance)
-            }
+        let unused = 0.5 * (self.cap * (1.0 + BINDING_SLACK) - best.variance());
+        let aim = match best.theta {
+            Some(theta) if self.binds() && unused <= allowed * theta => search.aim_at(theta),
             _ => search.aim_highest(),
         };
         let problem = Scaled::new(&search.run.formulation, aim).problem;

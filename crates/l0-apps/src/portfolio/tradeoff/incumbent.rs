@@ -15,6 +15,9 @@ use crate::portfolio::task::{Portfolio, PortfolioMethod};
 /// A smaller share of the objective is no progress.
 const LEAST_PROGRESS: f64 = 1e-10;
 
+/// A smaller share is only rounding.
+const OBJECTIVE_ROUNDING: f64 = 1e-13;
+
 /// A variance may exceed its cap by this share, which is the rounding of a volatility that was copied from another answer.
 pub(super) const CAP_ROUNDING: f64 = 1e-12;
 
@@ -58,10 +61,10 @@ impl<'a> Incumbent<'a> {
     }
 
     /// Minimizing `risk − θ · (net return − penalties)`.
-    pub(super) fn aim_at(&self, tolerance: f64) -> Aim {
+    pub(super) fn aim_at(&self, theta: f64) -> Aim {
         Aim {
-            on_return: tolerance,
-            penalty: tolerance * self.run.task.penalty,
+            on_return: theta,
+            penalty: theta * self.run.task.penalty,
             ..Aim::least_risk(self.min_return)
         }
     }
@@ -83,7 +86,7 @@ impl<'a> Incumbent<'a> {
         let (task, scaled) =
             (&self.settings(Effort::Fast), &Scaled::new(&self.run.formulation, aim));
 
-        // The last guess is no seed.
+        // The search drops its last guess once it has an answer, so the incumbent is listed twice.
         let guesses = [self.seeds(), self.seeds()].concat();
         let answer = Solver { task, scaled, control: &self.control }.search(&guesses)?;
         Ok(self.record(&answer))
@@ -118,7 +121,7 @@ impl<'a> Incumbent<'a> {
         let as_it_is = Candidate {
             basket: basket.clone(),
             figures: self.run.figures(&basket.holdings),
-            tolerance: None,
+            theta: None,
         };
         self.consider_holdings(&basket.holdings);
         self.offer(as_it_is, LEAST_PROGRESS);
@@ -130,8 +133,8 @@ impl<'a> Incumbent<'a> {
     /// Tries the best weights for holdings whose present weights need not be feasible.
     pub(super) fn consider_holdings(&mut self, holdings: &[Holding]) {
         let task = self.run.task;
-        let known = self.best.as_ref().and_then(|best| best.tolerance);
-        let start = known.unwrap_or(self.weights.even_tolerance);
+        let known = self.best.as_ref().and_then(|best| best.theta);
+        let start = known.unwrap_or(self.weights.even_theta);
 
         let mut path = Vec::new();
         if let Goal::GreatestReturn(volatility) = task.goal() {
@@ -143,7 +146,7 @@ impl<'a> Incumbent<'a> {
             });
         } else {
             self.weights.find_root(holdings, start, 1.0, &mut |candidate| {
-                let residual = candidate.tolerance.unwrap_or(0.0) * excess(task, &candidate)
+                let residual = candidate.theta.unwrap_or(0.0) * excess(task, &candidate)
                     - candidate.variance();
                 path.push(candidate);
                 residual
@@ -152,7 +155,7 @@ impl<'a> Incumbent<'a> {
 
         // The objective is flat at a root, so an earlier point can be as good but for rounding. The last is the most exact.
         for candidate in path.into_iter().rev() {
-            self.offer(candidate, LEAST_PROGRESS * 1e-3);
+            self.offer(candidate, OBJECTIVE_ROUNDING);
         }
     }
 

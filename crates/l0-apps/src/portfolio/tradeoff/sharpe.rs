@@ -21,7 +21,7 @@ pub(super) const RISKLESS_RATIO: f64 = 1e5;
 
 /// The first θ, as a share of that at which risk and return weigh the same. A diversified portfolio has far less than a
 /// typical asset's variance.
-const FIRST_TOLERANCE: f64 = 0.3;
+const FIRST_THETA: f64 = 0.3;
 
 /// The multiples of the incumbent's θ that are tried, with their reciprocals.
 const NEARBY: [f64; 4] = [1.1, 1.25, 1.5, 2.0];
@@ -39,7 +39,7 @@ const MOST_MOVES: usize = 20;
 const SAME_RATIO: f64 = 1e-12;
 
 /// A θ within this share of `v/e` is that.
-const SAME_TOLERANCE: f64 = 1e-8;
+const SAME_THETA: f64 = 1e-8;
 
 /// The least net return of the task. For a Sharpe ratio it is a little above what the budget earns without risk.
 pub(in crate::portfolio) fn least_return(run: &Run<'_>) -> Option<f64> {
@@ -58,7 +58,7 @@ pub(in crate::portfolio) fn greatest_sharpe(run: &Run<'_>) -> Result<Outcome> {
     let control = search.control.clone();
 
     // A first portfolio, by whatever effort that takes.
-    let first_aim = search.aim_at(FIRST_TOLERANCE * search.weights.even_tolerance);
+    let first_aim = search.aim_at(FIRST_THETA * search.weights.even_theta);
     let mut first = search.solve(first_aim, Effort::Fast, &control)?;
     if matches!(first, Outcome::Solved(_)) && search.best.is_none() {
         first = run.solve(task, first_aim, Vec::new(), &control)?;
@@ -83,6 +83,7 @@ pub(in crate::portfolio) fn greatest_sharpe(run: &Run<'_>) -> Result<Outcome> {
         .then(|| sharpe_bound::prove(&mut search))
         .transpose()?;
     search.enlarge();
+    search.remove_last_risk();
 
     Ok(match certificate {
         _ if search.objective() > RISKLESS_RATIO => search.outcome(Status::Unbounded, None),
@@ -93,7 +94,7 @@ pub(in crate::portfolio) fn greatest_sharpe(run: &Run<'_>) -> Result<Outcome> {
 
 impl Incumbent<'_> {
     /// The incumbent's `v/e`.
-    fn own_tolerance(&self) -> f64 {
+    fn own_theta(&self) -> f64 {
         self.best.as_ref().map_or(f64::NAN, |best| best.variance() / self.excess(best))
     }
 
@@ -106,7 +107,7 @@ impl Incumbent<'_> {
 
         self.try_nearby()?;
         let before = self.objective();
-        self.solve(self.aim_at(self.own_tolerance()), Effort::Normal, &self.control.clone())?;
+        self.solve(self.aim_at(self.own_theta()), Effort::Normal, &self.control.clone())?;
         if self.objective() > before {
             self.try_nearby()?;
         }
@@ -114,7 +115,7 @@ impl Incumbent<'_> {
         if task.search.effort == Effort::Max && !task.certify.is_wanted {
             for (done, factor) in AT_MAX_EFFORT.into_iter().enumerate() {
                 let control = self.control.share(AT_MAX_EFFORT.len() - done);
-                self.solve(self.aim_at(factor * self.own_tolerance()), Effort::Max, &control)?;
+                self.solve(self.aim_at(factor * self.own_theta()), Effort::Max, &control)?;
             }
         }
         Ok(())
@@ -123,9 +124,7 @@ impl Incumbent<'_> {
     /// Dinkelbach's iteration.
     fn settle(&mut self) -> Result<()> {
         for _ in 0..MOST_MOVES {
-            if self.objective() > RISKLESS_RATIO
-                || !self.probe(self.aim_at(self.own_tolerance()))?
-            {
+            if self.objective() > RISKLESS_RATIO || !self.probe(self.aim_at(self.own_theta()))? {
                 break;
             }
         }
@@ -135,7 +134,7 @@ impl Incumbent<'_> {
     fn try_nearby(&mut self) -> Result<()> {
         let far: &[f64] = if self.run.task.mandate.budget == 0.0 { &FAR } else { &[] };
         for factor in NEARBY.iter().chain(far).flat_map(|&factor| [factor, factor.recip()]) {
-            if self.probe(self.aim_at(factor * self.own_tolerance()))? {
+            if self.probe(self.aim_at(factor * self.own_theta()))? {
                 self.settle()?;
             }
         }
@@ -151,13 +150,27 @@ impl Incumbent<'_> {
             return true;
         }
 
-        let tolerance = self.own_tolerance();
-        let problem = Scaled::new(&self.run.formulation, self.aim_at(tolerance)).problem;
+        let theta = self.own_theta();
+        let problem = Scaled::new(&self.run.formulation, self.aim_at(theta)).problem;
         problem.refit(&best.basket.holdings, &self.control).is_ok_and(|basket| {
             let figures = self.run.figures(&basket.holdings);
             let found = figures.volatility / figures.sharpe_ratio;
-            (found - tolerance).abs() <= SAME_TOLERANCE * tolerance && problem.is_proved(&basket)
+            (found - theta).abs() <= SAME_THETA * theta && problem.is_proved(&basket)
         })
+    }
+
+    /// A riskless portfolio is the limit as θ goes to 0. Until then it keeps traces of risky assets.
+    fn remove_last_risk(&mut self) {
+        let Some(best) = self.best.as_ref().filter(|best| best.figures.objective > RISKLESS_RATIO)
+        else {
+            return;
+        };
+        let safest = self.weights.solve(&best.basket.holdings, 0.0, &self.control.with_grace());
+        if let Some(safest) =
+            safest.filter(|safest| safest.figures.objective > best.figures.objective)
+        {
+            self.best = Some(safest);
+        }
     }
 
     /// With a budget of 0, or an asset that earns the risk-free rate, the ratio does not depend on the size of the bet.
@@ -167,14 +180,13 @@ impl Incumbent<'_> {
         else {
             return;
         };
-        let (start, least_ratio) =
-            (self.own_tolerance(), first.figures.objective * (1.0 - SAME_RATIO));
+        let (start, least_ratio) = (self.own_theta(), first.figures.objective * (1.0 - SAME_RATIO));
 
         let control = self.control.with_grace();
         let next = self.weights.solve(&first.basket.holdings, NEARBY[0].sqrt() * start, &control);
         let is_flat = next.is_some_and(|next| {
             next.figures.objective >= least_ratio
-                && next.variance() > first.variance() * (1.0 + SAME_TOLERANCE)
+                && next.variance() > first.variance() * (1.0 + SAME_THETA)
         });
         if !is_flat {
             return;

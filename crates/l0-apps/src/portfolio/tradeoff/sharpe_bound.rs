@@ -71,11 +71,10 @@ fn cut(search: &mut Incumbent<'_>, corner: Corner, certificate: &mut Certificate
     }
 
     // The tangent to the incumbent's parabola at the corner's return. Its problem is `v/2 − θ · net return`.
-    let tolerance = corner.excess / search.objective().powi(2);
+    let theta = corner.excess / search.objective().powi(2);
     let riskless = task.risk_free * task.mandate.budget;
-    let Scaled { problem, unit, .. } =
-        Scaled::new(&search.run.formulation, search.aim_at(tolerance));
-    let at_corner = (0.5 * corner.variance - tolerance * (corner.excess + riskless)) / unit;
+    let Scaled { problem, unit, .. } = Scaled::new(&search.run.formulation, search.aim_at(theta));
+    let at_corner = (0.5 * corner.variance - theta * (corner.excess + riskless)) / unit;
 
     let incumbent = &search.best.as_ref()?.basket.holdings;
     let mut start =
@@ -101,9 +100,9 @@ fn cut(search: &mut Incumbent<'_>, corner: Corner, certificate: &mut Certificate
 
     // A portfolio beyond the corner would be a better incumbent, so one of the two makes progress.
     let has_improved = proof.best.is_some_and(|basket| search.consider(&basket));
-    let intercept = 2.0 * (proof.bound * unit + tolerance * riskless);
+    let intercept = 2.0 * (proof.bound * unit + theta * riskless);
     let is_progress = proof.bound > at_corner || has_improved && proof.stop.is_none();
-    (is_progress && intercept.is_finite()).then_some(Line { intercept, slope: 2.0 * tolerance })
+    (is_progress && intercept.is_finite()).then_some(Line { intercept, slope: 2.0 * theta })
 }
 
 /// The bound from all multiples of the portfolios, for a budget of 0.

@@ -14,8 +14,8 @@ use crate::portfolio::scaled::{Aim, Scaled};
 
 /// θ stays within these multiples of the value at which risk and return weigh the same. Beyond them the weights are those of
 /// least risk or of highest return, but for rounding.
-const LEAST_TOLERANCE: f64 = 1e-12;
-const GREATEST_TOLERANCE: f64 = 1e7;
+const LEAST_THETA: f64 = 1e-12;
+const GREATEST_THETA: f64 = 1e7;
 
 /// A root is found when the residual is this share of the variance.
 const ROOT_PRECISION: f64 = 1e-11;
@@ -30,7 +30,7 @@ pub(super) struct Candidate {
     pub(super) basket: Basket,
     pub(super) figures: Figures,
     /// The θ for which these are the best weights of their holdings, if that is known.
-    pub(super) tolerance: Option<f64>,
+    pub(super) theta: Option<f64>,
 }
 
 impl Candidate {
@@ -44,14 +44,14 @@ pub(super) struct Weights<'a> {
     /// That of least risk. A solve adds the return to the costs of its holdings.
     problem: HoldingProblem,
     /// The θ at which risk and return weigh the same.
-    pub(super) even_tolerance: f64,
+    pub(super) even_theta: f64,
 }
 
 impl<'a> Weights<'a> {
     pub(super) fn new(run: &'a Run<'a>, min_return: Option<f64>) -> Self {
         let formulation = &run.formulation;
         let problem = Scaled::new(formulation, Aim::least_risk(min_return)).problem;
-        Self { run, problem, even_tolerance: formulation.risk.unit / formulation.return_unit() }
+        Self { run, problem, even_theta: formulation.risk.unit / formulation.return_unit() }
     }
 
     /// Calls `visit` with `x(θ)` for a series of θ from `start`, until the residual that it returns is zero. That must rise
@@ -64,13 +64,13 @@ impl<'a> Weights<'a> {
         visit: &mut dyn FnMut(Candidate) -> f64,
     ) {
         let control = self.run.control.with_grace();
-        let [least, greatest] = [LEAST_TOLERANCE, GREATEST_TOLERANCE].map(|end| end.powf(power));
+        let [least, greatest] = [LEAST_THETA, GREATEST_THETA].map(|end| end.powf(power));
         let mut bracket = Bracket { low: 0.0, high: f64::INFINITY, last: None, growth: 2.0 };
-        let mut trial = (start / self.even_tolerance).powf(power).max(least).min(greatest);
+        let mut trial = (start / self.even_theta).powf(power).max(least).min(greatest);
 
         for step in 1..=MOST_STEPS {
-            let tolerance = trial.powf(power.recip()) * self.even_tolerance;
-            let Some(candidate) = self.solve(holdings, tolerance, &control) else { return };
+            let theta = trial.powf(power.recip()) * self.even_theta;
+            let Some(candidate) = self.solve(holdings, theta, &control) else { return };
             let precision = ROOT_PRECISION * candidate.variance();
             let residual = visit(candidate);
 
@@ -88,22 +88,18 @@ impl<'a> Weights<'a> {
     pub(super) fn solve(
         &mut self,
         holdings: &[Holding],
-        tolerance: f64,
+        theta: f64,
         control: &Control,
     ) -> Option<Candidate> {
         let formulation = &self.run.formulation;
         for &Holding { asset, .. } in holdings {
-            let cost = formulation.risk.rest.slopes[asset]
-                - tolerance * formulation.net_return.slopes[asset];
+            let cost =
+                formulation.risk.rest.slopes[asset] - theta * formulation.net_return.slopes[asset];
             self.problem.terms[asset].cost = cost / formulation.risk.unit;
         }
 
         let basket = self.problem.refit(holdings, control).ok()?;
-        Some(Candidate {
-            figures: self.run.figures(&basket.holdings),
-            basket,
-            tolerance: Some(tolerance),
-        })
+        Some(Candidate { figures: self.run.figures(&basket.holdings), basket, theta: Some(theta) })
     }
 }
 
