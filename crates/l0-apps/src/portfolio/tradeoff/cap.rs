@@ -83,7 +83,7 @@ impl Incumbent<'_> {
     }
 
     /// The highest score, whatever the risk.
-    fn aim_highest(&self) -> Aim {
+    pub(super) fn aim_highest(&self) -> Aim {
         Aim { penalty: self.run.task.penalty, ..Aim::highest_return(self.min_return) }
     }
 }

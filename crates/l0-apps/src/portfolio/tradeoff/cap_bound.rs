@@ -7,7 +7,7 @@ use l0_core::Status;
 use l0_search::ProofLimits;
 
 use super::incumbent::{CAP_ROUNDING, Incumbent};
-use crate::certify::{Certificate, GAP_SHARE};
+use crate::certify::{self, Certificate, GAP_SHARE};
 use crate::portfolio::scaled::{Aim, Scaled};
 
 /// The gaps that are proved in turn, before the one that was asked for.
@@ -73,6 +73,20 @@ pub(super) fn prove(search: &mut Incumbent<'_>, volatility: f64) -> Certificate 
                 Verdict::Undecided(stop) => return Certificate { bound: -bound, nodes, stop },
             }
         }
+    }
+
+    // Near a score of 0 the least step is wider than the gap. If the cap does not bind, the highest score is an exact bound.
+    if certify::gap(-search.objective(), -bound) > run.task.certify.limits.gap {
+        let Scaled { problem, unit, .. } = Scaled::new(&run.formulation, search.aim_highest());
+        let start = search.best.as_ref().and_then(|best| problem.accept(&best.basket.holdings));
+        let limits =
+            ProofLimits { gap: wanted, nodes: run.task.certify.limits.nodes.saturating_sub(nodes) };
+        let proof = problem.prove(start, limits, &mut |_| None, &search.control);
+        return Certificate {
+            bound: (proof.bound * unit).max(-bound),
+            nodes: nodes + proof.nodes,
+            stop: proof.stop,
+        };
     }
     Certificate { bound: -bound, nodes, stop: None }
 }
