@@ -14,10 +14,12 @@
 mod breeder;
 mod descent;
 mod message;
+mod points;
 mod search;
 mod spline;
 mod steps;
 mod work;
 
+pub use points::{Column, KnotLimit, Points};
 pub use search::KnotSearch;
 pub use steps::best_steps;
