@@ -61,7 +61,11 @@ impl Trend<'_> {
             choice.status = Status::Converged;
             if self.degree == 0 {
                 // The exact method has nothing to show until it ends, so part of any time limit is kept for the search.
-                if let Some(knots) = best_steps(self.y, k, &control.share(2)) {
+                if let Some(knots) = best_steps(
+                    &l0_search::Points::new(self.y),
+                    l0_search::KnotLimit::AtMost(k),
+                    &control.share(2),
+                ) {
                     choice.stages.push("dynamic programming");
                     return Ok(Choice { knots, status: Status::Optimal, ..choice });
                 }

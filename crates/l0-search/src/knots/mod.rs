@@ -22,4 +22,4 @@ mod work;
 
 pub use points::{Column, KnotLimit, Points};
 pub use search::KnotSearch;
-pub use steps::best_steps;
+pub use steps::{best_steps, step_path};

@@ -1,7 +1,7 @@
 //! The least cost of the blocks so far, as a function of the last level μ. With each new block it becomes
 //!
 //! ```text
-//! F(μ) ← min(F(μ), step cost) + length · (μ − mean)²,
+//! F(μ) ← min(F(μ), step cost) + weight · (μ − mean)²,
 //! ```
 //!
 //! where the *step cost* is the least cost of the earlier blocks together with a step after them.
@@ -13,12 +13,13 @@
 
 use l0_core::Control;
 
+use super::pass::Minimum;
 use super::series::{Block, Levels};
 
 /// The pieces that are updated between two looks at the clock.
 const UPDATES_PER_CHECK: usize = 1 << 16;
 
-/// An interval of levels on which F is the parabola `cost + segment.length · (μ − segment.mean)²`.
+/// An interval of levels on which F is the parabola `cost + segment.weight · (μ − segment.mean)²`.
 #[derive(Clone, Copy)]
 struct Piece {
     /// The interval's upper end. It begins where the piece before ends.
@@ -26,14 +27,8 @@ struct Piece {
     /// The points since the last step.
     segment: Block,
     cost: f64,
-}
-
-/// The minimum of F.
-#[derive(Clone, Copy)]
-pub(super) struct Minimum {
-    pub(super) cost: f64,
-    /// The points in the last segment of a step function that attains it.
-    pub(super) segment_length: u32,
+    /// The segment's first block.
+    start: u32,
 }
 
 pub(super) struct Envelope<'a> {
@@ -42,6 +37,8 @@ pub(super) struct Envelope<'a> {
     pieces: Vec<Piece>,
     /// Scratch space for the next `pieces`.
     next: Vec<Piece>,
+    /// The blocks taken in.
+    count: u32,
     updates_since_check: usize,
     control: &'a Control,
 }
@@ -50,7 +47,14 @@ impl<'a> Envelope<'a> {
     /// For no blocks yet. The first will look at the clock.
     pub(super) fn new(levels: Levels, control: &'a Control) -> Self {
         let updates_since_check = UPDATES_PER_CHECK;
-        Self { levels, pieces: Vec::new(), next: Vec::new(), updates_since_check, control }
+        Self {
+            levels,
+            pieces: Vec::new(),
+            next: Vec::new(),
+            count: 0,
+            updates_since_check,
+            control,
+        }
     }
 
     /// Takes in a block, and returns the new minimum, or `None` if the run is stopped.
@@ -59,18 +63,20 @@ impl<'a> Envelope<'a> {
     #[inline]
     pub(super) fn push(&mut self, step_cost: f64, block: Block) -> Option<Minimum> {
         // An empty segment with the block's own mean takes the block in at exactly no cost.
-        let segment = Block { length: 0, mean: block.mean };
+        let segment = Block { weight: 0.0, mean: block.mean };
         if self.pieces.is_empty() {
-            self.pieces.push(Piece { high: self.levels.highest, segment, cost: 0.0 });
+            self.pieces.push(Piece { high: self.levels.highest, segment, cost: 0.0, start: 0 });
         } else {
             self.cap(step_cost, segment);
         }
 
+        self.count += 1;
+
         // A vertex may lie outside its piece. It is still the cost of a step function, so it is not below the minimum.
-        let mut minimum = Minimum { cost: f64::INFINITY, segment_length: 0 };
+        let mut minimum = Minimum { cost: f64::INFINITY, start: 0 };
         for piece in &mut self.pieces {
             piece.cost += piece.segment.absorb(block);
-            let vertex = Minimum { cost: piece.cost, segment_length: piece.segment.length };
+            let vertex = Minimum { cost: piece.cost, start: piece.start };
             minimum = if vertex.cost < minimum.cost { vertex } else { minimum };
         }
 
@@ -87,9 +93,10 @@ impl<'a> Envelope<'a> {
     /// Replaces F by `min(F, step_cost)`. The levels at which the step is cheaper go to the `empty` segment.
     #[inline]
     fn cap(&mut self, step_cost: f64, empty: Block) {
+        let start = self.count;
         let step_up_to = |next: &mut Vec<Piece>, high: f64| match next.last_mut() {
-            Some(last) if last.segment.length == 0 => last.high = high,
-            _ => next.push(Piece { high, segment: empty, cost: step_cost }),
+            Some(last) if last.start == start => last.high = high,
+            _ => next.push(Piece { high, segment: empty, cost: step_cost, start }),
         };
         let next = &mut self.next;
         next.clear();
@@ -98,18 +105,17 @@ impl<'a> Envelope<'a> {
         for piece in &self.pieces {
             let (low, high) = (next_low, piece.high);
             next_low = high;
-            let mean = piece.segment.mean;
-            let length = f64::from(piece.segment.length);
+            let Block { weight, mean } = piece.segment;
 
             // Most pieces keep all their levels, which takes no square root to see.
             let farthest = (mean - low).max(high - mean);
-            if farthest * farthest * length <= step_cost - piece.cost {
+            if farthest * farthest * weight <= step_cost - piece.cost {
                 next.push(*piece);
                 continue;
             }
 
             // The parabola is below the step cost from `from` to `to`. If it nowhere is, they are NaN and fail the test.
-            let radius = ((step_cost - piece.cost) / length).sqrt();
+            let radius = ((step_cost - piece.cost) / weight).sqrt();
             let (from, to) = (mean - radius, mean + radius);
             if from <= high && to >= low {
                 if from > low {
@@ -135,16 +141,12 @@ mod tests {
 
     /// The cost of `blocks` as one segment at this level.
     fn cost_at(blocks: &[Block], level: f64) -> f64 {
-        blocks.iter().map(|block| f64::from(block.length) * (level - block.mean).powi(2)).sum()
-    }
-
-    fn length(blocks: &[Block]) -> u32 {
-        blocks.iter().map(|block| block.length).sum()
+        blocks.iter().map(|block| block.weight * (level - block.mean).powi(2)).sum()
     }
 
     fn least_cost(blocks: &[Block]) -> f64 {
-        let sum: f64 = blocks.iter().map(|block| f64::from(block.length) * block.mean).sum();
-        cost_at(blocks, sum / f64::from(length(blocks)))
+        let sum: f64 = blocks.iter().map(|block| block.weight * block.mean).sum();
+        cost_at(blocks, sum / blocks.iter().map(|block| block.weight).sum::<f64>())
     }
 
     #[test]
@@ -161,16 +163,15 @@ mod tests {
             for count in 1..=40 {
                 // Rounded means make ties.
                 let mean = if seed % 2 == 0 { random.uniform() } else { random.uniform().round() };
-                let block = Block { length: 1 + random.below(3) as u32, mean };
+                let block = Block { weight: 1.0 + random.below(3) as f64, mean };
                 blocks.push(block);
                 step_costs.push(step_cost);
                 let minimum = envelope.push(step_cost, block).unwrap();
 
                 let cost_from = |first: usize| step_costs[first] + least_cost(&blocks[first..]);
                 let least = (0..count).map(cost_from).fold(f64::MAX, f64::min);
-                let first = (0..count).find(|&at| length(&blocks[at..]) == minimum.segment_length);
                 assert!((minimum.cost - least).abs() < TOLERANCE);
-                assert!((cost_from(first.unwrap()) - least).abs() < TOLERANCE);
+                assert!((cost_from(minimum.start as usize) - least).abs() < TOLERANCE);
 
                 let level = random.uniform();
                 let at_level = |first: usize| step_costs[first] + cost_at(&blocks[first..], level);

@@ -1,42 +1,51 @@
-//! The step function with at most k steps that is nearest to a series, exactly.
+//! The step function with few steps that is nearest to a series, or to several that share their steps, exactly.
 //!
-//! A step function is constant on each of its *segments*, at that segment's *level*. Its *cost* is its squared error.
+//! A step function is constant on each of its *segments*, at that segment's *level*. Its *cost* is its weighted squared
+//! error, which is twice the callers' objective.
 //!
-//! `segmentation` finds the best one by dynamic programming, in one pass over the `series` for each step. Each pass keeps
-//! an `envelope`. Since k passes over a long series are slow, `screen` first rules out most places for a step.
+//! `segmentation` finds the best one by dynamic programming: in one `pass` over the `series` under a penalty, and in one
+//! for each step under a limit of k. A pass keeps an `envelope` if there is one series and no least length. Otherwise it
+//! searches a `tree` of the places for the last step, for a `batch` of points at a time. Since k passes over a long
+//! series are slow, `screen` first rules out most places for a step.
 
+mod batch;
 mod envelope;
+mod pass;
 mod screen;
 mod segmentation;
 mod series;
+#[cfg(test)]
+mod tests;
+mod tree;
 
-use l0_core::{Control, norms};
+use l0_core::Control;
 
 use self::screen::screen;
-use self::segmentation::Segmentations;
+use self::segmentation::{Segmentations, penalized_steps};
+use self::series::Series;
+use super::{KnotLimit, Points};
 
-/// The first index of each segment but the first, or `None` if `control` stops.
-///
-/// `y` is not empty, and has under 2³² points.
-pub fn best_steps(y: &[f64], k: usize, control: &Control) -> Option<Vec<usize>> {
-    let series = screen(&normalized(y), k, control)?;
-    let steps = Segmentations::new(&series, k, control)?.steps(k);
-    Some(steps.into_iter().map(|step| step as usize).collect())
+/// The first point of each segment but the first, or `None` if `control` stops.
+pub fn best_steps(points: &Points, limit: KnotLimit, control: &Control) -> Option<Vec<usize>> {
+    let (series, unit) = Series::new(points);
+    let steps = match limit {
+        KnotLimit::AtMost(k) => {
+            let k = k.min(series.len());
+            Segmentations::new(&screen(series, k, control)?, k, control)?.steps(k)
+        }
+        KnotLimit::Penalty(penalty) => {
+            penalized_steps(&series, 2.0 * (penalty / unit / unit), control)?
+        }
+    };
+    Some(indices(steps))
 }
 
-/// The series shifted and scaled so that its squares are in range. Neither changes the best steps.
-fn normalized(y: &[f64]) -> Vec<f64> {
-    /// Two to this power, and its reciprocal, are normal numbers.
-    const LARGEST_EXPONENT: f64 = 1000.0;
+/// The best steps under each limit from 0 to `k`, or `None` if `control` stops.
+pub fn step_path(points: &Points, k: usize, control: &Control) -> Option<Vec<Vec<usize>>> {
+    let table = Segmentations::new(&Series::new(points).0, k, control)?;
+    Some((0..=k).map(|limit| indices(table.steps(limit))).collect())
+}
 
-    // Subtracting the value nearest to zero costs no point its digits, as subtracting the mean could.
-    let nearer_zero =
-        |least: f64, &value: &f64| if value.abs() < least.abs() { value } else { least };
-    let shift = y.iter().fold(y[0], nearer_zero);
-
-    // Dividing by a power of two is exact.
-    let exponent = norms::max(y).log2().clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT);
-    let unit = 2.0_f64.powi(exponent as i32);
-
-    y.iter().map(|value| (value - shift) / unit).collect()
+fn indices(steps: Vec<u32>) -> Vec<usize> {
+    steps.into_iter().map(|step| step as usize).collect()
 }

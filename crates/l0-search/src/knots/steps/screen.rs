@@ -5,16 +5,17 @@
 //! place has a higher penalized cost than that, no optimal function has a step there.
 //!
 //! The least penalized cost with a step at a place is that of the points before it, plus λ, plus that of the points
-//! after it. One pass from each end gives these for all places. Each is the FPOP algorithm of Maidstone, Hocking, Rigaill
+//! after it. One pass from each end gives these for all places. With an envelope, each is
+//! the FPOP algorithm of Maidstone, Hocking, Rigaill
 //! and Fearnhead, "On optimal multiple changepoint algorithms for large data", Statistics and Computing 27, 2017.
 //!
 //! The choices of λ and of the incumbent decide only how much is ruled out, and never whether the answer is exact.
 
 use l0_core::{Control, norms};
 
-use super::envelope::Envelope;
+use super::pass::pass;
 use super::segmentation::Segmentations;
-use super::series::{Block, Levels, Series};
+use super::series::Series;
 
 /// A round takes about as long as this many passes of the dynamic program, so fewer steps do not pay for one.
 const STEPS_PER_ROUND: usize = 3;
@@ -27,16 +28,16 @@ const SUM_ERROR: f64 = 1e-9;
 const MEAN_ERROR: f64 = 1e-12;
 
 /// The series that allows a step only where an optimal function may have one, or `None` if `control` stops.
-pub(super) fn screen(y: &[f64], k: usize, control: &Control) -> Option<Series> {
-    let mut series = Series::new(y);
-    let Some(shortlist) = shortlist_length(y.len(), k) else { return Some(series) };
+pub(super) fn screen(mut series: Series, k: usize, control: &Control) -> Option<Series> {
+    let Some(shortlist) = shortlist_length(series.len(), k) else { return Some(series) };
 
     // The first incumbent has its steps on an even grid.
-    let spacing = y.len() / shortlist;
+    let spacing = series.len() / shortlist;
     let (grid, _) = series.merged(&[], |block| block % spacing == 0);
     let mut incumbent = Segmentations::new(&grid, k + 1, control)?;
 
-    let largest_value = norms::max(y);
+    let largest_value = series.levels.highest.max(-series.levels.lowest);
+    let weight: f64 = series.blocks.iter().map(|block| block.weight).sum();
     let mut last_penalty = 0.0;
     for _ in 0..MOST_ROUNDS.min(k / STEPS_PER_ROUND) {
         // The bound is tightest if k steps are optimal under the penalty, so that is about what the kth step saves.
@@ -55,10 +56,9 @@ pub(super) fn screen(y: &[f64], k: usize, control: &Control) -> Option<Series> {
         incumbent = Segmentations::new(&promising, k + 1, control)?;
 
         // With the spread added, the incumbent's cost is on `series`, as the bounds are. A place goes only if its bound
-        // is higher beyond rounding. An error δ in the means changes a cost C of n points by the order of δ√(nC).
+        // is higher beyond rounding. An error δ in the means changes a cost C of weight n by the order of δ√(nC).
         let cutoff = spread + incumbent.cost(k) + penalty * k as f64;
-        let rounding =
-            SUM_ERROR * cutoff + MEAN_ERROR * largest_value * (cutoff * y.len() as f64).sqrt();
+        let rounding = SUM_ERROR * cutoff + MEAN_ERROR * largest_value * (cutoff * weight).sqrt();
         (series, _) =
             series.merged(&incumbent.steps(k), |block| bounds[block] <= cutoff + rounding);
     }
@@ -90,8 +90,8 @@ fn mark_lowest(values: &[f64], count: usize) -> Vec<bool> {
 /// For each block, the least penalized cost of the functions that have a step just before it.
 fn penalized_costs_with_step(series: &Series, penalty: f64, control: &Control) -> Option<Vec<f64>> {
     let (prefixes, suffixes) = rayon::join(
-        || penalized_costs(series.blocks.iter(), series.levels, penalty, control),
-        || penalized_costs(series.blocks.iter().rev(), series.levels, penalty, control),
+        || penalized_costs(series, penalty, control),
+        || penalized_costs(&series.reversed(), penalty, control),
     );
     let (prefixes, suffixes) = (prefixes?, suffixes?);
 
@@ -100,21 +100,13 @@ fn penalized_costs_with_step(series: &Series, penalty: f64, control: &Control) -
     Some(sides.map(|(before, after)| before + penalty + after).collect())
 }
 
-/// The least penalized cost of the first 0, 1, 2, … of these blocks.
-fn penalized_costs<'a>(
-    blocks: impl ExactSizeIterator<Item = &'a Block>,
-    levels: Levels,
-    penalty: f64,
-    control: &Control,
-) -> Option<Vec<f64>> {
-    let mut envelope = Envelope::new(levels, control);
-    let mut costs = Vec::with_capacity(blocks.len() + 1);
-    let mut cost = 0.0;
-    for &block in blocks {
-        costs.push(cost);
-        cost = envelope.push(cost + penalty, block)?.cost;
-    }
-    costs.push(cost);
+/// The least penalized cost of the first 0, 1, 2, … blocks.
+fn penalized_costs(series: &Series, penalty: f64, control: &Control) -> Option<Vec<f64>> {
+    let mut costs = vec![0.0; series.len() + 1];
+    pass(series, control, |end, minimum| {
+        costs[end] = minimum.cost;
+        minimum.cost + penalty
+    })?;
     Some(costs)
 }
 
@@ -123,6 +115,7 @@ mod tests {
     use l0_core::Random;
 
     use super::*;
+    use crate::knots::Points;
 
     #[test]
     fn screening_keeps_the_optimum_and_little_else() {
@@ -145,12 +138,13 @@ mod tests {
                 y.push(kinds[seed as usize % 4]);
             }
 
-            let whole = Series::new(&y);
+            let new_series = || Series::new(&Points::new(&y)).0;
+            let whole = new_series();
             let cost = |series: &Series| {
                 let steps = Segmentations::new(series, k, &control).unwrap().steps(k);
                 whole.merged(&steps, |_| false).1
             };
-            let screened = screen(&y, k, &control).unwrap();
+            let screened = screen(new_series(), k, &control).unwrap();
             assert!(cost(&screened) <= cost(&whole) * (1.0 + 1e-8), "seed {seed}");
             shares.push(screened.len() as f64 / length as f64);
         }

@@ -4,13 +4,32 @@
 //! Cⱼ(t) = min over s < t of  Cⱼ₋₁(s) + the cost of the blocks s..t as one segment.
 //! ```
 //!
-//! `Cⱼ(t)` is the least cost of the first t blocks with at most j steps. An [`Envelope`] takes the minimum over s, which
-//! makes this Rigaill's pruned dynamic programming.
+//! `Cⱼ(t)` is the least cost of the first t blocks with at most j steps. Each j takes one [`pass`], which with an envelope
+//! makes this Rigaill's pruned dynamic programming. Under a penalty for each step, a single pass is enough.
 
 use l0_core::Control;
 
-use super::envelope::Envelope;
+use super::pass::pass;
 use super::series::Series;
+
+/// The steps of the function with the least cost plus `penalty` for each, or `None` if `control` stops.
+pub(super) fn penalized_steps(
+    series: &Series,
+    penalty: f64,
+    control: &Control,
+) -> Option<Vec<u32>> {
+    let mut starts = vec![0; series.len() + 1];
+    pass(series, control, |end, minimum| {
+        starts[end] = minimum.start as usize;
+        minimum.cost + penalty
+    })?;
+
+    let rows = std::iter::successors(starts.last(), |&&end| Some(&starts[end]));
+    let mut steps: Vec<u32> =
+        rows.take_while(|&&row| row > 0).map(|&row| series.edges[row]).collect();
+    steps.reverse();
+    Some(steps)
+}
 
 /// For the first `from_length` points or more, until the next such entry, the best last segment begins at `start`.
 ///
@@ -23,7 +42,7 @@ struct LastSegment {
 pub(super) struct Segmentations {
     /// The points in the series.
     length: u32,
-    /// By the number of steps. The list ends early if a cost is zero.
+    /// By the number of steps. The list ends early if a cost is zero, or if no more segments fit.
     costs: Vec<f64>,
     /// By the number of steps, and then in order of length.
     last_segments: Vec<Vec<LastSegment>>,
@@ -32,9 +51,11 @@ pub(super) struct Segmentations {
 impl Segmentations {
     /// Those with up to `k` steps, or `None` if `control` stops.
     pub(super) fn new(series: &Series, k: usize, control: &Control) -> Option<Self> {
-        let mut table = Self { length: 0, costs: Vec::new(), last_segments: Vec::new() };
+        let mut table =
+            Self { length: series.points(), costs: Vec::new(), last_segments: Vec::new() };
         // The first pass may make no step.
-        let mut costs_before = vec![f64::INFINITY; series.len()];
+        let mut costs_before = vec![f64::INFINITY; series.len() + 1];
+        let k = k.min((series.points() / series.min_length) as usize - 1);
         while table.costs.len() <= k && table.costs.last() != Some(&0.0) {
             table.add_pass(series, &mut costs_before, control)?;
         }
@@ -48,32 +69,23 @@ impl Segmentations {
         costs_before: &mut [f64],
         control: &Control,
     ) -> Option<()> {
-        let mut envelope = Envelope::new(series.levels, control);
         let mut last_segments: Vec<LastSegment> = Vec::new();
-        let mut cost = f64::INFINITY;
-        let mut length = 0;
-
-        for (&block, cost_before) in series.blocks.iter().zip(costs_before) {
-            let step_cost = std::mem::replace(cost_before, cost);
-            let minimum = envelope.push(step_cost, block)?;
-            cost = minimum.cost;
-            length += block.length;
-
-            let start = length - minimum.segment_length;
+        pass(series, control, |end, minimum| {
+            let start = series.edges[minimum.start as usize];
             if last_segments.last().is_none_or(|last| last.start != start) {
-                last_segments.push(LastSegment { from_length: length, start });
+                last_segments.push(LastSegment { from_length: series.edges[end], start });
             }
-        }
+            std::mem::replace(&mut costs_before[end], minimum.cost)
+        })?;
 
-        self.length = length;
-        self.costs.push(cost);
+        self.costs.push(costs_before[series.len()]);
         self.last_segments.push(last_segments);
         Some(())
     }
 
     /// The least cost with at most `k` steps, which must be no more than were asked for.
     pub(super) fn cost(&self, k: usize) -> f64 {
-        self.costs.get(k).copied().unwrap_or(0.0)
+        self.costs[k.min(self.costs.len() - 1)]
     }
 
     /// The first point of each segment but the first, in the best function with at most `k` steps.
