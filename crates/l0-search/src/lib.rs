@@ -21,7 +21,7 @@ pub use spin::{Ising, SpinSearch};
 pub use {
     binary::search_binary,
     holdings::{AssetTerms, Basket, Holding, HoldingProblem},
-    knots::{Column, KnotLimit, KnotSearch, Points, best_steps, step_path},
+    knots::{Column, KnotLimit, KnotSearch, Points, best_lines, best_steps, step_path},
     labels::renumber,
     mixed::{
         ContinuousAnswer, Linearization, MixedPoint, MixedProgram, MixedSearch, Query, Relax,

@@ -13,6 +13,7 @@
 
 mod breeder;
 mod descent;
+mod lines;
 mod message;
 mod points;
 mod search;
@@ -20,6 +21,7 @@ mod spline;
 mod steps;
 mod work;
 
+pub use lines::best_lines;
 pub use points::{Column, KnotLimit, Points};
 pub use search::KnotSearch;
 pub use steps::{best_steps, step_path};
