@@ -1,7 +1,7 @@
 //! The way from a series to its trend: check, scale, choose the knots, fit, verify.
 
 use l0_core::{Error, Result, Status, check, norms};
-use l0_search::KnotSearch;
+use l0_search::{KnotSearch, Points};
 
 use super::result::TrendFit;
 use super::solver::Choice;
@@ -24,7 +24,7 @@ impl Trend<'_> {
         // Every trend holds the one with no knot, so taking that out changes no answer and keeps the digits.
         let level = self.y[self.y.len() / 2];
         let mut rest: Vec<f64> = self.y.iter().map(|value| value - level).collect();
-        let base = KnotSearch::new(&rest, self.degree).fit(&[]);
+        let base = KnotSearch::new(&Points::new(&rest), self.degree).fit(&[]).remove(0);
         rest.iter_mut().zip(&base).for_each(|(value, base)| *value -= base);
 
         let exponent = norms::max(&rest).log2().clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT);
@@ -37,7 +37,7 @@ impl Trend<'_> {
         let fitted: Vec<f64> = if self.degree == 0 {
             levels(self.y, &knots)
         } else {
-            let shape = KnotSearch::new(&rest, self.degree).fit(&knots);
+            let shape = KnotSearch::new(&Points::new(&rest), self.degree).fit(&knots).remove(0);
             shape.iter().zip(base).map(|(shape, base)| level + (base + unit * shape)).collect()
         };
         let objective = 0.5 * norms::distance(&fitted, self.y).powi(2);

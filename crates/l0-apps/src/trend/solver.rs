@@ -5,7 +5,7 @@ use l0_core::operator::{Difference, Identity};
 use l0_core::starts::best_of_starts;
 use l0_core::{Control, Result, Status, norms};
 use l0_mpec::{MpecMethod, SparseConstants, SparseMpec};
-use l0_search::{KnotSearch, best_steps};
+use l0_search::{KnotLimit, KnotSearch, Points, best_steps};
 
 use super::task::{Trend, TrendMethod};
 use crate::sparse_starts::SparseStart;
@@ -71,9 +71,14 @@ impl Trend<'_> {
                 }
                 choice.status = Status::TimeLimit;
             }
-            let search = KnotSearch::new(y, self.degree);
-            choice.knots =
-                search.search(k, &choice.knots, settings.effort, settings.starts, control);
+            let search = KnotSearch::new(&Points::new(y), self.degree);
+            choice.knots = search.search(
+                KnotLimit::AtMost(k),
+                &choice.knots,
+                settings.effort,
+                settings.starts,
+                control,
+            );
             choice.stages.push("knot moves");
         }
 
@@ -93,7 +98,7 @@ impl Trend<'_> {
         if let Some(status) = control.stopped() {
             return Ok(Found { objective: 0.5 * norms::l2(y).powi(2), knots: Vec::new(), status });
         }
-        let search = KnotSearch::new(y, self.degree);
+        let search = KnotSearch::new(&Points::new(y), self.degree);
         // The difference with index i is not zero if there is a knot at i + 1.
         let knots_at = |differences: &[usize]| -> Vec<usize> {
             differences.iter().map(|index| index + 1).collect()
@@ -103,7 +108,7 @@ impl Trend<'_> {
         let first = is_random.then(|| {
             let mut chosen = control.random(start as u64).distinct(k, y.len() - self.degree - 1);
             chosen.sort_unstable();
-            search.fit(&knots_at(&chosen))
+            search.fit(&knots_at(&chosen)).remove(0)
         });
 
         // The product of two factors may leave the range that the solver takes, at whose ends nothing changes any more.
@@ -132,7 +137,7 @@ impl Trend<'_> {
             other => other,
         };
         let knots = knots_at(&solution.support);
-        let objective = 0.5 * norms::distance(&search.fit(&knots), y).powi(2);
+        let objective = 0.5 * norms::distance(&search.fit(&knots)[0], y).powi(2);
         Ok(Found { objective, knots, status })
     }
 }

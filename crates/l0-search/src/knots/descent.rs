@@ -1,11 +1,14 @@
-//! Local search over at most k knots.
+//! Local search over knots, for weighted squared error.
 //!
 //! A *sweep* is a round of coordinate descent: it moves each knot to its best place between its neighbours. That cannot
 //! take a knot to another part of the series, so an *exchange* removes the knot that saves least and inserts the best
-//! new one.
+//! new one. Under a penalty, knots are also inserted while they gain more than it, and removed while they save less.
+//! Both go in rounds that change a share of all knots, so the number of passes grows with the logarithm of their number.
 
 use l0_core::Control;
 
+use super::grid::Grid;
+use super::points::{Column, KnotLimit};
 use super::spline::{Spline, Sweep};
 use super::work::{self, DescentLimits};
 
@@ -17,27 +20,24 @@ const USELESS_SAVING: f64 = 1e-2;
 /// One round of insertions adds one knot, and one more for every this many that there are. Each is priced as if it were
 /// the only one, which holds less well the more are added.
 const KNOTS_PER_INSERTION: usize = 4;
+/// One round of removals takes one knot for every this many that are too many, and at least one.
+const EXCESS_PER_REMOVAL: usize = 4;
 
-/// Brings rising knots to a local optimum with at most `k` of them, for degree `D − 1`. Returns the squared error.
+/// Brings knots that `grid` allows to a local optimum. Returns the squared error.
 ///
-/// There are at most `k` even if `control` stops.
-pub(super) fn descend<const D: usize>(
-    y: &[f64],
+/// They keep to `limit` even if `control` stops.
+pub(super) fn descend(
+    grid: &Grid,
+    series: &[Column],
     knots: &mut Vec<usize>,
-    k: usize,
+    limit: KnotLimit,
     control: &Control,
 ) -> f64 {
-    let limits = work::descent_limits(y.len());
-    let mut descent = Descent { spline: Spline::<D>::new(y), limits, control };
-
-    descent.remove_down_to(k, knots);
-    descent.insert_up_to(k, knots);
-    let error = if control.stopped().is_some() {
-        descent.spline.error(knots)
-    } else {
-        let swept = descent.sweep_until_stalled(knots, limits.first_sweeps);
-        let swept = descent.exchange(knots, swept);
-        descent.remove_useless(knots, swept).error
+    let limits = work::descent_limits(grid.length);
+    let error = match grid.degree {
+        0 => Descent::<1> { spline: Spline::new(grid, series), limits, control }.run(limit, knots),
+        1 => Descent::<2> { spline: Spline::new(grid, series), limits, control }.run(limit, knots),
+        _ => Descent::<3> { spline: Spline::new(grid, series), limits, control }.run(limit, knots),
     };
 
     // Cancellation can take the error of an exact fit below zero.
@@ -51,11 +51,89 @@ struct Descent<'a, const D: usize> {
 }
 
 impl<const D: usize> Descent<'_, D> {
-    fn remove_down_to(&mut self, k: usize, knots: &mut Vec<usize>) {
-        while knots.len() > k {
-            let swept = self.spline.sweep(knots);
-            knots.remove(swept.least_useful().unwrap_or(0));
+    fn run(&mut self, limit: KnotLimit, knots: &mut Vec<usize>) -> f64 {
+        match limit {
+            KnotLimit::AtMost(k) => self.with_at_most(k, knots),
+            KnotLimit::Penalty(penalty) => self.with_price(2.0 * penalty, knots),
         }
+    }
+
+    fn with_at_most(&mut self, k: usize, knots: &mut Vec<usize>) -> f64 {
+        self.remove_down_to(k, knots);
+        self.insert_up_to(k, knots);
+        if self.control.stopped().is_some() {
+            return self.spline.error(knots);
+        }
+
+        let swept = self.sweep_until_stalled(knots, self.limits.first_sweeps);
+        let swept = self.exchange(knots, swept);
+        self.remove_saving_at_most(0.0, knots, swept).error
+    }
+
+    /// Lowers the squared error plus `price` for each knot.
+    fn with_price(&mut self, price: f64, knots: &mut Vec<usize>) -> f64 {
+        if self.control.stopped().is_some() {
+            return self.spline.error(knots);
+        }
+        let swept = self.sweep_until_stalled(knots, self.limits.sweeps_per_exchange);
+        let swept = self.remove_saving_at_most(price, knots, swept);
+        let swept = self.insert_gaining_over(price, knots, swept);
+        if self.control.stopped().is_some() {
+            return swept.error;
+        }
+
+        let swept = self.sweep_until_stalled(knots, self.limits.first_sweeps);
+        let swept = self.exchange(knots, swept);
+        let swept = self.remove_saving_at_most(price, knots, swept);
+        self.insert_gaining_over(price, knots, swept).error
+    }
+
+    /// Makes rounds of insertions until one fails. Takes and returns the last sweep of `knots`.
+    fn insert_gaining_over(
+        &mut self,
+        price: f64,
+        knots: &mut Vec<usize>,
+        mut swept: Sweep,
+    ) -> Sweep {
+        // Knots that are inserted together may gain less than the sum of their gains. Then fewer are tried.
+        let mut most = usize::MAX;
+        for _ in 0..self.limits.insertion_rounds {
+            if most == 0 || self.control.stopped().is_some() {
+                break;
+            }
+
+            let insertions = self.spline.insertions(knots);
+            let count = insertions.partition_point(|new| new.gain > price).min(most);
+            if count == 0 || self.control.stopped().is_some() {
+                break;
+            }
+
+            let mut trial = knots.clone();
+            trial.extend(insertions[..count].iter().map(|new| new.knot));
+            trial.sort_unstable();
+            let trial_swept = self.spline.sweep(&mut trial);
+            let trial_swept = self.remove_saving_at_most(price, &mut trial, trial_swept);
+
+            let added = trial.len() as f64 - knots.len() as f64;
+            if self.is_progress(trial_swept.error + price * added, swept.error) {
+                (*knots, swept) = (trial, trial_swept);
+            } else {
+                most = count / 2;
+            }
+        }
+        swept
+    }
+
+    fn remove_down_to(&mut self, k: usize, knots: &mut Vec<usize>) {
+        while knots.len() > k && self.control.stopped().is_none() {
+            let mut slots = self.spline.sweep(knots).dispensable(f64::INFINITY);
+            if slots.is_empty() {
+                break;
+            }
+            slots.truncate(((knots.len() - k) / EXCESS_PER_REMOVAL).max(1));
+            remove_slots(knots, &slots);
+        }
+        knots.truncate(k);
     }
 
     /// It ends with fewer than `k` if no new knot gains.
@@ -115,13 +193,23 @@ impl<const D: usize> Descent<'_, D> {
         swept
     }
 
-    /// Removes the knots that save nothing. Takes and returns the last sweep of `knots`.
-    fn remove_useless(&mut self, knots: &mut Vec<usize>, mut swept: Sweep) -> Sweep {
-        while let Some(slot) = swept.least_useful()
-            && swept.savings[slot] <= USELESS_SAVING * self.spline.rounding_error()
-            && self.control.stopped().is_none()
-        {
-            knots.remove(slot);
+    /// Removes the knots that save nothing, or at most `price`. Takes and returns the last sweep of `knots`.
+    fn remove_saving_at_most(
+        &mut self,
+        price: f64,
+        knots: &mut Vec<usize>,
+        mut swept: Sweep,
+    ) -> Sweep {
+        let price = price.max(USELESS_SAVING * self.spline.rounding_error());
+        while self.control.stopped().is_none() {
+            let mut slots = swept.dispensable(price);
+            if slots.is_empty() {
+                break;
+            }
+
+            // The others may save more once these have gone.
+            slots.truncate(slots.len().div_ceil(2));
+            remove_slots(knots, &slots);
             swept = self.spline.sweep(knots);
         }
         swept
@@ -134,4 +222,10 @@ impl<const D: usize> Descent<'_, D> {
 
 fn insert_in_order(knots: &mut Vec<usize>, new: usize) {
     knots.insert(knots.partition_point(|&knot| knot < new), new);
+}
+
+fn remove_slots(knots: &mut Vec<usize>, slots: &[usize]) {
+    const REMOVED: usize = usize::MAX;
+    slots.iter().for_each(|&slot| knots[slot] = REMOVED);
+    knots.retain(|&knot| knot != REMOVED);
 }

@@ -1,8 +1,8 @@
 //! The least squared error of a stretch of the series, as a function of the trend's state at one end of it.
 //!
-//! The *state* s at a point is the trend's value and its backward differences, `D = degree + 1` *components* in all.
-//! Between knots the last component is constant. At a knot it is free, and the others carry over. The least error is a
-//! quadratic in s, the *message*
+//! The *state* s at a point has `D = degree + 1` *components*. Component j is j! times the trend's divided difference of
+//! order j that ends there, which for even spacing is its backward difference. Between knots the last component is
+//! constant. At a knot it is free, and the others carry over. The least error is a quadratic in s, the *message*
 //!
 //! ```text
 //! sᵀAs − 2bᵀs + c.
@@ -12,6 +12,23 @@
 //! They are information filters, and adding them gives the error of the whole series, as in Fraser and Potter, "The
 //! optimum linear smoother as a combination of two optimum linear filters", IEEE Transactions on Automatic Control 14,
 //! 1969.
+
+/// What a message takes from one point.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sample {
+    pub(super) value: f64,
+    pub(super) weight: f64,
+    /// h₁, the step from the point before, and h₂, the mean of the last two steps.
+    pub(super) steps: [f64; 2],
+}
+
+impl Sample {
+    /// A point of an evenly spaced series with no weights.
+    #[inline(always)]
+    pub(super) fn plain(value: f64) -> Self {
+        Self { value, weight: 1.0, steps: [1.0; 2] }
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Message<const D: usize> {
@@ -28,24 +45,22 @@ impl<const D: usize> Message<D> {
     pub(super) const EMPTY: Self =
         Self { quadratic: [[0.0; D]; D], linear: [0.0; D], constant: 0.0 };
 
-    /// Moves a forward message on to the next point, whose value is `next`.
+    /// Moves a forward message on to the next point.
     ///
-    /// In terms of the next state, this one is `(s₀ − s₁, s₁ − s₂, s₂)`.
+    /// In terms of the next state, this one is `(s₀ − h₁s₁, s₁ − h₂s₂, s₂)`.
     #[inline(always)]
-    pub(super) fn advance(&mut self, next: f64) {
-        self.substitute(-1.0, 2);
-        self.substitute(-1.0, 1);
+    pub(super) fn advance(&mut self, next: Sample) {
+        self.substitute(-next.steps[1], 2);
+        self.substitute(-next.steps[0], 1);
         self.observe(next);
     }
 
-    /// Moves a backward message from the point whose value is `own` to the one before.
-    ///
-    /// In terms of the state before, this one is `(s₀ + s₁ + s₂, s₁ + s₂, s₂)`.
+    /// Moves a backward message from its own point to the one before, by the inverse substitution.
     #[inline(always)]
-    pub(super) fn retreat(&mut self, own: f64) {
+    pub(super) fn retreat(&mut self, own: Sample) {
         self.observe(own);
-        self.substitute(1.0, 1);
-        self.substitute(1.0, 2);
+        self.substitute(own.steps[0], 1);
+        self.substitute(own.steps[1], 2);
     }
 
     /// The message as the other side of a knot sees it: minimized over the last component, which is free there.
@@ -60,46 +75,60 @@ impl<const D: usize> Message<D> {
         (0..D - 1).rev().fold(self.plus(other), Self::eliminate).constant
     }
 
-    /// The state of least error among those that share their first `fixed` components with `state`.
-    pub(super) fn best_state(self, mut state: [f64; D], fixed: usize) -> [f64; D] {
+    /// The state of least error among those that share their first `fixed` components with `state`. It also keeps
+    /// those that the error does not depend on, as [`Self::eliminate_cleanly`] judges.
+    pub(super) fn best_state(self, mut state: [f64; D], fixed: usize, share: f64) -> [f64; D] {
         // Back substitution: with the later components eliminated, each has one equation in the earlier ones.
         for component in fixed..D {
-            let reduced = (component + 1..D).rev().fold(self, Self::eliminate);
+            let later = (component + 1..D).rev();
+            let reduced = later.fold(self, |message, j| message.eliminate_cleanly(j, share));
             let row = reduced.quadratic[component];
             let known: f64 = (0..component).map(|other| row[other] * state[other]).sum();
 
-            let pivot = row[component];
-            let right_side = reduced.linear[component] - known;
-            state[component] = if pivot > 0.0 { right_side / pivot } else { 0.0 };
+            if row[component] > 0.0 {
+                state[component] = (reduced.linear[component] - known) / row[component];
+            }
         }
         state
     }
 
-    /// Adds `(s₀ − value)²`.
-    #[inline(always)]
-    fn observe(&mut self, value: f64) {
-        self.quadratic[0][0] += 1.0;
-        self.linear[0] += value;
-        self.constant += value * value;
+    /// Minimizes over component j, and forgets any other whose diagonal entry that takes below `share` of itself.
+    pub(super) fn eliminate_cleanly(self, j: usize, share: f64) -> Self {
+        let mut reduced = self.eliminate(j);
+        for i in 0..j {
+            if reduced.quadratic[i][i] < share * self.quadratic[i][i] {
+                reduced.linear[i] = 0.0;
+                (0..D).for_each(|other| reduced.quadratic[i.max(other)][i.min(other)] = 0.0);
+            }
+        }
+        reduced
     }
 
-    /// Substitutes `sⱼ₋₁ + sign · sⱼ` for `sⱼ₋₁`, if the state has a component j.
-    ///
-    /// That adds `sign` times row and column j − 1 of A to row and column j.
+    /// Adds `weight · (s₀ − value)²`.
     #[inline(always)]
-    fn substitute(&mut self, sign: f64, j: usize) {
+    fn observe(&mut self, Sample { value, weight, .. }: Sample) {
+        self.quadratic[0][0] += weight;
+        self.linear[0] += weight * value;
+        self.constant += weight * value * value;
+    }
+
+    /// Substitutes `sⱼ₋₁ + factor · sⱼ` for `sⱼ₋₁`, if the state has a component j.
+    ///
+    /// That adds `factor` times row and column j − 1 of A to row and column j.
+    #[inline(always)]
+    fn substitute(&mut self, factor: f64, j: usize) {
         if j >= D {
             return;
         }
-        self.linear[j] += sign * self.linear[j - 1];
+        self.linear[j] += factor * self.linear[j - 1];
 
         let old_subdiagonal = self.quadratic[j][j - 1];
         for column in 0..j {
-            self.quadratic[j][column] += sign * self.quadratic[j - 1][column];
+            self.quadratic[j][column] += factor * self.quadratic[j - 1][column];
         }
-        self.quadratic[j][j] += sign * (old_subdiagonal + self.quadratic[j][j - 1]);
+        self.quadratic[j][j] += factor * (old_subdiagonal + self.quadratic[j][j - 1]);
         for row in j + 1..D {
-            self.quadratic[row][j] += sign * self.quadratic[row][j - 1];
+            self.quadratic[row][j] += factor * self.quadratic[row][j - 1];
         }
     }
 
@@ -170,8 +199,8 @@ mod tests {
         for _ in 0..20 {
             let value = random.normal();
             values.push(value);
-            forward.advance(value);
-            backward.retreat(value);
+            forward.advance(Sample::plain(value));
+            backward.retreat(Sample::plain(value));
 
             let state: [f64; D] = std::array::from_fn(|_| random.normal());
             let nearest_first = || (0..).map(f64::from).zip(values.iter().rev().copied());

@@ -9,16 +9,22 @@
 //!
 //! `steps` solves degree 0 exactly. For any degree, `search` runs a memetic search with the members that `breeder`
 //! makes, in the numbers that `work` sets. Its local search is `descent`, on a `spline` that prices every move by passing
-//! a `message` along the series.
+//! a `message` along the series. `grid` knows the positions and where knots may be, `fit` gives the trend for given knots,
+//! and `huber` does so for Huber's loss.
 
 mod breeder;
 mod descent;
+mod fit;
+mod grid;
+mod huber;
 mod lines;
 mod message;
 mod points;
 mod search;
 mod spline;
 mod steps;
+#[cfg(test)]
+mod tests;
 mod work;
 
 pub use lines::best_lines;
