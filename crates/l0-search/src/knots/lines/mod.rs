@@ -28,7 +28,7 @@ use self::sweep::{Budget, Halt, Sweep};
 use super::{Column, KnotLimit, Points};
 use crate::{Proof, ProofLimits};
 
-/// The share of a pass's cost that may be rounding, and is taken off a bound. No sum cancels, so this is ample.
+/// The share of a pass's cost that may be rounding, and is taken off a bound. Costs are sums of squares, which do not cancel.
 const ROUNDING: f64 = 1e-11;
 
 /// The best knots of degree 1, and a bound on the objective. An `incumbent` that breaks a limit is ignored.
@@ -110,6 +110,9 @@ impl Prover<'_> {
     fn prove(&mut self) -> Result<(), Halt> {
         match self.limit {
             KnotLimit::AtMost(0) => self.bound = self.objective,
+            // With so few knots, the forward pass has no more candidates than one backward pass would.
+            KnotLimit::AtMost(1) => {}
+            KnotLimit::AtMost(2) if self.points.series.len() == 1 => {}
             KnotLimit::AtMost(k) => self.search_penalties(k)?,
             KnotLimit::Penalty(penalty) if penalty >= self.objective => self.bound = self.objective,
             KnotLimit::Penalty(penalty) => _ = self.backward_pass(penalty)?,
