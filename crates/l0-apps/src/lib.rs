@@ -49,4 +49,4 @@ pub use portfolio::{
 };
 pub use qubo::Qubo;
 pub use segment::Segmentation;
-pub use trend::{Trend, TrendFit, TrendMethod};
+pub use trend::{Piece, Trend, TrendFit, TrendLoss, TrendMethod};

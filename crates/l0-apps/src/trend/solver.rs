@@ -1,143 +1,122 @@
-//! Running a method on the scaled series.
+//! Which engine chooses the knots.
 
-use l0_convex::Objective;
-use l0_core::operator::{Difference, Identity};
-use l0_core::starts::best_of_starts;
-use l0_core::{Control, Result, Status, norms};
-use l0_mpec::{MpecMethod, SparseConstants, SparseMpec};
-use l0_search::{KnotLimit, KnotSearch, Points, best_steps};
+use l0_core::{Control, Effort, Result, Status};
+use l0_search::{KnotLimit, best_lines, best_steps, step_path};
 
-use super::task::{Trend, TrendMethod};
-use crate::sparse_starts::SparseStart;
-use crate::starts::named_method_starts;
+use super::problem::Problem;
+use super::task::TrendMethod;
+use crate::certify::{Certificate, GAP_SHARE};
 
-/// For each degree, the factor that measured best over several stretches of a stock index.
-const FIRST_PENALTY: [f64; 3] = [0.25, 4.0, 1.0];
+pub(super) const EXACT_STAGE: &str = "dynamic programming";
 
-/// The knots that a method chose, and how it ended.
+/// The knots that a method chose among the merged points, and how it ended.
 pub(super) struct Choice {
     pub(super) knots: Vec<usize>,
     pub(super) status: Status,
     pub(super) stages: Vec<&'static str>,
+    pub(super) certificate: Option<Certificate>,
 }
 
-/// The result of one start of an MPEC method.
-struct Found {
-    objective: f64,
-    knots: Vec<usize>,
-    status: Status,
-}
-
-impl Trend<'_> {
-    /// The paper's method and its checked constants, unless the method is `Auto`.
-    pub(super) fn named_method(&self) -> Result<Option<(MpecMethod, SparseConstants)>> {
-        let tuning = &self.search.tuning;
-        let method = match self.method {
-            TrendMethod::MpecEpm => MpecMethod::Epm,
-            TrendMethod::MpecAdm => MpecMethod::Adm,
-            TrendMethod::Auto => return tuning.check(self.method.name(), &[]).map(|()| None),
-        };
-        Ok(Some((method, SparseConstants::from_tuning(method, tuning)?)))
+impl Choice {
+    pub(super) fn new(knots: Vec<usize>, status: Status, stages: Vec<&'static str>) -> Self {
+        Self { knots, status, stages, certificate: None }
     }
+}
 
-    /// `y` is the scaled series.
-    pub(super) fn choose(&self, y: &[f64], k: usize, control: &Control) -> Result<Choice> {
-        let settings = &self.search;
-        let is_auto = self.method == TrendMethod::Auto;
-        let mut choice =
-            Choice { knots: Vec::new(), status: Status::Converged, stages: Vec::new() };
-
-        if k > 0
-            && let Some(named) = self.named_method()?
-        {
-            let starts = named_method_starts(settings);
-            let run = |start| self.mpec(y, k, named, start, control);
-            let best = best_of_starts(starts, 0.0, control, run, |found| found.objective)?;
-            choice =
-                Choice { knots: best.knots, status: best.status, stages: vec![self.method.name()] };
+impl Problem<'_> {
+    /// Runs the task's method, and its proof if one is wanted. A penalty is scaled. The search may begin at `start`.
+    pub(super) fn choose(
+        &self,
+        limit: KnotLimit,
+        start: &[usize],
+        control: &Control,
+    ) -> Result<Choice> {
+        let task = self.task;
+        let limit = match limit {
+            KnotLimit::AtMost(k) => KnotLimit::AtMost(k.min(self.most_knots())),
+            penalty => penalty,
+        };
+        if limit == KnotLimit::AtMost(0) || self.most_knots() == 0 {
+            return Ok(Choice::new(Vec::new(), Status::Optimal, Vec::new()));
         }
 
-        if k > 0 && (is_auto || settings.refine) {
-            choice.status = Status::Converged;
-            if self.degree == 0 {
-                // The exact method has nothing to show until it ends, so part of any time limit is kept for the search.
-                if let Some(knots) = best_steps(
-                    &l0_search::Points::new(self.y),
-                    l0_search::KnotLimit::AtMost(k),
-                    &control.share(2),
-                ) {
-                    choice.stages.push("dynamic programming");
-                    return Ok(Choice { knots, status: Status::Optimal, ..choice });
-                }
-                choice.status = Status::TimeLimit;
-            }
-            let search = KnotSearch::new(&Points::new(y), self.degree);
-            choice.knots = search.search(
-                KnotLimit::AtMost(k),
-                &choice.knots,
-                settings.effort,
-                settings.starts,
-                control,
-            );
-            choice.stages.push("knot moves");
+        let mut choice = Choice::new(start.to_vec(), Status::Converged, Vec::new());
+        if let (KnotLimit::AtMost(k), Some(named)) = (limit, task.named_method()?) {
+            choice = self.mpec(k, named, &self.time_to_search(control))?;
+        }
+        let proves_steps = task.certify.is_wanted && task.degree == 0;
+        if task.method == TrendMethod::Auto || task.search.refine || proves_steps {
+            let control = self.time_to_search(control);
+            let found = self.auto(limit, &choice.knots, task.search.effort, &control);
+            choice = Choice { stages: [choice.stages, found.stages].concat(), ..found };
         }
 
-        choice.status = control.stopped().unwrap_or(choice.status);
+        if choice.status != Status::Optimal {
+            choice.status = control.stopped().unwrap_or(choice.status);
+            self.certify(limit, &mut choice, control);
+        }
         Ok(choice)
     }
 
-    /// One start. A random one begins at the fit of random knots.
-    fn mpec(
+    /// Half of the time is kept for a proof of lines.
+    pub(super) fn time_to_search(&self, control: &Control) -> Control {
+        if self.task.certify.is_wanted && self.task.degree == 1 {
+            control.share(2)
+        } else {
+            control.clone()
+        }
+    }
+
+    /// The exact method if there is one, and otherwise the search.
+    pub(super) fn auto(
         &self,
-        y: &[f64],
-        k: usize,
-        (method, tuned): (MpecMethod, SparseConstants),
-        start: usize,
+        limit: KnotLimit,
+        start: &[usize],
+        effort: Effort,
         control: &Control,
-    ) -> Result<Found> {
-        if let Some(status) = control.stopped() {
-            return Ok(Found { objective: 0.5 * norms::l2(y).powi(2), knots: Vec::new(), status });
+    ) -> Choice {
+        let mut status = Status::Converged;
+        if self.task.has_exact_steps() {
+            // The exact method has nothing to show until it ends, so part of any time limit is kept for the search.
+            let values = self.unrounded_values();
+            if let Some(knots) =
+                best_steps(&self.points_of(values.iter()), limit, &control.share(2))
+            {
+                return Choice::new(knots, Status::Optimal, vec![EXACT_STAGE]);
+            }
+            status = Status::TimeLimit;
         }
-        let search = KnotSearch::new(&Points::new(y), self.degree);
-        // The difference with index i is not zero if there is a knot at i + 1.
-        let knots_at = |differences: &[usize]| -> Vec<usize> {
-            differences.iter().map(|index| index + 1).collect()
-        };
 
-        let SparseStart { constants, is_random } = SparseStart::new(start, tuned);
-        let first = is_random.then(|| {
-            let mut chosen = control.random(start as u64).distinct(k, y.len() - self.degree - 1);
-            chosen.sort_unstable();
-            search.fit(&knots_at(&chosen)).remove(0)
-        });
+        let starts = self.task.search.starts;
+        let knots = self.with_search(|search| search.search(limit, start, effort, starts, control));
+        Choice::new(knots, control.stopped().unwrap_or(status), vec!["knot moves"])
+    }
 
-        // The product of two factors may leave the range that the solver takes, at whose ends nothing changes any more.
-        let first_penalty =
-            (FIRST_PENALTY[self.degree] * constants.first_penalty_factor()).clamp(1e-9, 1e9);
-        let mut mpec =
-            SparseMpec::new(Objective::new(y.len()).least_squares(Identity::new(y.len()), y))
-                .operator(Difference::new(y.len(), self.degree + 1)?)
-                .at_most(k)
-                .method(method)
-                .constants(constants)
-                .first_penalty(first_penalty)
-                .polish(false)
-                .control(control.clone());
-        if let Some(first) = &first {
-            mpec = mpec.start(first);
+    /// The best steps with at most 0, 1, …, `k` knots, if the model is one of steps and the time suffices. The list
+    /// ends early if there is no room for more.
+    pub(super) fn exact_path(&self, k: usize, control: &Control) -> Option<Vec<Vec<usize>>> {
+        let values = self.task.has_exact_steps().then(|| self.unrounded_values())?;
+        step_path(&self.points_of(values.iter()), k.min(self.most_knots()), &control.share(2))
+    }
+
+    /// Adds a bound to a choice that is not yet proved, if one is wanted. The proof may find better knots.
+    pub(super) fn certify(&self, limit: KnotLimit, choice: &mut Choice, control: &Control) {
+        if !self.task.certify.is_wanted {
+            return;
         }
-        if let Some(count) = self.search.max_iterations {
-            mpec = mpec.max_iterations(count);
+        if self.task.degree == 0 {
+            choice.certificate = Some(Certificate::unstarted(choice.status));
+            return;
         }
-        let solution = mpec.solve()?;
 
-        // Any knots make a feasible trend, whatever became of the method's own point.
-        let status = match solution.status {
-            Status::NoFeasiblePoint | Status::NumericalFailure => Status::IterationLimit,
-            other => other,
-        };
-        let knots = knots_at(&solution.support);
-        let objective = 0.5 * norms::distance(&search.fit(&knots)[0], y).powi(2);
-        Ok(Found { objective, knots, status })
+        let mut limits = self.task.certify.limits;
+        limits.gap *= GAP_SHARE;
+        let proof = best_lines(&self.points(), limit, &choice.knots, limits, control);
+        let mut certificate = Certificate::new(&proof, self.unit * self.unit);
+        certificate.bound += self.loss_within_groups();
+
+        choice.knots = proof.best;
+        choice.certificate = Some(certificate);
+        choice.stages.push(EXACT_STAGE);
     }
 }

@@ -1,5 +1,8 @@
 //! Trends against enumeration, and on awkward series.
 
+mod choice;
+mod options;
+
 use std::time::Duration;
 
 use l0_apps::faer::Mat;
@@ -169,7 +172,7 @@ fn limits_threads_and_bad_input() {
         [
             Trend::new(&[]).at_most(1),
             Trend::new(&[f64::NAN]).at_most(1),
-            Trend::new(&y),
+            Trend::new(&y).method(TrendMethod::MpecEpm),
             Trend::new(&y).at_most(1).degree(3)
         ]
         .iter()
