@@ -14,7 +14,8 @@
 use l0_core::Control;
 
 use super::pass::Minimum;
-use super::series::{Block, Levels};
+use super::rows::Block;
+use super::series::Levels;
 
 /// The pieces that are updated between two looks at the clock.
 const UPDATES_PER_CHECK: usize = 1 << 16;

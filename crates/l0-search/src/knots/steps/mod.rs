@@ -3,14 +3,15 @@
 //! A step function is constant on each of its *segments*, at that segment's *level*. Its *cost* is its weighted squared
 //! error, which is twice the callers' objective.
 //!
-//! `segmentation` finds the best one by dynamic programming: in one `pass` over the `series` under a penalty, and in one
-//! for each step under a limit of k. A pass keeps an `envelope` if there is one series and no least length. Otherwise it
-//! searches a `tree` of the places for the last step, for a `batch` of points at a time. Since k passes over a long
-//! series are slow, `screen` first rules out most places for a step.
+//! `segmentation` finds the best one by dynamic programming: in one `pass` over the `rows` of a `series` under a penalty,
+//! and in one for each step under a limit of k. A pass searches a `tree` of the places for the last step, for a `batch`
+//! of points at a time. For a limit on one series with no least length, it keeps an `envelope` instead. Since k passes
+//! over a long series are slow, `screen` first rules out most places for a step.
 
 mod batch;
 mod envelope;
 mod pass;
+mod rows;
 mod screen;
 mod segmentation;
 mod series;

@@ -10,6 +10,7 @@
 use l0_core::Control;
 
 use super::envelope::Envelope;
+use super::rows::Block;
 use super::series::Series;
 use super::tree::Tree;
 
@@ -29,14 +30,15 @@ pub(super) fn pass(
     mut step_cost: impl FnMut(usize, Minimum) -> f64,
 ) -> Option<()> {
     // An envelope needs a single level, and may drop a start for a later one whose segment is still too short.
-    if series.width > 1 || series.min_length > 1 {
+    if series.layout.means > 1 || series.min_length > 1 {
         return Tree::new(series).pass(control, &mut step_cost);
     }
 
     let mut envelope = Envelope::new(series.levels, control);
     let mut cost = 0.0;
-    for (row, &block) in series.blocks.iter().enumerate() {
-        cost = step_cost(row + 1, envelope.push(cost, block)?);
+    for (index, row) in series.rows.chunks_exact(2).enumerate() {
+        let block = Block { weight: row[0], mean: row[1] };
+        cost = step_cost(index + 1, envelope.push(cost, block)?);
     }
     Some(())
 }

@@ -5,9 +5,9 @@
 //! place has a higher penalized cost than that, no optimal function has a step there.
 //!
 //! The least penalized cost with a step at a place is that of the points before it, plus λ, plus that of the points
-//! after it. One pass from each end gives these for all places. With an envelope, each is
-//! the FPOP algorithm of Maidstone, Hocking, Rigaill
-//! and Fearnhead, "On optimal multiple changepoint algorithms for large data", Statistics and Computing 27, 2017.
+//! after it. One pass from each end gives these for all places. With an envelope, each is the FPOP algorithm of
+//! Maidstone, Hocking, Rigaill and Fearnhead, "On optimal multiple changepoint algorithms for large data", Statistics
+//! and Computing 27, 2017.
 //!
 //! The choices of λ and of the incumbent decide only how much is ruled out, and never whether the answer is exact.
 
@@ -37,7 +37,7 @@ pub(super) fn screen(mut series: Series, k: usize, control: &Control) -> Option<
     let mut incumbent = Segmentations::new(&grid, k + 1, control)?;
 
     let largest_value = series.levels.highest.max(-series.levels.lowest);
-    let weight: f64 = series.blocks.iter().map(|block| block.weight).sum();
+    let weight = series.weight();
     let mut last_penalty = 0.0;
     for _ in 0..MOST_ROUNDS.min(k / STEPS_PER_ROUND) {
         // The bound is tightest if k steps are optimal under the penalty, so that is about what the kth step saves.

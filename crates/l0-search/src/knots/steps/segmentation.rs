@@ -11,6 +11,7 @@ use l0_core::Control;
 
 use super::pass::pass;
 use super::series::Series;
+use super::tree::Tree;
 
 /// The steps of the function with the least cost plus `penalty` for each, or `None` if `control` stops.
 pub(super) fn penalized_steps(
@@ -18,15 +19,16 @@ pub(super) fn penalized_steps(
     penalty: f64,
     control: &Control,
 ) -> Option<Vec<u32>> {
+    // Under the usual penalties the tree is quicker than an envelope even for one series, whose pieces grow as log n.
     let mut starts = vec![0; series.len() + 1];
-    pass(series, control, |end, minimum| {
-        starts[end] = minimum.start as usize;
+    Tree::new(series).pass(control, &mut |end, minimum| {
+        starts[end] = minimum.start;
         minimum.cost + penalty
     })?;
 
-    let rows = std::iter::successors(starts.last(), |&&end| Some(&starts[end]));
+    let rows = std::iter::successors(starts.last(), |&&end| Some(&starts[end as usize]));
     let mut steps: Vec<u32> =
-        rows.take_while(|&&row| row > 0).map(|&row| series.edges[row]).collect();
+        rows.take_while(|&&row| row > 0).map(|&row| series.edges[row as usize]).collect();
     steps.reverse();
     Some(steps)
 }

@@ -1,38 +1,9 @@
-//! One or more series in blocks, with steps allowed only between them.
+//! One or more series in rows, with steps allowed only between them.
 //!
-//! The squared error of a block at the level μ is its spread about its mean, plus `weight · (μ − mean)²`. The spread is
-//! the same for every step function, and is left out of the costs of a series.
+//! The spread within a row is the same for every step function, and is left out of the costs of a series.
 
-use crate::knots::Points;
-
-/// Consecutive points of one series that share a level.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Block {
-    /// The sum of the points' weights, which is 0 if all are gaps.
-    pub(super) weight: f64,
-    pub(super) mean: f64,
-}
-
-impl Block {
-    /// Takes in an adjacent block, and returns what that adds to the spread.
-    ///
-    /// This is Welford's update with a weight, which subtracts no large sums of squares.
-    #[inline]
-    pub(super) fn absorb(&mut self, next: Self) -> f64 {
-        let (weight, deviation) = (self.weight, next.mean - self.mean);
-        self.weight += next.weight;
-        // Two gaps must not make 0/0.
-        let shift = next.weight / (self.weight + f64::MIN_POSITIVE) * deviation;
-        self.mean += shift;
-        weight * shift * deviation
-    }
-}
-
-/// [`Block::absorb`] in each series.
-#[inline]
-pub(super) fn absorb_row(row: &mut [Block], next: &[Block]) -> f64 {
-    row.iter_mut().zip(next).map(|(block, &next)| block.absorb(next)).sum()
-}
+use super::rows::Layout;
+use crate::knots::{Column, Points};
 
 /// An interval that holds the mean of every stretch, and so every level worth considering.
 #[derive(Clone, Copy)]
@@ -41,11 +12,35 @@ pub(super) struct Levels {
     pub(super) highest: f64,
 }
 
+/// Of one series, outside its gaps.
+struct ValueRange {
+    lowest: f64,
+    highest: f64,
+    nearest_zero: f64,
+}
+
+impl ValueRange {
+    fn new(column: &Column) -> Self {
+        let points = column.values.iter().enumerate();
+        let mut values =
+            points.filter(|&(point, _)| column.weight(point) > 0.0).map(|(_, &value)| value);
+        let first = values.next().unwrap_or(0.0);
+        let (mut lowest, mut highest, mut nearest_zero) = (first, first, first);
+        for value in values {
+            lowest = if value < lowest { value } else { lowest };
+            highest = if value > highest { value } else { highest };
+            if value.abs() < nearest_zero.abs() {
+                nearest_zero = value;
+            }
+        }
+        Self { lowest, highest, nearest_zero }
+    }
+}
+
 pub(super) struct Series {
-    /// In rows, with one block of each series in a row.
-    pub(super) blocks: Vec<Block>,
-    /// The number of series.
-    pub(super) width: usize,
+    /// End to end.
+    pub(super) rows: Vec<f64>,
+    pub(super) layout: Layout,
     /// The first point of each row, and then the number of points.
     pub(super) edges: Vec<u32>,
     /// The fewest points in a segment.
@@ -61,34 +56,47 @@ impl Series {
         const LARGEST_EXPONENT: f64 = 1000.0;
 
         // Subtracting the value nearest to zero costs no point its digits, as subtracting the mean could.
-        let (length, width) = (points.length(), points.series.len());
-        let mut shifts = vec![f64::MAX; width];
-        let mut largest = 0.0_f64;
-        for (column, shift) in points.series.iter().zip(&mut shifts) {
-            for point in (0..length).filter(|&point| column.weight(point) > 0.0) {
-                let value = column.values[point];
-                *shift = if value.abs() <= shift.abs() { value } else { *shift };
-                largest = largest.max(value.abs());
-            }
-        }
+        let (length, columns) = (points.length(), &points.series);
+        let ranges: Vec<_> = columns.iter().map(ValueRange::new).collect();
+        let largest =
+            ranges.iter().map(|range| range.highest.max(-range.lowest)).fold(0.0, f64::max);
 
-        // Dividing by a power of two is exact.
+        // Scaling by a power of two is exact.
         let unit = 2.0_f64.powi(largest.log2().clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT) as i32);
+        let scaled = |value: f64, range: &ValueRange| (value - range.nearest_zero) * unit.recip();
+        let levels = Levels {
+            lowest: ranges.iter().map(|range| scaled(range.lowest, range)).fold(0.0, f64::min),
+            highest: ranges.iter().map(|range| scaled(range.highest, range)).fold(0.0, f64::max),
+        };
 
-        let mut levels = Levels { lowest: 0.0, highest: 0.0 };
-        let mut blocks = Vec::with_capacity(length * width);
-        for point in 0..length {
-            for (column, shift) in points.series.iter().zip(&shifts) {
-                let weight = column.weight(point);
-                let mean = if weight > 0.0 { (column.values[point] - shift) / unit } else { 0.0 };
-                levels.lowest = levels.lowest.min(mean);
-                levels.highest = levels.highest.max(mean);
-                blocks.push(Block { weight, mean });
+        let shares_weights = columns[1..].iter().all(|column| column.weights == columns[0].weights);
+        let layout = Layout {
+            weights: if shares_weights { 1 } else { columns.len() },
+            means: columns.len(),
+        };
+        let mut rows = vec![0.0; length * layout.size()];
+        for (point, row) in rows.chunks_exact_mut(layout.size()).enumerate() {
+            let (weights, means) = row.split_at_mut(layout.weights);
+            for (weight, column) in weights.iter_mut().zip(columns) {
+                *weight = column.weight(point);
+            }
+            for ((mean, column), range) in means.iter_mut().zip(columns).zip(&ranges) {
+                if column.weight(point) > 0.0 {
+                    *mean = scaled(column.values[point], range);
+                }
             }
         }
 
         let edges = (0..=length as u32).collect();
-        (Self { blocks, width, edges, min_length: points.min_length as u32, levels }, unit)
+        (Self { rows, layout, edges, min_length: points.min_length as u32, levels }, unit)
+    }
+
+    /// The sum of the weights in all series.
+    pub(super) fn weight(&self) -> f64 {
+        let Layout { weights, means } = self.layout;
+        let sum: f64 =
+            self.rows.chunks_exact(self.layout.size()).flat_map(|row| &row[..weights]).sum();
+        sum * (means / weights) as f64
     }
 
     /// The number of rows.
@@ -102,16 +110,18 @@ impl Series {
     }
 
     #[inline]
-    pub(super) fn row(&self, index: usize) -> &[Block] {
-        &self.blocks[index * self.width..][..self.width]
+    pub(super) fn row(&self, index: usize) -> &[f64] {
+        self.layout.row(&self.rows, index)
     }
 
     /// The same from the last point to the first.
     pub(super) fn reversed(&self) -> Self {
-        let mut blocks = Vec::with_capacity(self.blocks.len());
-        self.blocks.rchunks_exact(self.width).for_each(|row| blocks.extend(row.iter().copied()));
+        let mut rows = Vec::with_capacity(self.rows.len());
+        self.rows
+            .rchunks_exact(self.layout.size())
+            .for_each(|row| rows.extend(row.iter().copied()));
         let edges = self.edges.iter().rev().map(|edge| self.points() - edge).collect();
-        Self { blocks, edges, ..*self }
+        Self { rows, edges, ..*self }
     }
 
     /// The series that allows a step only at the points `steps` and before the rows for which `may_step` holds.
@@ -121,20 +131,20 @@ impl Series {
     /// merged one.
     pub(super) fn merged(&self, steps: &[u32], may_step: impl Fn(usize) -> bool) -> (Self, f64) {
         let mut steps = steps.iter().peekable();
-        let (mut blocks, mut edges) = (Vec::new(), Vec::new());
+        let (mut rows, mut edges) = (Vec::new(), Vec::new());
         let mut added_spread = 0.0;
 
-        for (index, row) in self.blocks.chunks_exact(self.width).enumerate() {
+        for (index, row) in self.rows.chunks_exact(self.layout.size()).enumerate() {
             let is_step = steps.next_if_eq(&&self.edges[index]).is_some();
             if index == 0 || is_step || may_step(index) {
-                blocks.extend_from_slice(row);
+                rows.extend_from_slice(row);
                 edges.push(self.edges[index]);
             } else {
-                let last_row = blocks.len() - self.width;
-                added_spread += absorb_row(&mut blocks[last_row..], row);
+                let last_row = rows.len() - row.len();
+                added_spread += self.layout.absorb(&mut rows[last_row..], row);
             }
         }
         edges.push(self.points());
-        (Self { blocks, edges, ..*self }, added_spread)
+        (Self { rows, edges, ..*self }, added_spread)
     }
 }

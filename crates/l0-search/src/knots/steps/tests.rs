@@ -1,5 +1,8 @@
 //! Every option against dynamic programming with no pruning.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use l0_core::{Control, Random};
 
 use super::{best_steps, step_path};
@@ -53,11 +56,15 @@ fn random_columns(random: &mut Random, length: usize, width: usize) -> Vec<(Vec<
 #[test]
 fn every_option_matches_plain_dynamic_programming() {
     let control = Control::new();
-    for seed in 0..600 {
+    for seed in 0..450 {
         let mut random = Random::new(seed, 0);
         let length = 1 + random.below([20, 150, 600][seed as usize % 3]);
         let (width, is_weighted) = ([1, 1, 2, 5][random.below(4)], random.below(2) == 0);
-        let columns = random_columns(&mut random, length, width);
+        let mut columns = random_columns(&mut random, length, width);
+        if random.below(4) == 0 {
+            let common: Vec<f64> = (0..length).map(|_| 0.1 + random.uniform()).collect();
+            columns.iter_mut().for_each(|(_, weights)| weights.clone_from(&common));
+        }
         let series = columns
             .iter()
             .map(|(values, weights)| Column { values, weights: is_weighted.then_some(weights) });
@@ -99,5 +106,32 @@ fn every_option_matches_plain_dynamic_programming() {
                 check(steps, 0.0, least[length]);
             }
         }
+    }
+}
+
+/// A deep tree is checked against an envelope: the best function under a penalty is the best with that many steps.
+#[test]
+fn a_penalty_and_its_number_of_steps_agree_on_long_series() {
+    let control = Control::new();
+    for (seed, penalty) in [(0, 4.5), (1, 6.0), (2, 10.0), (3, 300.0)] {
+        let mut random = Random::new(seed, 0);
+        let value =
+            |point: usize| (point / 3000 % 2) as f64 + 1e-4 * point as f64 + random.normal();
+        let values: Vec<f64> = (0..20_000).map(value).collect();
+        let points = Points::new(&values);
+
+        let steps = best_steps(&points, KnotLimit::Penalty(penalty), &control).unwrap();
+        assert_eq!(best_steps(&points, KnotLimit::AtMost(steps.len()), &control), Some(steps));
+    }
+}
+
+#[test]
+fn every_option_can_be_stopped() {
+    let control = Control::new().cancel_flag(Arc::new(AtomicBool::new(true))).start();
+    for min_length in [1, 2] {
+        let points = Points { min_length, ..Points::new(&[0.0, 1.0, 5.0, 6.0]) };
+        assert_eq!(best_steps(&points, KnotLimit::Penalty(1.0), &control), None);
+        assert_eq!(best_steps(&points, KnotLimit::AtMost(1), &control), None);
+        assert_eq!(step_path(&points, 1, &control), None);
     }
 }

@@ -15,9 +15,10 @@
 
 use l0_core::Control;
 
-use super::batch::{BATCH, Batch, Stretch};
+use super::batch::{BATCH, Batch};
 use super::pass::Minimum;
-use super::series::{Block, Series};
+use super::rows::Stretch;
+use super::series::Series;
 
 /// The blocks that are visited between two looks at the clock.
 const WORK_PER_CHECK: usize = 1 << 16;
@@ -52,7 +53,7 @@ impl Node {
 #[derive(Clone, Default)]
 struct Layer {
     /// Each node's rows merged into one, and their cost as one segment.
-    blocks: Vec<Block>,
+    rows: Vec<f64>,
     costs: Vec<f64>,
     floors: Vec<f64>,
     /// Whether the floor is the minimum itself. That may take a scan of the node, so it is found only when needed.
@@ -87,11 +88,11 @@ impl<'a> Tree<'a> {
     ) -> Option<()> {
         let mut batch = Batch::new(self.series);
         let [mut tail, mut incumbent_tail, mut scratch] =
-            [(); 3].map(|()| Stretch::new(self.series.width));
+            [(); 3].map(|()| Stretch::new(self.series.layout));
 
         for (index, origin) in (0..self.series.len()).step_by(BATCH).enumerate() {
             self.work += BATCH * BATCH;
-            if self.work * self.series.width > WORK_PER_CHECK {
+            if self.work * self.series.layout.means > WORK_PER_CHECK {
                 if control.stopped().is_some() {
                     return None;
                 }
@@ -111,10 +112,10 @@ impl<'a> Tree<'a> {
                 break;
             }
 
-            self.add_leaf(&batch.whole, floor, &mut scratch);
-            if best == self.incumbent {
-                incumbent_tail.absorb(&batch.whole.row, batch.whole.cost);
-            } else {
+            batch.whole(&mut scratch);
+            incumbent_tail.absorb(&scratch.row, scratch.cost);
+            self.add_leaf(&mut scratch, floor);
+            if best != self.incumbent {
                 self.incumbent = best;
                 incumbent_tail.clear();
                 Node::roots(index + 1)
@@ -184,8 +185,8 @@ impl<'a> Tree<'a> {
     /// Adds the node's rows to `tail`.
     #[inline]
     fn extend(&self, node: Node, tail: &mut Stretch) {
-        let (layer, width) = (&self.layers[node.height], self.series.width);
-        tail.absorb(&layer.blocks[node.index * width..][..width], layer.costs[node.index]);
+        let layer = &self.layers[node.height];
+        tail.absorb(self.series.layout.row(&layer.rows, node.index), layer.costs[node.index]);
     }
 
     /// Adds the node's rows from `start` on to `tail`.
@@ -200,14 +201,12 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// Adds a finished batch, and the nodes that it completes.
-    fn add_leaf(&mut self, batch: &Stretch, mut floor: f64, merged: &mut Stretch) {
-        merged.clear();
-        merged.absorb(&batch.row, batch.cost);
+    /// Adds a finished batch, whose rows are `merged`, and the nodes that it completes.
+    fn add_leaf(&mut self, merged: &mut Stretch, mut floor: f64) {
         for height in 0.. {
             let layer = &mut self.layers[height];
             let index = layer.costs.len();
-            layer.blocks.extend_from_slice(&merged.row);
+            layer.rows.extend_from_slice(&merged.row);
             layer.costs.push(merged.cost);
             layer.floors.push(floor);
             layer.is_tight.push(height == 0);
