@@ -195,7 +195,9 @@ impl Breeder for KnotBreeder<'_> {
 
     fn plan(&self, level: u32) -> Plan {
         let passes = self.series.len() * if self.is_robust() { HUBER_WORK } else { 1 };
-        work::plan(self.grid.length, passes, self.expected.unwrap_or(0), level)
+        // Where the budget allows, each choice of first weights gets as many children as squared error does.
+        let choices = if self.is_robust() { FirstWeights::ALL.len() } else { 1 };
+        work::plan(self.grid.length, passes, choices * self.expected.unwrap_or(0), level)
     }
 
     fn founder(&self, level: u32, index: usize, random: &mut Random) -> Member<usize> {

@@ -78,12 +78,14 @@ impl<const D: usize> Descent<'_, D> {
         let swept = self.sweep_until_stalled(knots, self.limits.sweeps_per_exchange);
         let swept = self.remove_saving_at_most(price, knots, swept);
         let swept = self.insert_gaining_over(price, knots, swept);
+        let swept = self.merge_pairs(price, knots, swept);
         if self.control.stopped().is_some() {
             return swept.error;
         }
 
         let swept = self.sweep_until_stalled(knots, self.limits.first_sweeps);
         let swept = self.exchange(knots, swept);
+        let swept = self.merge_pairs(price, knots, swept);
         let swept = self.remove_saving_at_most(price, knots, swept);
         self.insert_gaining_over(price, knots, swept).error
     }
@@ -120,6 +122,21 @@ impl<const D: usize> Descent<'_, D> {
             } else {
                 most = count / 2;
             }
+        }
+        swept
+    }
+
+    /// Merges pairs of knots until none is worth it. Takes and returns the last sweep of `knots`.
+    ///
+    /// Two knots on either side of a true one may each save much while the other stays where it is.
+    fn merge_pairs(&mut self, price: f64, knots: &mut Vec<usize>, mut swept: Sweep) -> Sweep {
+        while knots.len() > 1 && self.control.stopped().is_none() {
+            let left = self.spline.merge_pairs(knots, price);
+            if left.len() == knots.len() {
+                break;
+            }
+            *knots = left;
+            swept = self.spline.sweep(knots);
         }
         swept
     }

@@ -144,6 +144,50 @@ impl<'a, const D: usize> Spline<'a, D> {
         insertions
     }
 
+    /// Replaces each two neighbouring knots in turn by the best one or by none, if that lowers the squared error plus
+    /// `price` for each knot. Returns the knots that are left.
+    pub(super) fn merge_pairs(&mut self, knots: &[usize], price: f64) -> Vec<usize> {
+        let messages = self.backward_messages(knots);
+        let mut error = total_error(&messages);
+        let mut forward = vec![Message::EMPTY; self.series.len()];
+        let mut left: Vec<usize> = Vec::new();
+
+        let mut slot = 0;
+        while slot < knots.len() {
+            let start = left.last().map_or(0, |knot| knot + 1);
+            if slot + 1 < knots.len() {
+                let points = start..self.grid.points(knots, slot, slot + 2).end;
+                let mut merged = forward.clone();
+                let scan = self.scan(points, &mut merged, &messages, slot + 2, Resume::AtKnot);
+
+                if scan.error_without - price < scan.error.min(error + price) {
+                    error = scan.error_without;
+                    slot += 2;
+                } else if scan.error < error + price {
+                    (error, forward) = (scan.error, merged);
+                    left.push(scan.knot);
+                    slot += 2;
+                    continue;
+                }
+            }
+
+            // The knot after a removed pair stays too, so that no stretch is scanned again and again.
+            let Some(&knot) = knots.get(slot) else { break };
+            self.cross_knot(&mut forward, start, knot);
+            left.push(knot);
+            slot += 1;
+        }
+        left
+    }
+
+    /// Takes the messages in `forward`, which are in the order of the series, from before the point `start` to across `knot`.
+    fn cross_knot(&self, forward: &mut [Message<D>], start: usize, knot: usize) {
+        for (column, message) in self.series.iter().zip(forward) {
+            (start..=knot).for_each(|point| message.advance(self.grid.sample(column, point)));
+            *message = message.across_knot();
+        }
+    }
+
     /// The backward messages of the pieces, for each series.
     fn backward_messages(&self, knots: &[usize]) -> Vec<Vec<Message<D>>> {
         self.series.iter().map(|column| backward_messages(self.grid, column, knots, 0.0)).collect()
@@ -187,11 +231,7 @@ impl<'a, const D: usize> Spline<'a, D> {
 
         // Only the scan of the last series knew the best place, so the others go there again.
         forward[last] = scan.forward;
-        for (column, message) in series[..last].iter().zip(forward) {
-            (points.start..=scan.knot)
-                .for_each(|point| message.advance(grid.sample(column, point)));
-            *message = message.across_knot();
-        }
+        self.cross_knot(&mut forward[..last], points.start, scan.knot);
         scan
     }
 

@@ -136,6 +136,12 @@ fn check_moves<const D: usize>(case: &Case, old: &[usize]) {
         assert!((expected - gain - case.error(&with(old, knot + 2 - D))).abs() < TOLERANCE);
     }
 
+    for price in [1.0, 5.0, 25.0] {
+        let left = case.for_callers(&spline.merge_pairs(&last_points, price));
+        let saved = price * (old.len() - left.len()) as f64;
+        assert!(case.allows(&left) && case.error(&left) < expected + saved + TOLERANCE);
+    }
+
     // When a knot moved, the earlier ones were in their new places and the later ones in their old.
     let sweep = spline.sweep(&mut last_points);
     let new = case.for_callers(&last_points);
