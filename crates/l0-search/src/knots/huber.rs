@@ -18,8 +18,10 @@ const MEDIAN_WINDOW: usize = 7;
 /// Beyond δ the loss has no curvature. Each step of a fit assumes this share of what the step before assumed there, so
 /// the steps go from those of reweighting, which are safe, to Newton's, which end at the exact minimum.
 const CURVATURE_DECAY: f64 = 0.05;
-/// The assumed curvature stays above this share of the weight, to keep the steps well determined.
-const LEAST_CURVATURE: f64 = 1e-7;
+/// The assumed curvature is not taken below this, since rounding would lose it beside the curvature 1 within δ.
+const LEAST_CURVATURE: f64 = 1e-9;
+/// A step that assumes less than this share may fail by rounding alone, so the steps then start again from the safe end.
+const DOUBTFUL_SHARE: f64 = 1e-6;
 /// A fit ends when a step lowers the loss by less than this share.
 const LEAST_PROGRESS: f64 = 1e-12;
 const MOST_STEPS: usize = 100;
@@ -81,30 +83,35 @@ impl Huber<'_> {
         }
 
         let mut loss = self.loss(&trend);
-        let mut curvature = 1.0;
+        let mut share = 1.0;
         for _ in 0..MOST_STEPS {
             if is_stopped() {
                 break;
             }
 
-            curvature = (curvature * CURVATURE_DECAY).max(LEAST_CURVATURE);
-            let direction = self.direction(grid, knots, &trend, curvature);
+            share *= CURVATURE_DECAY;
+            let direction = self.direction(grid, knots, &trend, share);
             let length = self.step_length(&trend, &direction);
             trend.iter_mut().zip(&direction).for_each(|(value, change)| *value += length * change);
 
             let before = std::mem::replace(&mut loss, self.loss(&trend));
             if before - loss <= LEAST_PROGRESS * before {
-                break;
+                if share > DOUBTFUL_SHARE {
+                    break;
+                }
+                share = 1.0;
             }
         }
         trend
     }
 
     /// Newton's step, if the curvature beyond δ were this share of the weight that reweighting gives.
-    fn direction(&self, grid: &Grid, knots: &[usize], trend: &[f64], curvature: f64) -> Vec<f64> {
+    fn direction(&self, grid: &Grid, knots: &[usize], trend: &[f64], share: f64) -> Vec<f64> {
         let working_point = |(weight, residual): (f64, f64)| {
-            let share = if residual.abs() > self.delta { curvature } else { 1.0 };
-            (residual / share, weight * share * self.discount(residual))
+            let discount = self.discount(residual);
+            let assumed = (share * discount).max(LEAST_CURVATURE.min(discount));
+            let curvature = if residual.abs() > self.delta { assumed } else { 1.0 };
+            (self.pull(residual) / curvature, weight * curvature)
         };
         let (values, weights): (Vec<f64>, Vec<f64>) =
             self.residuals(trend).map(working_point).unzip();

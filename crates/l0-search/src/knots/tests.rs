@@ -175,16 +175,17 @@ fn fits_insertions_and_sweeps_equal_dense_least_squares() {
 #[test]
 fn the_gradient_of_a_huber_fit_is_zero() {
     for seed in 0..240 {
+        let delta = if seed % 5 == 2 { 1e-3 } else { DELTA };
         let case = Case::new(seed, 20);
         let knots = case.random_knots(&mut Random::new(seed, 1));
-        let trends = KnotSearch::new(&case.points(), case.degree).huber(&[DELTA; 3]).fit(&knots);
+        let trends = KnotSearch::new(&case.points(), case.degree).huber(&[delta; 3]).fit(&knots);
 
         for ((trend, y), weights) in trends.iter().zip(&case.values).zip(&case.weights) {
             let pulls: Vec<f64> =
-                (0..20).map(|t| weights[t] * (y[t] - trend[t]).clamp(-DELTA, DELTA)).collect();
+                (0..20).map(|t| weights[t] * (y[t] - trend[t]).clamp(-delta, delta)).collect();
             for column in case.basis(&knots) {
                 assert!(
-                    dot(&column, &pulls).abs() <= 1e-6 * dot(&column, &column).sqrt(),
+                    dot(&column, &pulls).abs() <= 2e-6 * delta * dot(&column, &column).sqrt(),
                     "{seed}"
                 );
             }
