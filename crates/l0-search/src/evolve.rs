@@ -165,13 +165,14 @@ impl<B: Breeder> Evolution<'_, B> {
         }
 
         // The founders may have shown that members take longer than was planned.
-        for batch in batches(plan.children.min(self.breeder.plan(level).children)) {
+        let planned = plan.children.min(self.breeder.plan(level).children);
+        for batch in batches(planned) {
             if self.is_over() {
                 return;
             }
 
             // The best of the earlier levels joins halfway, so that it does not take the population over.
-            if 2 * (batch.start + BATCH) > plan.children {
+            if 2 * (batch.start + BATCH) > planned {
                 population.extend(earlier_best.take());
             }
 

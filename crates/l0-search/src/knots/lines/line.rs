@@ -1,6 +1,7 @@
 //! Weighted least squares for one line, a point at a time, and for connected lines with given knots.
 //!
-//! Errors are sums of terms that are not negative, so no digits are lost to cancellation.
+//! Errors are sums of terms that are not negative. After two nearly equal positions a forecast can be huge, with a tiny
+//! precision. So each mean is updated from the new value, which is of size 1, and not from the old mean.
 
 use crate::knots::Points;
 
@@ -52,12 +53,12 @@ impl Line {
         self.xx += self.weight * share * dx * dx;
         self.xy += self.weight * share * dx * dy;
         self.mean_x += share * dx;
-        self.mean_y += share * dy;
+        self.mean_y = y - self.weight / (self.weight + weight) * dy;
         self.weight += weight;
 
         let precision = forecast.precision + weight;
         let gain = weight / precision;
-        let mean = forecast.mean + gain * (y - forecast.mean);
+        let mean = y + forecast.precision / precision * (forecast.mean - y);
         (gain * forecast.excess(y), Estimate { mean, precision })
     }
 }
@@ -78,4 +79,18 @@ pub(super) fn error_with(points: &Points, knots: &[usize]) -> f64 {
         }
     }
     error
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The first two points can hardly be told apart, and leave an error of 1/4. A level line fits the others.
+    #[test]
+    fn nearly_equal_positions_cost_no_digits() {
+        let positions = [0.0, 1e-14, 1.0, 2.0, 3.0, 4.0];
+        let points =
+            Points { positions: Some(&positions), ..Points::new(&[0.0, 1.0, 0.4, 0.4, 0.4, 0.4]) };
+        assert!((error_with(&points, &[2]) - 0.25).abs() < 1e-13);
+    }
 }

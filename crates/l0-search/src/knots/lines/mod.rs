@@ -28,7 +28,7 @@ use self::sweep::{Budget, Halt, Sweep};
 use super::{Column, KnotLimit, Points};
 use crate::{Proof, ProofLimits};
 
-/// The share of a pass's cost that may be rounding, and is taken off a bound. Costs are sums of squares, which do not cancel.
+/// The share of a pass's cost that may be rounding, and is taken off a bound.
 const ROUNDING: f64 = 1e-11;
 
 /// The best knots of degree 1, and a bound on the objective. An `incumbent` that breaks a limit is ignored.

@@ -8,8 +8,9 @@
 //! 2. Of the candidates that may have a knot at the current point, only those on the [`Frontier`] get one.
 //! 3. A candidate that the frontier covers is no better than a member that takes a knot here and then follows the same
 //!    line. That needs room for a piece, so the candidate is dropped only `min_length` points later.
-//! 4. If pieces may be single points, two knots in a row lead from the cheapest candidate to any line. So no value φ
-//!    is of use at which a candidate costs more than that.
+//! 4. If pieces may be single points, the cheapest candidate can follow any line, with knots here and at the next point.
+//!    So a knot here is needless at any φ where a candidate costs at least the cheapest's cost plus the penalty. Under a
+//!    limit, that is the least cost with one knot fewer.
 
 use l0_core::{Control, Status};
 

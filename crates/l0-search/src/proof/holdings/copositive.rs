@@ -29,7 +29,7 @@ use crate::proof::work;
 
 /// An anchor is within this many typical weights of zero. N would lose too much on a farther one.
 const FARTHEST_ANCHOR: f64 = 4.0;
-/// For the same reason, the values' room to pass zero towards their anchors is at most this many times a portfolio's size.
+/// For the same reason, `Σ max(0, −σⱼaⱼ)` is at most this many times the number of holdings times a typical weight.
 const MOST_ROOM: f64 = 2.0;
 
 /// The steps of the method, and their factor of over-relaxation.

@@ -56,7 +56,7 @@ pub(super) fn dual_bound(
         quadratic += 0.5 * gradient[underlying] * value;
         gross_volatility += problem.volatilities[underlying] * value.abs();
     }
-    split.add_slopes(&mut gradient);
+    split.add_linear_term(&mut gradient);
 
     let terms_of = |piece: &Piece| Terms {
         ridge: split.diagonal[piece.underlying],

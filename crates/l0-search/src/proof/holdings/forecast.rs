@@ -46,7 +46,7 @@ impl Forecast {
     ) -> Self {
         let Relaxation { problem, split, smoothed, scales, .. } = relaxation;
         let mut gradient = split.gradient(problem, &relaxation.point(), visit);
-        split.add_slopes(&mut gradient);
+        split.add_linear_term(&mut gradient);
 
         let (mut values, mut squares) = (vec![0.0; gradient.len()], vec![0.0; gradient.len()]);
         for share in &smoothed.shares {

@@ -20,7 +20,8 @@ use super::supports::HoldingProof;
 use crate::proof::visit::Visit;
 use crate::proof::work;
 
-/// It holds on the underlyings of the node that it was found for, and so in that node's subtree.
+/// It is valid only in the subtree of the node that it was found for: H is semidefinite on that node's underlyings, and N
+/// needs its ranges.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Split {
     /// Dⱼ, for each underlying.
@@ -44,10 +45,10 @@ pub(super) struct Lowered {
     underlyings: Vec<usize>,
     /// `Q − N` and `Na`, on those.
     matrix: Mat<f64>,
-    slopes: Vec<f64>,
+    linear_term: Vec<f64>,
     /// `−aᵀNa/2`.
     constant: f64,
-    /// `Σⱼ |aⱼ| √Qⱼⱼ`, which bounds the rounding of the slopes and the constant.
+    /// `Σⱼ |aⱼ| √Qⱼⱼ`, which bounds the rounding of the linear term and the constant.
     gross_volatility: f64,
 }
 
@@ -60,15 +61,15 @@ impl Lowered {
         anchors: &[Anchor],
     ) -> Self {
         let ends: Vec<f64> = anchors.iter().map(|own| own.end).collect();
-        let (mut slopes, mut gross_volatility) = (vec![0.0; ends.len()], 0.0);
+        let (mut linear_term, mut gross_volatility) = (vec![0.0; ends.len()], 0.0);
         for (column, &end) in ends.iter().enumerate().filter(|own| *own.1 != 0.0) {
-            for (row, slope) in slopes.iter_mut().enumerate() {
+            for (row, slope) in linear_term.iter_mut().enumerate() {
                 *slope += end * (covariance[(row, column)] - matrix[(row, column)]);
             }
             gross_volatility += end.abs() * covariance[(column, column)].sqrt();
         }
-        let constant = -0.5 * dot(&ends, &slopes);
-        Self { underlyings: underlyings.to_vec(), matrix, slopes, constant, gross_volatility }
+        let constant = -0.5 * dot(&ends, &linear_term);
+        Self { underlyings: underlyings.to_vec(), matrix, linear_term, constant, gross_volatility }
     }
 
     fn place(&self, underlying: usize) -> Option<usize> {
@@ -135,13 +136,13 @@ impl Split {
     /// `(Na)ⱼ`.
     pub(super) fn slope(&self, underlying: usize) -> f64 {
         let lowered = self.lowered.as_deref();
-        lowered.and_then(|own| Some(own.slopes[own.place(underlying)?])).unwrap_or(0.0)
+        lowered.and_then(|own| Some(own.linear_term[own.place(underlying)?])).unwrap_or(0.0)
     }
 
     /// Adds `Na` to a vector that has an entry for each underlying.
-    pub(super) fn add_slopes(&self, gradient: &mut [f64]) {
-        if let Some(Lowered { underlyings, slopes, .. }) = self.lowered.as_deref() {
-            underlyings.iter().zip(slopes).for_each(|(&own, slope)| gradient[own] += slope);
+    pub(super) fn add_linear_term(&self, gradient: &mut [f64]) {
+        if let Some(Lowered { underlyings, linear_term, .. }) = self.lowered.as_deref() {
+            underlyings.iter().zip(linear_term).for_each(|(&own, slope)| gradient[own] += slope);
         }
     }
 
