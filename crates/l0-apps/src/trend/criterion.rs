@@ -22,6 +22,10 @@ const MARGIN: [f64; 3] = [2.0, 1.5, 1.5];
 /// A knot's place is the best of many, so it takes more out of the residuals than a plain parameter does.
 const PARAMETERS_PER_KNOT: f64 = 2.0;
 
+/// Knots raise the noise that differences show, most of all in a short series. The first penalty is lowered by this
+/// share over the root of the length.
+const FIRST_DISCOUNT: f64 = 5.0;
+
 /// The most fits for estimating the noise.
 const MOST_ROUNDS: usize = 8;
 
@@ -84,8 +88,7 @@ impl Problem<'_> {
         }
 
         if choice.knots.is_empty() && choice.status == Status::Converged {
-            choice.status =
-                if self.task.certify.is_wanted { Status::Optimal } else { choice.status };
+            choice.status = Status::Optimal;
         } else if choice.status != Status::Optimal && self.task.certify.is_wanted {
             self.certify(KnotLimit::AtMost(choice.knots.len()), &mut choice, control);
             values.push((choice.knots.len(), value(&choice.knots)));
@@ -105,7 +108,7 @@ impl Problem<'_> {
         (choice, selection)
     }
 
-    /// Knots, the scaled noise of each series, and the scaled penalty that follows from it and gave the knots.
+    /// Knots, the scaled noise of each series, and the scaled penalty that gave the knots.
     fn estimate_in_turn(&self, control: &Control) -> (Choice, Vec<Noise>, f64) {
         let first = |(index, series)| {
             let far = robust_deviation(&mut differences::sizes(self.task, &self.merged, series, 2));
@@ -116,7 +119,8 @@ impl Problem<'_> {
             noise
         };
         let mut noise: Vec<Noise> = self.merged.series.iter().enumerate().map(first).collect();
-        let mut penalty = self.penalty_for(&noise);
+        let discount = (FIRST_DISCOUNT / (self.merged.length() as f64).sqrt()).min(0.5);
+        let mut penalty = (1.0 - discount) * self.penalty_for(&noise);
         if self.most_knots() == 0 {
             return (Choice::new(Vec::new(), Status::Optimal, Vec::new()), noise, penalty);
         }
@@ -126,15 +130,16 @@ impl Problem<'_> {
         };
         let mut choice = fit(penalty, &[]);
         for _ in 1..MOST_ROUNDS {
-            if control.stopped().is_some() {
+            if let Some(status) = control.stopped() {
+                choice.status = status;
                 break;
             }
-            let next_noise = self.residual_noise(&choice.knots, &noise);
-            let next_penalty = self.penalty_for(&next_noise);
+            noise = self.residual_noise(&choice.knots, &noise);
+            let next_penalty = self.penalty_for(&noise);
             if (next_penalty - penalty).abs() <= SETTLED * penalty {
                 break;
             }
-            (noise, penalty) = (next_noise, next_penalty);
+            penalty = next_penalty;
 
             let next = fit(penalty, &choice.knots);
             if std::mem::replace(&mut choice, next).knots == choice.knots {

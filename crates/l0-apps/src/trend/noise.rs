@@ -13,6 +13,9 @@ const NORMAL_MEDIAN_SIZE: f64 = 0.674_489_750_196_081_7;
 /// Nearer to 1, noise cannot be told from a trend, and the long-run variance has no bound.
 const LARGEST_AUTOCORRELATION: f64 = 0.95;
 
+/// The bias of an autocorrelation about a fitted mean is `−(1 + 3ρ)/n`.
+const BIAS_GROWTH: f64 = 3.0;
+
 /// The noise of one series.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Noise {
@@ -46,7 +49,7 @@ impl Noise {
         delta: f64,
         parameters: f64,
     ) -> Option<Self> {
-        let (mut count, mut inliers, mut squares, mut products) = (0.0, 0.0_f64, 0.0, 0.0);
+        let (mut count, mut inliers, mut squares, mut products) = (0.0_f64, 0.0_f64, 0.0, 0.0);
         let mut previous = 0.0;
         for point in series.present() {
             let residual = residual(point);
@@ -64,7 +67,10 @@ impl Noise {
         // Each parameter takes a slow component out of the residuals, which lowers both estimates.
         let seen = if squares > 0.0 { products / squares } else { 0.0 };
         let bias = parameters / count * (1.0 + BIAS_GROWTH * seen.max(0.0));
-        let autocorrelation = (seen + bias).clamp(0.0, LARGEST_AUTOCORRELATION);
+
+        // One standard error is let off, or a short series would lose clear knots to a chance correlation.
+        let autocorrelation =
+            (seen + bias - count.sqrt().recip()).clamp(0.0, LARGEST_AUTOCORRELATION);
         let curvature = inliers.max(1.0) / count;
         let deviation = (squares / (count - parameters)).sqrt() / curvature;
         Some(Self { deviation, autocorrelation, curvature })
@@ -77,9 +83,6 @@ impl Noise {
         self.curvature * self.deviation.powi(2) * inflation
     }
 }
-
-/// The bias of an autocorrelation about a fitted mean is `−(1 + 3ρ)/n`.
-const BIAS_GROWTH: f64 = 3.0;
 
 /// The standard deviation of normal variables with these sizes, which a few large ones do not move. It reorders them.
 pub(super) fn robust_deviation(sizes: &mut [f64]) -> f64 {
