@@ -73,6 +73,8 @@ pub enum Remedy {
     Unseen,
     /// Keep a market's gaps, and estimate its moments pairwise.
     KeepGaps,
+    /// Name the column of a series' positions, which may repeat.
+    Positions,
 }
 
 impl Error {

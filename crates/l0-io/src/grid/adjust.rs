@@ -1,4 +1,4 @@
-//! What the user asks of a grid once it is read: more marks of a gap, and rows for columns.
+//! What the user asks of a grid once it is read: more marks of a gap, rows for columns, and some of its rows.
 
 use std::collections::HashSet;
 
@@ -112,6 +112,27 @@ impl Grid {
             ));
         }
         Ok(are_codes.then_some(labels))
+    }
+
+    /// A grid of these rows, which are in rising order.
+    pub(crate) fn select(&self, rows: &[usize]) -> Self {
+        let lines = rows.iter().filter_map(|&row| self.lines.get(row).copied()).collect();
+        let mut selected = Self { rows: rows.len(), lines, ..Self::default() };
+
+        for (place, old) in self.columns.iter().enumerate() {
+            let mut column = Column::named(old.name.clone());
+            (column.is_ignored, column.is_aside) = (old.is_ignored, old.is_aside);
+
+            let labels = if old.texts.is_empty() { Vec::new() } else { self.labels(place) };
+            for &(row, _) in &old.texts {
+                if let Ok(new_row) = rows.binary_search(&row) {
+                    column.add_text(new_row, &labels[row]);
+                }
+            }
+            selected.columns.push(column);
+            selected.values.extend(rows.iter().map(|&row| self.get(row, place)));
+        }
+        selected
     }
 
     /// Turns a column of `HH:MM:SS` into the fractions of a day that a workbook stores. Any other is left alone.

@@ -103,6 +103,15 @@ impl TimeColumns {
         Self { main, parts, others: dated }
     }
 
+    /// Lets `column` give the order, if it is one of the further columns of dates.
+    pub(crate) fn led_by(mut self, column: Option<usize>) -> Self {
+        let other = self.others.iter_mut().find(|other| Some(other.0) == column);
+        if let (Some(main), Some(other)) = (&mut self.main, other) {
+            std::mem::swap(main, other);
+        }
+        self
+    }
+
     /// Every column that holds the time, from left to right.
     pub(crate) fn all(&self) -> Vec<usize> {
         let whole = self.main.iter().chain(&self.others).map(|dated| dated.0);

@@ -39,6 +39,8 @@ pub(crate) struct Timeline<'a> {
     /// Further columns of dates, which may disagree.
     others: Vec<(usize, Kind)>,
     date_order: Option<DateOrder>,
+    /// Whether the first of the `keys` spells out dates or times of day, and holds no plain numbers.
+    is_spelled: bool,
     /// One for each row. It grows with the time, and is the same for rows of the same time.
     pub(crate) instants: Vec<f64>,
     pub(crate) scale: Scale,
@@ -59,6 +61,7 @@ impl<'a> Timeline<'a> {
             keys: Vec::new(),
             others: found.others,
             date_order,
+            is_spelled: matches!(found.main, Some((_, Kind::Dates | Kind::Clock))),
             instants: (0..grid.rows).map(|row| row as f64).collect(),
             scale: Scale::Order,
         };
@@ -160,6 +163,18 @@ impl<'a> Timeline<'a> {
             .get(place)
             .copied());
         remedy.into_iter().fold(error, Error::fixed_by)
+    }
+
+    /// The columns that together say when a row is.
+    pub(crate) fn keys(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.keys.iter().map(|key| key.0)
+    }
+
+    /// Each row's time in days, if `column` holds the dates or a part of them. Years alone and Unix times are numbers.
+    pub(crate) fn days(&self, column: usize) -> Option<Vec<f64>> {
+        let are_dates = self.scale == Scale::Seconds && (self.is_spelled || self.keys.len() > 1);
+        (are_dates && self.keys().any(|key| key == column))
+            .then(|| self.instants.iter().map(|instant| instant / DAY).collect())
     }
 
     /// Whether two rows have the same time.

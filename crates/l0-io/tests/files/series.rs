@@ -150,3 +150,74 @@ fn times_beside_a_count_are_measurements() {
     let series = read("lap,time\n1,61.5\n2,59.25\n3,60\n").unwrap();
     assert_eq!(series.values, [61.5, 59.25, 60.0]);
 }
+
+fn read_with(reader: SeriesReader, text: &str) -> l0_io::Result<Series> {
+    reader.read(Input::stream("s", text.as_bytes()))
+}
+
+#[test]
+fn positions_are_numbers_or_days_and_sort_the_rows() {
+    for (x, header, times, positions, is_in_days) in [
+        ("at", "at", "1970-01-03_12:00 1970-01-02_06:00 1970-01-03_12:00", [1.25, 2.5, 2.5], true),
+        ("day", "day", "19700111 19700102 19700201", [1.0, 10.0, 31.0], true),
+        (
+            "date",
+            "date,time",
+            "1970-01-02,18:00 1970-01-02,06:00 1970-01-03,00:00",
+            [1.25, 1.75, 2.0],
+            true,
+        ),
+        ("year", "year,month", "1970,2 1970,1 1970,3", [0.0, 31.0, 59.0], true),
+        (
+            "b",
+            "a,b",
+            "2020-01-01,1970-01-05 2020-01-02,1970-01-02 2020-01-03,1970-01-05",
+            [1.0, 4.0, 4.0],
+            true,
+        ),
+        ("year", "year", "2000 1990 2000", [1990.0, 2000.0, 2000.0], false),
+        ("km", "date,km", "2020-01-01,2.5 2020-01-01,-1 2020-01-02,7", [-1.0, 2.5, 7.0], false),
+    ] {
+        let series = read_with(SeriesReader::new().x(x), &at_times(header, times)).unwrap();
+        assert_eq!(
+            (&series.positions[..], series.is_in_days),
+            (&positions[..], is_in_days),
+            "{times}"
+        );
+        assert_eq!(series.values, [1.5, 0.5, 2.5], "{times}");
+        assert!(series.warnings.last().unwrap().contains("sorted"), "{series:?}");
+    }
+
+    let series = read_with(SeriesReader::new().x("km"), "v,km\n5,1\n6,4\n").unwrap();
+    assert_eq!((series.values, series.warnings), (vec![5.0, 6.0], vec![]));
+}
+
+#[test]
+fn the_points_beside_a_gap_keep_their_positions() {
+    let dropping = || SeriesReader::new().drop_missing(true);
+    let table = "year,a,b\n2003,4,8\n2002,3,\n2001,,\n2000,1,5\n";
+    let series = read_with(dropping().columns(["a", "b"]), table).unwrap();
+    assert_eq!((series.values, series.positions), (vec![1.0, 3.0, 4.0], vec![0.0, 2.0, 3.0]));
+    assert!(series.dates == ["2000", "2002", "2003"] && series.further[0].1[1].is_nan());
+
+    assert_eq!(read_with(dropping(), "v\n1\n\n3\nNA\n5\n").unwrap().positions, [0.0, 2.0, 4.0]);
+    let undated = "date,v\n1970-01-01,1\n,2\n1970-01-05,3\n";
+    assert_eq!(read_with(dropping().x("date"), undated).unwrap().positions, [0.0, 4.0]);
+}
+
+#[test]
+fn bad_positions_and_gaps_name_their_remedies() {
+    let reader = SeriesReader::new;
+    for (reader, text, cause, remedy) in [
+        (reader(), "year,v\n2000,1\n2000,2\n", "occurs twice", Some(Remedy::Positions)),
+        (reader(), "year,v\n2000,1\n2001,\n", "is missing", Some(Remedy::DropMissing)),
+        (reader().drop_missing(true), "year,v\n2000,NA\n2001,NA\n", "only gaps", None),
+        (reader().x("km"), "km,v\n1,1\n,2\n", "position is missing", Some(Remedy::DropMissing)),
+        (reader().x("t"), "t,v\n23:00,1\n23:30,2\n00:00,3\n", "midnight", None),
+        (reader().x("v").column("v"), "km,v\n1,1\n", "both a series and", None),
+        (reader().columns(["v", "V"]), "km,v\n1,1\n", "named twice", None),
+    ] {
+        let error = read_with(reader, text).unwrap_err();
+        assert!(error.to_string().contains(cause) && error.remedy() == remedy, "{text}: {error}");
+    }
+}
