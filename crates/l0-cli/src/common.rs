@@ -191,6 +191,29 @@ pub(crate) fn one_of<T: Clone + Send + Sync + 'static>(
     })
 }
 
+/// The value of `-k`: one size, or a range of them for a path.
+#[derive(Clone, Copy)]
+pub(crate) struct Sizes {
+    pub(crate) first: usize,
+    pub(crate) last: usize,
+    pub(crate) is_path: bool,
+}
+
+pub(crate) fn sizes(text: &str) -> Result<Sizes, &'static str> {
+    let range = text.split_once("..");
+    let (first, last) = range.unwrap_or((text, text));
+    match (first.parse(), last.strip_prefix('=').unwrap_or(last).parse()) {
+        (Ok(first), Ok(last)) if first <= last => {
+            Ok(Sizes { first, last, is_path: range.is_some() })
+        }
+        _ => Err("expected a whole number such as 5, or a rising range such as 1..20"),
+    }
+}
+
+pub(crate) fn positive(text: &str) -> Result<f64, &'static str> {
+    non_negative(text).ok().filter(|value| value.is_normal()).ok_or("expected a number above 0")
+}
+
 pub(crate) fn non_negative(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()

@@ -52,6 +52,7 @@ fn advice(remedy: Option<Remedy>) -> &'static str {
     match remedy {
         Some(Remedy::DropMissing) => "; --drop-missing leaves out such rows",
         Some(Remedy::KeepGaps) => "; --pairwise uses the dates that each asset has",
+        Some(Remedy::Positions) => "; with --x, points may share a position",
         Some(Remedy::DropColumn) => "; --drop leaves out a column",
         Some(Remedy::FillMissing) => "; --fill-missing fills the gaps",
         Some(Remedy::Categorical) => "; --categorical reads a column's values as levels",

@@ -10,13 +10,13 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use crate::failure::Failure;
 use crate::text::{number, printable};
 
-const INK: RGBColor = RGBColor(31, 104, 172);
-const PALE: RGBColor = RGBColor(170, 170, 170);
-const FONT: &str = "sans-serif";
+pub(crate) const INK: RGBColor = RGBColor(31, 104, 172);
+pub(crate) const PALE: RGBColor = RGBColor(170, 170, 170);
+pub(crate) const FONT: &str = "sans-serif";
 
-type Drawn = Result<(), Box<dyn Error>>;
+pub(crate) type Drawn = Result<(), Box<dyn Error>>;
 
-fn draw(
+pub(crate) fn draw(
     height: u32,
     body: impl FnOnce(&DrawingArea<SVGBackend<'_>, Shift>) -> Drawn,
 ) -> Result<String, Failure> {
@@ -32,7 +32,7 @@ fn draw(
 }
 
 /// A range around the values with a margin, which is never empty.
-fn span(values: impl Iterator<Item = f64> + Clone) -> Range<f64> {
+pub(crate) fn span(values: impl Iterator<Item = f64> + Clone) -> Range<f64> {
     let values = values.filter(|value| value.abs() < 1e300);
     let (low, high) =
         (values.clone().reduce(f64::min).unwrap_or(0.0), values.reduce(f64::max).unwrap_or(0.0));
@@ -189,54 +189,5 @@ fn joined(
             LineSeries::new(points.iter().copied(), INK.filled().stroke_width(2)).point_size(3),
         )?;
         Ok(())
-    })
-}
-
-/// A series with its trend over it, and the knots marked. `when` names a point.
-pub(crate) fn trend(
-    title: &str,
-    values: &[f64],
-    fitted: &[f64],
-    knots: &[usize],
-    when: &dyn Fn(usize) -> String,
-) -> Result<String, Failure> {
-    const MOST_MARKS: usize = 200;
-    draw(440, |area| {
-        let mut builder = ChartBuilder::on(area);
-        builder
-            .caption(printable(title), (FONT, 20))
-            .margin(16)
-            .margin_right(48)
-            .x_label_area_size(32)
-            .y_label_area_size(80);
-        let mut chart = builder.build_cartesian_2d(
-            0..values.len().max(2) - 1,
-            span(values.iter().chain(fitted).copied()),
-        )?;
-        let mut mesh = chart.configure_mesh();
-        mesh.light_line_style(TRANSPARENT)
-            .max_light_lines(1)
-            .label_style((FONT, 15))
-            .y_label_formatter(&|value| number(*value));
-        mesh.x_labels(6).x_label_formatter(&|point| printable(&when(*point))).draw()?;
-        chart.draw_series(LineSeries::new(outline(values), PALE))?;
-        chart.draw_series(LineSeries::new(outline(fitted), INK.stroke_width(2)))?;
-        let marks = knots.iter().filter(|_| knots.len() <= MOST_MARKS);
-        chart.draw_series(marks.map(|&knot| Circle::new((knot, fitted[knot]), 4, INK.filled())))?;
-        Ok(())
-    })
-}
-
-/// The lowest and highest point of each run that a pixel covers, which look like all of them.
-fn outline(values: &[f64]) -> impl Iterator<Item = (usize, f64)> {
-    let run = values.len().div_ceil(1000).max(1);
-    values.chunks(run).enumerate().flat_map(move |(number, part)| {
-        let points = || (number * run..).zip(part.iter().copied());
-        let order = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);
-        let mut ends: Vec<_> =
-            points().min_by(order).into_iter().chain(points().max_by(order)).collect();
-        ends.sort_by_key(|point| point.0);
-        ends.dedup();
-        ends
     })
 }

@@ -126,6 +126,19 @@ pub(crate) struct Seconds {
     pub(crate) best: Option<f64>,
 }
 
+/// A number for each output of a fit, or each series of a trend. JSON shows an only one bare.
+#[derive(Clone)]
+pub(crate) struct PerOutput(pub(crate) Vec<f64>);
+
+impl Serialize for PerOutput {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match &self.0[..] {
+            [only] => only.serialize(serializer),
+            several => several.serialize(serializer),
+        }
+    }
+}
+
 pub(crate) fn status_name<S: Serializer>(
     status: &Status,
     serializer: S,

@@ -8,7 +8,7 @@ use l0_apps::{Criterion, CvScore, FitMethod, Loss, Ties};
 use l0_io::{DatasetFormat, Levels};
 
 use super::losses;
-use crate::common::{Common, Proving, TableStyle, non_negative, one_of};
+use crate::common::{Common, Proving, Sizes, TableStyle, non_negative, one_of, positive, sizes};
 
 const OBJECTIVE: &str = "\
 Minimizes  sum of loss(x·β + b + offset, y)  +  ridge/2 · ‖β‖²  with at most K nonzeros in β.";
@@ -202,28 +202,6 @@ pub(crate) struct Arguments {
 
     #[command(flatten)]
     pub(super) common: Common,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Sizes {
-    pub(super) first: usize,
-    pub(super) last: usize,
-    pub(super) is_path: bool,
-}
-
-fn sizes(text: &str) -> Result<Sizes, &'static str> {
-    let range = text.split_once("..");
-    let (first, last) = range.unwrap_or((text, text));
-    match (first.parse(), last.strip_prefix('=').unwrap_or(last).parse()) {
-        (Ok(first), Ok(last)) if first <= last => {
-            Ok(Sizes { first, last, is_path: range.is_some() })
-        }
-        _ => Err("expected a whole number such as 5, or a rising range such as 1..20"),
-    }
-}
-
-fn positive(text: &str) -> Result<f64, &'static str> {
-    non_negative(text).ok().filter(|value| value.is_normal()).ok_or("expected a number above 0")
 }
 
 fn share(text: &str) -> Result<f64, &'static str> {

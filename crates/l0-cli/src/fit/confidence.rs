@@ -4,7 +4,8 @@ use l0_apps::Loss;
 use serde::Serialize;
 
 use super::outcome::Outcome;
-use super::solution::{ByName, PerOutput, Step};
+use super::solution::{ByName, Step};
+use crate::report::PerOutput;
 use crate::text;
 
 /// No standard error is ever shown without this.

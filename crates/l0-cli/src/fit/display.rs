@@ -2,8 +2,9 @@
 
 use l0_apps::CvScore;
 
-use super::solution::{Model, PerOutput, Solution, Step};
+use super::solution::{Model, Solution, Step};
 use crate::failure::Failure;
+use crate::report::PerOutput;
 use crate::{plot, text};
 
 const INTERCEPT: &str = "(intercept)";

@@ -7,7 +7,7 @@ use super::arguments::{Arguments, CRITERIA};
 use super::confidence::Confidence;
 use super::outcome::Outcome;
 use super::problem::{self, Problem};
-use crate::report::{as_map, status_name};
+use crate::report::{PerOutput, as_map, status_name};
 
 #[derive(Serialize)]
 pub(super) struct Solution<'a> {
@@ -62,19 +62,6 @@ pub(super) struct ByName<'a, T: Serialize>(
 impl<T: Serialize> ByName<'_, T> {
     pub(super) fn get(&self, name: &str) -> Option<&T> {
         self.0.iter().find(|entry| entry.0 == name).map(|entry| &entry.1)
-    }
-}
-
-/// A number for each output. JSON shows an only one bare.
-#[derive(Clone)]
-pub(super) struct PerOutput(pub(super) Vec<f64>);
-
-impl Serialize for PerOutput {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match &self.0[..] {
-            [only] => only.serialize(serializer),
-            several => several.serialize(serializer),
-        }
     }
 }
 
