@@ -30,6 +30,7 @@ fn advice(remedy: Option<Remedy>) -> &'static str {
     match remedy {
         Some(Remedy::DropMissing) => "; drop_missing=True leaves out such rows",
         Some(Remedy::KeepGaps) => "; pairwise=True uses the dates that each asset has",
+        Some(Remedy::Positions) => "; with `x`, points may share a position",
         Some(Remedy::DropColumn) => "; `drop` leaves out a column",
         Some(Remedy::Merge) => r#"; merge="sum" or merge="max" combines them"#,
         Some(Remedy::Dates) => r#"; say which with dates="dmy", "mdy" or "ymd""#,

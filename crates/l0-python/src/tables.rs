@@ -105,16 +105,24 @@ pub(crate) fn read_series<'py>(table: Table<'py>, options: &Fields<'py>) -> PyRe
     let (py, options) = (options.py(), &Options::new(options)?);
     let reader = SeriesReader::new()
         .dates(date_order(options)?)
-        .column(options.take::<String>("column")?.as_deref());
+        .columns(options.take::<Vec<String>>("columns")?.unwrap_or_default())
+        .x(options.take::<String>("x")?.as_deref())
+        .drop_missing(options.take("drop_missing")?.unwrap_or(false))
+        .ignore_spacing(options.take("ignore_spacing")?.unwrap_or(false));
 
     let frame = table.frame("series")?;
     let FromFrame { data, rows, time_columns } =
         on_one_thread(py, || reader.read_frame(frame))?.map_err(|error| bad_input(py, &error))?;
     warn(py, &data.warnings)?;
 
+    let series = [(data.name, data.values)].into_iter().chain(data.further);
+    let (names, values): (Vec<_>, Vec<_>) =
+        series.map(|(name, values)| (name, values.to_pyarray(py))).unzip();
     Ok(fields!(
         py,
-        values: data.values.to_pyarray(py),
+        names: names,
+        values: values,
+        positions: (!data.positions.is_empty()).then(|| data.positions.to_pyarray(py)),
         rows: rows.to_pyarray(py),
         time_columns: time_columns,
     ))

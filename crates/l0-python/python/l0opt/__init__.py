@@ -17,8 +17,20 @@ from ._messages import InputWarning
 from ._minimize import minimize
 from ._models import solve
 from ._portfolio import frontier, portfolio
-from ._results import Allocation, Fit, Labelling, LpSolution, ModelSolution, Restoration, Result, Solution, TrendFit
-from ._signals import denoise, segment, trend
+from ._results import (
+    Allocation,
+    Fit,
+    Labelling,
+    LpSolution,
+    ModelSolution,
+    Restoration,
+    Result,
+    Solution,
+    TrendFit,
+    TrendPiece,
+)
+from ._signals import denoise, segment
+from ._trend import trend
 
 __version__ = _l0.VERSION
 
@@ -40,6 +52,7 @@ __all__ = [
     "Result",
     "Solution",
     "TrendFit",
+    "TrendPiece",
     "bisect",
     "communities",
     "denoise",

@@ -21,9 +21,11 @@ SPELLINGS = {
     "--merge sum": 'merge="sum"',
     "--minimize or --maximize": "maximize=False or maximize=True",
     "--pairwise": "pairwise=True",
+    "--standardize": "standardize=True",
     "--transpose": "transpose=True",
     "--weight COLUMN": "weight=COLUMN",
     "--weight none": "weight=None",
+    '--x ""': "x=series.index",
 }
 
 _held_back: ContextVar[list[str] | None] = ContextVar("held_back", default=None)
@@ -60,6 +62,7 @@ def respelled(message: str) -> str:
     for flag, spelling in SPELLINGS.items():
         message = message.replace(f" {flag}", f" {spelling}")
     message = re.sub(r" --na-values[ =](-?[\d.]*\d)", r" na_values=[\1]", message)
+    message = message.replace(' --x "', ' x="')
     return re.sub(r" --([a-z][a-z-]*)", lambda flag: f" `{flag[1].replace('-', '_')}`", message)
 
 

@@ -130,15 +130,52 @@ class Labelling(Result):
         return groups
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TrendPiece:
+    """A trend from one knot up to the point before the next."""
+
+    start: Hashable
+    """The date or position of the first point."""
+    end: Hashable
+    """The date or position of the last point."""
+    points: int
+    level: float | Vector
+    """The trend at `start`."""
+    slope: float | Vector
+    """The slope at `start`: for one unit of `x`, which for dates is a day, or else from one point to the next."""
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class TrendFit(Result):
-    """A trend, oldest point first."""
+    """A trend, oldest point first. With several series, a number that each has is an array in their order."""
 
     fitted: Vector
+    """The trend at each point that was kept. With several series it has a column for each."""
     knots: list[int]
-    """The position of the first point of each new piece."""
+    """The position in `fitted` of the first point of each new piece."""
     dates: list[Hashable] | None
-    """The index of a pandas series, or the dates of a frame, at the knots."""
+    """At the knots: `x`, or else the index of a pandas series or the dates of a frame."""
+    pieces: list[TrendPiece] = field(default_factory=list, repr=False)
+    """The pieces in order. `pandas.DataFrame(fit.pieces)` makes a table of them."""
+    rows: NDArray[np.intp] | None = field(default=None, repr=False)
+    """The input's row for each point, since rows may have been sorted or left out."""
+    penalty: float | None = None
+    """The price of a knot, as given or as the criterion set it."""
+    noise: float | Vector | None = None
+    """A robust estimate of the noise's standard deviation."""
+    autocorrelation: float | None = None
+    """That of neighbouring points' noise, if the criterion allowed for it."""
+    scale: float | Vector | None = field(default=None, repr=False)
+    """What a series' residuals are divided by in the objective."""
+    huber_delta: float | Vector | None = None
+    """Where Huber's loss turns linear."""
+    criterion: dict[int, float] = field(default_factory=dict, repr=False)
+    """The criterion for each number of knots that was tried, if that number was chosen."""
+
+    @property
+    def k(self) -> int:
+        """The number of knots."""
+        return len(self.knots)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

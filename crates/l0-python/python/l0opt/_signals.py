@@ -1,53 +1,15 @@
-"""Series and images."""
+"""Images."""
 
-from collections.abc import Hashable
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _frames, _l0
-from ._arrays import MatrixLike, count, vector
+from . import _l0
 from ._graphs import labelling
 from ._messages import warn
-from ._options import DateOrder, Effort, Options, SearchOptions
-from ._results import Labelling, Restoration, TrendFit, checked
-from ._tables import Gaps, Table
-
-
-def trend(
-    series: MatrixLike,
-    k: int,
-    *,
-    degree: int = 1,
-    column: Hashable | None = None,
-    dates: DateOrder | None = None,
-    na_values: Gaps | None = None,
-    transpose: bool = False,
-    **options: Unpack[SearchOptions],
-) -> TrendFit:
-    """The nearest steps (degree 0), lines (1) or parabolas (2) with at most `k` knots. Dates are put in order.
-
-    Of a frame, the series is `column`, or by default the last column of numbers.
-    """
-    settings = {"k": count("k", k), "degree": degree, **options}
-    is_table = _frames.is_series(series) or _frames.is_frame(series) or transpose or column is not None
-    if not is_table and na_values is None:
-        return checked(TrendFit(**_l0.trend(vector("series", series), settings), dates=None))
-
-    table = Table.of("series", series if is_table else vector("series", series)[:, None])
-    table = table.transposed() if transpose else table
-    if column is None and len(table.columns) == 1:
-        column = table.columns[0].label
-    reading = {"column": None if column is None else str(column), "dates": dates}
-    read = table.read(lambda native: _l0.read_series(native, reading), na_values)
-
-    found = _l0.trend(read["values"], settings)
-    rows = read["rows"][found["knots"]].astype(np.intp)
-    knot_dates = None if _frames.is_series(series) else table.dates_at(rows, read["time_columns"])
-    if knot_dates is None and _frames.is_pandas(series) and not transpose:
-        knot_dates = list(series.index[rows])
-    return checked(TrendFit(**found, dates=knot_dates))
+from ._options import Effort, Options, SearchOptions
+from ._results import Labelling, Restoration, checked
 
 
 def _picture(image: ArrayLike) -> NDArray[Any]:

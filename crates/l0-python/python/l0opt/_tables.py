@@ -101,9 +101,11 @@ class Table:
         rows = np.column_stack([column.cells for column in columns])
         return Table(len(columns), [index], [Column(label, row) for label, row in zip(labels, rows, strict=True)])
 
-    def read(self, reader: Callable[[NativeTable], dict[str, Any]], na_values: Gaps | None) -> dict[str, Any]:
-        """What a native reader makes of the table."""
-        if self.rows > LONG and len(self.index) == 1 and self.index[0].cells.dtype.kind == "M":
+    def read(
+        self, reader: Callable[[NativeTable], dict[str, Any]], na_values: Gaps | None, *, spells_dates: bool = False
+    ) -> dict[str, Any]:
+        """What a native reader makes of the table. With `spells_dates` it gets dates as text, however many they are."""
+        if not spells_dates and self.rows > LONG and len(self.index) == 1 and self.index[0].cells.dtype.kind == "M":
             # Unix time is far quicker to read than text. Only a message needs the dates spelled out.
             seconds = Column("time", (self.index[0].cells - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
             with holding_back() as messages, suppress(ValueError):
@@ -156,10 +158,10 @@ class Table:
 def _index_levels(index: Foreign) -> list[Column]:
     if type(index).__name__ == "RangeIndex" and index.name is None:
         return []
-    return [_index_level(index.get_level_values(level)) for level in range(index.nlevels)]
+    return [index_level(index.get_level_values(level)) for level in range(index.nlevels)]
 
 
-def _index_level(level: Foreign) -> Column:
+def index_level(level: Foreign) -> Column:
     times = level.to_timestamp() if level.inferred_type == "period" else level
     if times.inferred_type == "timedelta64" or (times.inferred_type == "datetime64" and _is_finer_than_text(times)):
         return Column("time", np.asarray((times - times.min()) / np.timedelta64(1, "s")), level)
