@@ -105,7 +105,9 @@ impl Solution<'_> {
             span(points.iter().map(|point| point.0)),
             span(points.iter().map(|point| point.1)),
         )?;
-        let whole = |k: &f64| if k.fract() == 0.0 { number(*k) } else { String::new() };
+        // The ticks are sums of steps such as 0.2, so a whole one may be off by a rounding error.
+        let whole =
+            |k: &f64| if (k - k.round()).abs() < 1e-6 { number(k.round()) } else { String::new() };
         let mut mesh = chart.configure_mesh();
         mesh.light_line_style(TRANSPARENT).max_light_lines(1).label_style((FONT, 15));
         mesh.x_label_formatter(&whole).y_label_formatter(&|value| number(*value)).draw()?;
